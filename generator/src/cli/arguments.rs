@@ -1,0 +1,221 @@
+//! The command line.
+
+use camino::Utf8PathBuf;
+use clap::{Args, Parser, Subcommand};
+
+use crate::diagnostics::MessageFormat;
+use crate::project::Job;
+use crate::samples::DataFormat;
+use crate::schema::{Dialect, Expose, Functions, JsDoc, Layout, Options};
+
+const EXAMPLES: &str = "\
+Examples:
+  gen-schemas init                          write a first schemas.toml
+  gen-schemas                               write the schemas of schemas.toml, and check its samples
+  gen-schemas --watch                       the same, after each change
+  gen-schemas --check                       fail if a schema is stale or a sample is wrong
+  gen-schemas -p 'src/*.ts' -t Order        print one schema, with no config
+  gen-schemas validate -t Order order.json  check data against a type
+  gen-schemas expand -p src/api.ts -t Order print the type with everything worked out
+
+Exit status: 0 all is well, 1 a fault in sources, samples or outputs, 2 a wrong call or config.";
+
+/// Turns TypeScript types into JSON Schema.
+#[derive(Parser)]
+#[command(name = "gen-schemas", version, after_help = EXAMPLES, args_override_self = true)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    /// The config to use [default: the nearest schemas.toml]
+    #[arg(long, value_name = "FILE", global = true)]
+    pub config: Option<Utf8PathBuf>,
+    /// Run again after each change
+    #[arg(long, conflicts_with = "staged")]
+    pub watch: bool,
+    /// Watch by polling, for network drives and containers
+    #[arg(long, requires = "watch")]
+    pub poll: bool,
+    /// Write nothing; fail on a stale or missing schema, or a wrong sample
+    #[arg(long)]
+    pub check: bool,
+    /// Check what git's index holds, not the work tree
+    #[arg(long, requires = "check")]
+    pub staged: bool,
+    /// Neither read nor write the cache
+    #[arg(long)]
+    pub no_cache: bool,
+    /// Write the inputs as a rule for make or ninja
+    #[arg(long, value_name = "FILE")]
+    pub depfile: Option<Utf8PathBuf>,
+    /// Say why each schema is made again
+    #[arg(short, long)]
+    pub verbose: bool,
+    /// Fail on warnings too
+    #[arg(long, global = true)]
+    pub deny_warnings: bool,
+    /// How reports are printed
+    #[arg(long, value_enum, value_name = "FORMAT", default_value_t, global = true)]
+    pub message_format: MessageFormat,
+    /// The types to describe; `*` is every exported one [default: *]
+    #[arg(short = 't', long = "type", value_name = "NAME", num_args = 1.., help_heading = ONE_SCHEMA)]
+    pub types: Vec<String>,
+    /// The file to write [default: stdout]
+    #[arg(short, long, value_name = "FILE", help_heading = ONE_SCHEMA)]
+    pub out: Option<String>,
+    #[command(flatten)]
+    pub inputs: Inputs,
+    #[command(flatten)]
+    pub shape: Shape,
+}
+
+const ONE_SCHEMA: &str = "One schema, without schemas.toml";
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Check data files against a type
+    Validate {
+        /// The type; without `-p`, one of schemas.toml
+        #[arg(short = 't', long = "type", value_name = "NAME")]
+        name: String,
+        /// JSON, JSON with comments, JSON Lines or YAML; `-` or nothing reads stdin
+        #[arg(value_name = "FILE")]
+        files: Vec<String>,
+        /// The files' format [default: by extension, or else by content]
+        #[arg(long, value_enum)]
+        format: Option<DataFormat>,
+        #[command(flatten)]
+        inputs: Inputs,
+        #[command(flatten)]
+        shape: Shape,
+    },
+    /// Print a type as plain, self-contained TypeScript
+    Expand {
+        /// The types to print
+        #[arg(short = 't', long = "type", value_name = "NAME", num_args = 1.., required = true)]
+        types: Vec<String>,
+        /// The `.d.ts` file to write [default: stdout]
+        #[arg(short, long, value_name = "FILE")]
+        out: Option<Utf8PathBuf>,
+        #[command(flatten)]
+        inputs: Inputs,
+    },
+    /// Write a first schemas.toml for the project in this folder
+    Init,
+    /// Install `--check --staged` as git's pre-commit hook
+    InstallHook,
+    /// Print completions for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the JSON Schema of schemas.toml, for editors
+    ConfigSchema,
+    /// Print a generated part of the manual
+    #[command(hide = true)]
+    Reference {
+        #[arg(value_parser = ["codes", "keys"])]
+        part: String,
+    },
+}
+
+#[derive(Args)]
+#[command(next_help_heading = ONE_SCHEMA)]
+pub struct Inputs {
+    /// The source files, as a path or a glob [default: the tsconfig's files]
+    #[arg(short, long, value_name = "GLOB")]
+    pub path: Vec<String>,
+    /// The tsconfig [default: the nearest one]
+    #[arg(short = 'f', long, value_name = "FILE")]
+    pub tsconfig: Option<String>,
+    /// No effect: only what a type needs is ever checked
+    #[arg(long)]
+    no_type_check: bool,
+}
+
+impl Inputs {
+    pub fn is_given(&self) -> bool {
+        !self.path.is_empty() || self.tsconfig.is_some()
+    }
+
+    pub fn job(&self, folder: Utf8PathBuf, types: Vec<String>, options: Options) -> Job {
+        Job {
+            tsconfig: self.tsconfig.clone().map(Into::into),
+            options,
+            star_takes_functions: true,
+            ..Job::new(folder, self.path.clone(), types)
+        }
+    }
+}
+
+#[derive(Args, Default, PartialEq)]
+#[command(next_help_heading = ONE_SCHEMA)]
+pub struct Shape {
+    /// The schema's $id
+    #[arg(short, long, value_name = "URI")]
+    id: Option<String>,
+    /// Which types get a definition [default: export]
+    #[arg(short, long, hide_possible_values = true, value_name = "all|none|export")]
+    expose: Option<Expose>,
+    /// How much of JSDoc is read [default: extended]
+    #[arg(short, long, visible_alias = "jsDoc", hide_possible_values = true, value_name = "none|basic|extended")]
+    js_doc: Option<JsDoc>,
+    /// What becomes of functions [default: comment]
+    #[arg(long, hide_possible_values = true, value_name = "fail|comment|hide")]
+    functions: Option<Functions>,
+    /// `compact` suits code generators [default: declared]
+    #[arg(long, hide_possible_values = true, value_name = "declared|compact")]
+    layout: Option<Layout>,
+    /// draft-04, draft-07, 2019-09, 2020-12, openapi-3.0 or openapi-3.1 [default: draft-07]
+    #[arg(long, hide_possible_values = true)]
+    dialect: Option<Dialect>,
+    /// Add `markdownDescription`, which keeps the comment's line breaks
+    #[arg(long)]
+    markdown_description: bool,
+    /// Add `fullDescription`, the whole comment
+    #[arg(long)]
+    full_description: bool,
+    /// Allow other properties in objects without an index signature
+    #[arg(long)]
+    additional_properties: bool,
+    /// Copy this JSDoc tag into the schema too; may be repeated
+    #[arg(long, value_name = "TAG", num_args = 0..=1)]
+    validation_keywords: Vec<String>,
+    /// Write the root in place, not as a $ref
+    #[arg(long)]
+    no_top_ref: bool,
+    /// Do not percent-encode names in a $ref
+    #[arg(long)]
+    no_ref_encode: bool,
+    /// Leave out white space
+    #[arg(long)]
+    minify: bool,
+    /// Keep keys in the order of the source
+    #[arg(long)]
+    unstable: bool,
+    /// No effect: tuples never allow more items
+    #[arg(long)]
+    strict_tuples: bool,
+}
+
+impl Shape {
+    pub fn is_given(&self) -> bool {
+        *self != Self::default()
+    }
+
+    pub fn options(&self) -> Options {
+        Options {
+            id: self.id.clone(),
+            expose: self.expose.unwrap_or_default(),
+            js_doc: self.js_doc.unwrap_or_default(),
+            markdown_description: self.markdown_description,
+            full_description: self.full_description,
+            functions: self.functions.unwrap_or_default(),
+            top_ref: !self.no_top_ref,
+            ref_encode: !self.no_ref_encode,
+            validation_keywords: self.validation_keywords.clone(),
+            additional_properties: self.additional_properties,
+            layout: self.layout.unwrap_or_default(),
+            dialect: self.dialect.unwrap_or_default(),
+            minify: self.minify,
+            unstable: self.unstable,
+            ..Options::default()
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! What the command prints, and the exit status that follows from it.
+
+use std::cell::Cell;
+use std::io::{self, IsTerminal, Write};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use crate::diagnostics::{Code, Diagnostic, MessageFormat, Style, count, display_path, printable, render};
+use crate::project::Outcome;
+
+/// A run that is over sooner shows no progress.
+const PROGRESS_DELAY: Duration = Duration::from_millis(300);
+/// More written files than this are counted, not named.
+const FILES_NAMED: usize = 3;
+
+pub struct Console {
+    format: MessageFormat,
+    style: Style,
+    deny_warnings: bool,
+    status: Cell<u8>,
+}
+
+impl Console {
+    pub fn new(format: MessageFormat, deny_warnings: bool) -> Self {
+        let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty() && value != "0");
+        let is_capable = io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
+        let has_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+            && (is_capable || is_set("CLICOLOR_FORCE"));
+        Self {
+            format,
+            style: if has_colour { Style::Colour } else { Style::Plain },
+            deny_warnings,
+            status: Cell::new(0),
+        }
+    }
+
+    pub fn status(&self) -> u8 {
+        self.status.get()
+    }
+
+    pub fn reset_status(&self) {
+        self.status.set(0);
+    }
+
+    pub fn report<'d>(&self, diagnostics: impl IntoIterator<Item = &'d Diagnostic>) {
+        for diagnostic in diagnostics {
+            self.status.set(self.status().max(diagnostic.kind().exit_status()).max(self.deny_warnings.into()));
+            let _ = io::stderr().write_all(render(diagnostic, self.format, self.style).as_bytes());
+        }
+    }
+
+    /// A line for people. With `--message-format json`, every line is a report.
+    pub fn say(&self, line: &str) {
+        if self.format != MessageFormat::Json {
+            let _ = io::stderr().write_all((printable(line) + "\n").as_bytes());
+        }
+    }
+
+    /// A reader that has gone away, as `head` does, is no fault.
+    pub fn print(&self, parts: &[&str]) -> Result<(), Diagnostic> {
+        let mut stdout = io::stdout().lock();
+        match parts.iter().try_for_each(|part| stdout.write_all(part.as_bytes())).and_then(|()| stdout.flush()) {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                Err(Diagnostic::new(Code::Unwritable, format!("cannot write to stdout: {error}")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Runs `work`, which is given a function to tell what it is doing. A terminal shows that once the run takes long.
+    pub fn with_progress<T>(&self, work: impl FnOnce(&dyn Fn(&str)) -> T) -> T {
+        if self.format != MessageFormat::Human || !io::stderr().is_terminal() {
+            return work(&|_| {});
+        }
+        let (sender, steps) = mpsc::channel();
+        std::thread::scope(|scope| {
+            scope.spawn(move || show_progress(&steps));
+            let tell = move |step: &str| _ = sender.send(printable(step));
+            work(&tell)
+        })
+    }
+
+    pub fn summarize(&self, outcome: &Outcome, elapsed: Duration) {
+        let errors = outcome.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();
+        let warnings = outcome.diagnostics.len() - errors;
+        let stale = outcome.diagnostics.iter().filter(|diagnostic| matches!(diagnostic.kind(), Code::Stale)).count();
+        let has_failed = outcome.outputs.is_empty()
+            || outcome.diagnostics.iter().any(|one| matches!(one.kind(), Code::Unwritable | Code::OutputClash));
+        let mut parts = vec![match &outcome.written[..] {
+            [] if has_failed => "nothing written".to_owned(),
+            [] if stale > 0 => format!("{stale} of {} stale", count(outcome.outputs.len(), "schema")),
+            [] => format!("{} up to date", count(outcome.outputs.len(), "schema")),
+            few if few.len() <= FILES_NAMED => {
+                format!("wrote {}", few.iter().map(|path| display_path(path)).collect::<Vec<_>>().join(", "))
+            }
+            many => format!("wrote {}", count(many.len(), "schema")),
+        }];
+        let counts = [(outcome.samples, "sample"), (errors, "error"), (warnings, "warning")];
+        parts.extend(counts.into_iter().filter(|(number, _)| *number > 0).map(|(number, noun)| count(number, noun)));
+        self.say(&format!("{} in {} ms", parts.join("; "), elapsed.as_millis().max(1)));
+    }
+}
+
+fn show_progress(steps: &mpsc::Receiver<String>) {
+    let (start, mut step, mut is_shown) = (Instant::now(), "reading".to_owned(), false);
+    loop {
+        match steps.recv_timeout(PROGRESS_DELAY / 3) {
+            Ok(next) => step = format!("making {}", crate::diagnostics::abbreviate(&next, 50)),
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => break,
+        }
+        if start.elapsed() > PROGRESS_DELAY {
+            is_shown = write!(io::stderr(), "\r\x1b[K{step} ({:.1} s)", start.elapsed().as_secs_f32()).is_ok();
+        }
+    }
+    if is_shown {
+        let _ = write!(io::stderr(), "\r\x1b[K");
+    }
+}

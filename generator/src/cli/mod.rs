@@ -1,0 +1,307 @@
+//! The command: arguments, progress and exit status.
+
+mod arguments;
+mod console;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use camino::{Utf8Path, Utf8PathBuf};
+use clap::{CommandFactory, Parser};
+
+use crate::diagnostics::{Code, Diagnostic, catching_bugs, count, display_path, on_large_stack, reference_page};
+use crate::project::{
+    self, Config, Entry, Index, Job, Outcome, RoundOptions, Session, Workspace, find_config, shell_quoted,
+};
+use crate::samples::DataFormat;
+use crate::schema::Options;
+use crate::sources::{Disk, FileSet, Sources, decode, folder_of, join, unreadable};
+use crate::syntax::ParseCache;
+use arguments::{Arguments, Command, Inputs, Shape};
+use console::Console;
+
+/// Runs the command, as the whole job of the process.
+///
+/// `name` is what users type to call it, such as `cargo xtask gen-schemas`: it is shown in advice, and the pre-commit
+/// hook runs it. `arguments` are those that follow the name.
+///
+/// ```no_run
+/// // In an xtask's `main`, once the first argument is known to be `gen-schemas`:
+/// let status = gen_schemas::run_command("cargo xtask gen-schemas", std::env::args_os().skip(2));
+/// ```
+pub fn run_command(name: &str, arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
+    let arguments = match Arguments::try_parse_from(
+        [OsString::from(name)].into_iter().chain(arguments.into_iter().map(Into::into)),
+    ) {
+        Ok(arguments) => arguments,
+        Err(error) => {
+            let _ = error.print();
+            return ExitCode::from(if error.use_stderr() { 2 } else { 0 });
+        }
+    };
+    // A panic is shown as a report; `RUST_BACKTRACE` adds the usual message.
+    if std::env::var_os("RUST_BACKTRACE").is_none() {
+        std::panic::set_hook(Box::new(|_| {}));
+    }
+    let new_console = || Console::new(arguments.message_format, arguments.deny_warnings);
+    let status = on_large_stack(|| {
+        let console = new_console();
+        let run = |folder| Call { name, arguments: &arguments, console: &console, folder }.run();
+        if let Err(Failure(errors)) = project::current_folder().map_err(Failure::from).and_then(run) {
+            console.report(&errors);
+        }
+        console.status()
+    });
+    ExitCode::from(status.unwrap_or_else(|bug| {
+        new_console().report([&bug]);
+        1
+    }))
+}
+
+struct Failure(Vec<Diagnostic>);
+
+impl From<Diagnostic> for Failure {
+    fn from(error: Diagnostic) -> Self {
+        Self(vec![error])
+    }
+}
+
+impl From<Vec<Diagnostic>> for Failure {
+    fn from(errors: Vec<Diagnostic>) -> Self {
+        Self(errors)
+    }
+}
+
+fn usage(message: &str) -> Failure {
+    Diagnostic::new(Code::Usage, message).into()
+}
+
+/// For a call that keeps no cache. The process is about to end, so what was parsed is not freed.
+fn workspace() -> Workspace<'static> {
+    Workspace {
+        sources: Box::leak(Box::new(Sources::new(Disk).unrecorded())),
+        parses: Box::leak(Box::<ParseCache>::default()),
+        hook: None,
+    }
+}
+
+struct Call<'c> {
+    name: &'c str,
+    arguments: &'c Arguments,
+    console: &'c Console,
+    folder: Utf8PathBuf,
+}
+
+impl Call<'_> {
+    fn run(&self) -> Result<(), Failure> {
+        let Self { arguments, console, .. } = self;
+        let is_direct = arguments.inputs.is_given()
+            || arguments.shape.is_given()
+            || !arguments.types.is_empty()
+            || arguments.out.is_some();
+        match &arguments.command {
+            None if is_direct => return self.one_schema(),
+            None => return self.rounds(None),
+            Some(_) if is_direct || arguments.watch || arguments.check || arguments.depfile.is_some() => {
+                return Err(usage("a command's options go after its name"));
+            }
+            Some(Command::Validate { name, files, format, inputs, shape }) => {
+                self.validate(name, files, *format, inputs, shape)?
+            }
+            Some(Command::Expand { types, out, inputs }) => self.expand(types, out.as_deref(), inputs)?,
+            Some(Command::Init) => {
+                let (path, types) = project::init(&self.folder)?;
+                console.say(&format!(
+                    "wrote {} for {}; now run `{}`",
+                    display_path(&path),
+                    count(types, "type"),
+                    self.name
+                ));
+            }
+            Some(Command::InstallHook) => {
+                let (hook, is_new) =
+                    project::install_hook(&self.config_path(workspace().sources)?, &self.shell_command())?;
+                console.say(&format!(
+                    "{} {}",
+                    if is_new { "installed" } else { "already installed:" },
+                    display_path(&hook)
+                ));
+            }
+            Some(Command::Completions { shell }) => {
+                let mut script = Vec::new();
+                clap_complete::generate(*shell, &mut Arguments::command(), "gen-schemas", &mut script);
+                console.print(&[&String::from_utf8_lossy(&script)])?;
+            }
+            Some(Command::ConfigSchema) => console.print(&[&project::config_schema()])?,
+            Some(Command::Reference { part }) => {
+                console.print(&[&if part == "codes" { reference_page() } else { project::config_reference() }])?
+            }
+        }
+        Ok(())
+    }
+
+    fn config_path(&self, sources: &Sources) -> Result<Utf8PathBuf, Diagnostic> {
+        find_config(sources, &self.folder, self.arguments.config.as_deref())
+    }
+
+    /// How a hook calls us: by name where a shell would find that, and otherwise by the program's path.
+    fn shell_command(&self) -> String {
+        let program = format!("{}{}", self.name.split(' ').next().unwrap_or_default(), std::env::consts::EXE_SUFFIX);
+        let is_on_path = std::env::var_os("PATH")
+            .is_some_and(|path| std::env::split_paths(&path).any(|folder| folder.join(&program).is_file()));
+        let own_path = std::env::current_exe().ok().filter(|_| !is_on_path);
+        own_path.map_or_else(|| self.name.to_owned(), |path| shell_quoted(&path.to_string_lossy()))
+    }
+
+    /// The peer's command line.
+    fn one_schema(&self) -> Result<(), Failure> {
+        let arguments = self.arguments;
+        if arguments.config.is_some() {
+            return Err(usage("`--config` does not go with the options for one schema; set those in the config"));
+        }
+        let types = if arguments.types.is_empty() { vec!["*".to_owned()] } else { arguments.types.clone() };
+        let job = arguments.inputs.job(self.folder.clone(), types, arguments.shape.options());
+        let Some(out) = &arguments.out else {
+            if arguments.watch || arguments.check || arguments.depfile.is_some() {
+                return Err(usage("`--watch`, `--check` and `--depfile` need a file: add `-o`"));
+            }
+            return self.print_schema(&job);
+        };
+        self.rounds(Some(Config {
+            path: None,
+            entries: vec![Entry { job, out: out.clone().into(), samples: Vec::new(), invalid_samples: Vec::new() }],
+        }))
+    }
+
+    fn print_schema(&self, job: &Job) -> Result<(), Failure> {
+        let built = self.console.with_progress(|_| job.build(workspace()))?;
+        let output = project::make_one(&built, &built.roots, &job.options, &Default::default())?;
+        self.console.report(built.warnings.iter().chain(&output.warnings));
+        // The blank line is the peer's.
+        self.console.print(&[&output.text, "\n\n"])?;
+        std::mem::forget((built, output));
+        Ok(())
+    }
+
+    /// One round, or with `--watch` many. `direct` stands in for `schemas.toml`.
+    fn rounds(&self, direct: Option<Config>) -> Result<(), Failure> {
+        let arguments = self.arguments;
+        let mut session = Session::default();
+        let mut round = |sources: &Sources| {
+            let start = Instant::now();
+            let outcome =
+                catching_bugs(|| "this round".to_owned(), || self.round(&mut session, sources, direct.as_ref()));
+            // After a bug, the files that were read so far are still watched.
+            let outcome = outcome.unwrap_or_else(|bug| Outcome::after_bug(sources, bug));
+            self.console.reset_status();
+            self.console.report(&outcome.diagnostics);
+            if direct.is_none() || arguments.watch {
+                self.console.summarize(&outcome, start.elapsed());
+            }
+            outcome
+        };
+        if arguments.watch {
+            if direct.is_none() {
+                self.config_path(workspace().sources)?;
+            }
+            project::watch(arguments.poll, round)?;
+            self.console.reset_status();
+            return Ok(());
+        }
+        let config_folder =
+            arguments.config.as_ref().map(|config| join(&self.folder, config)).filter(|_| direct.is_none());
+        let near = config_folder
+            .as_deref()
+            .map_or(self.folder.as_path(), |config| if config.is_dir() { config } else { folder_of(config) });
+        let sources = if arguments.staged { Sources::new(Index::open(near)?) } else { Sources::new(Disk) };
+        let outcome = round(&sources);
+        std::mem::forget((outcome, session));
+        Ok(())
+    }
+
+    fn round(&self, session: &mut Session, sources: &Sources, direct: Option<&Config>) -> Outcome {
+        let arguments = self.arguments;
+        let load = || {
+            direct
+                .cloned()
+                .map_or_else(|| Config::load(sources, &self.config_path(sources).map_err(|error| vec![error])?), Ok)
+        };
+        let cure = match (&arguments.config, direct) {
+            (_, Some(_)) => format!("{} …", self.name),
+            (Some(config), _) if config != "./schemas.toml" => {
+                format!("{} --config {}", self.name, shell_quoted(config.as_str()))
+            }
+            _ => self.name.to_owned(),
+        };
+        let mut outcome = self.console.with_progress(|on_progress| {
+            let (check, on_progress) = (arguments.check.then_some(cure), Some(on_progress));
+            let options = RoundOptions {
+                check,
+                is_staged: arguments.staged,
+                use_disk_cache: !arguments.no_cache,
+                on_progress,
+                ..RoundOptions::default()
+            };
+            session.run(sources, load, &options)
+        });
+        if arguments.verbose {
+            outcome.remade.iter().for_each(|(out, why)| self.console.say(&format!("made {out}: {why}")));
+            self.console.say(&format!("checked {} of {}", outcome.samples_checked, count(outcome.samples, "sample")));
+        }
+        if let Some(depfile) = arguments.depfile.as_ref().filter(|_| !outcome.outputs.is_empty()) {
+            outcome.diagnostics.extend(project::write_depfile(&join(&self.folder, depfile), &outcome).err());
+        }
+        outcome
+    }
+
+    fn expand(&self, types: &[String], out: Option<&Utf8Path>, inputs: &Inputs) -> Result<(), Failure> {
+        let sources = Sources::new(Disk);
+        let job = inputs.job(self.folder.clone(), types.to_vec(), Options::default());
+        let text =
+            Job { star_takes_functions: false, ..job }.expand(Workspace { sources: &sources, ..workspace() })?.text;
+        let Some(out) = out.map(|out| join(&self.folder, out)) else { return Ok(self.console.print(&[&text])?) };
+        Ok(project::write_beside_inputs(&sources, &out, &text)?)
+    }
+
+    fn validate(
+        &self,
+        name: &str,
+        files: &[String],
+        format: Option<DataFormat>,
+        inputs: &Inputs,
+        shape: &Shape,
+    ) -> Result<(), Failure> {
+        let workspace = workspace();
+        let (validator, warnings) = match inputs.is_given() {
+            true => inputs.job(self.folder.clone(), vec![name.to_owned()], shape.options()).validator(workspace)?,
+            false if shape.is_given() => return Err(usage("without `-p`, the options come from schemas.toml")),
+            false => {
+                Config::load(workspace.sources, &self.config_path(workspace.sources)?)?.validator(workspace, name)?
+            }
+        };
+        self.console.report(&warnings);
+        // Not every shell expands globs.
+        let expand = |file: &String| match workspace.sources.matches(&FileSet::of_globs(&self.folder, [file])) {
+            _ if file == "-" => vec![None],
+            found if found.is_empty() || join(&self.folder, file).exists() => vec![Some(join(&self.folder, file))],
+            found => found.iter().cloned().map(Some).collect(),
+        };
+        let paths: Vec<_> = if files.is_empty() { vec![None] } else { files.iter().flat_map(expand).collect() };
+        let mut refused = 0;
+        for path in &paths {
+            let bytes = path.as_ref().map_or_else(
+                || Disk::read_all(std::io::stdin().lock(), 0),
+                |path| crate::sources::FileSystem::read(&Disk, path),
+            );
+            let path = path.as_deref().unwrap_or("<stdin>".into());
+            let source = bytes.map_err(|error| unreadable(path, &error)).and_then(|bytes| decode(path, bytes));
+            let reports = source
+                .map_or_else(|error| vec![error], |source| validator.check(&source, format.or(DataFormat::of(path))));
+            refused += usize::from(!reports.is_empty());
+            self.console.report(&reports);
+        }
+        self.console.say(&format!("{} of {} fit `{name}`", paths.len() - refused, count(paths.len(), "file")));
+        Ok(())
+    }
+}

@@ -1,0 +1,32 @@
+//! Every limit of the tool. `docs/limits.md` states them for users, and a test keeps it true.
+
+/// Bytes in one input file.
+pub const FILE_BYTES: u64 = 64 * 1024 * 1024;
+/// Brackets open at once in TypeScript, and levels in one type or expression.
+pub const SYNTAX_DEPTH: usize = 500;
+/// Tokens in one unbroken chain, such as `T[][]…` or `a + b + …`.
+pub const CHAIN_TOKENS: usize = 250_000;
+/// Levels of arrays and objects in a sample, a tsconfig or a JSDoc value.
+pub const DATA_DEPTH: usize = 256;
+/// Values that a YAML file's aliases may copy.
+pub const YAML_ALIAS_VALUES: usize = 1_000_000;
+/// Types being evaluated inside each other. One of the compiler's 100 levels takes up to five of ours.
+pub const EVALUATION_DEPTH: u32 = 500;
+/// Levels of type arguments in a type that a schema holds.
+pub const ARGUMENT_DEPTH: u16 = 100;
+/// Instances of one generic type on one path from a root.
+pub const INSTANCES_ON_A_PATH: u32 = 2_000;
+/// Steps of a tail-recursive conditional type.
+pub const TAIL_STEPS: u32 = 1_000;
+/// Members of a union that is multiplied out from a template literal, an intersection or a spread.
+pub const UNION_MEMBERS: usize = 100_000;
+/// Elements of a tuple.
+pub const TUPLE_ELEMENTS: usize = 10_000;
+/// Bytes in a computed string literal type.
+pub const STRING_BYTES: usize = 1_000_000;
+/// Units of work for one root type: about one for each type made, member listed or pair compared.
+pub const WORK: u64 = 5_000_000;
+/// Reports shown for one data file; the rest are counted.
+pub const REPORTS_PER_FILE: usize = 10;
+/// The stack of a thread that parses or evaluates. Only the pages that it touches take memory.
+pub const STACK_BYTES: usize = 256 * 1024 * 1024;

@@ -1,0 +1,306 @@
+//! Modules, exports, namespaces, merging and globals. A module is parsed when a name is needed from it.
+
+mod bind;
+mod globals;
+mod lookup;
+mod roots;
+
+use std::hash::{Hash, Hasher};
+use std::ops::Deref;
+use std::sync::Arc;
+
+use bumpalo::Bump;
+use camino::{Utf8Path, Utf8PathBuf};
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use crate::diagnostics::{Code, Diagnostic, Location, SourceText, Span};
+use crate::sources::{Input, Resolver, Sources, is_in_package};
+use crate::syntax::{Declaration, DeclarationKind, Export, LocalId, Module, ParseCache};
+use globals::Tier;
+pub use lookup::Meaning;
+pub use roots::Root;
+
+/// Owns what a [`Program`] and its types borrow.
+#[derive(Default)]
+pub struct Arena {
+    pub bump: Bump,
+    files: typed_arena::Arena<(Arc<SourceText>, Arc<Module>)>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FileId(pub u32);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct SymbolId(u32);
+
+/// A place in the program.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Site {
+    pub file: FileId,
+    pub span: Span,
+}
+
+/// A piece of syntax and its file, compared by address.
+#[derive(Debug)]
+pub struct Node<'a, T> {
+    pub file: FileId,
+    pub syntax: &'a T,
+}
+
+impl<'a, T> Node<'a, T> {
+    /// Another piece of the same file.
+    pub fn with<U>(self, syntax: &'a U) -> Node<'a, U> {
+        Node { file: self.file, syntax }
+    }
+
+    pub fn at(self, span: Span) -> Site {
+        Site { file: self.file, span }
+    }
+}
+
+impl<T> Clone for Node<'_, T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Node<'_, T> {}
+
+impl<T> PartialEq for Node<'_, T> {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self.syntax, other.syntax)
+    }
+}
+
+impl<T> Eq for Node<'_, T> {}
+
+impl<T> Hash for Node<'_, T> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        std::ptr::hash(self.syntax, state);
+    }
+}
+
+impl<T> Deref for Node<'_, T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        self.syntax
+    }
+}
+
+/// Why a name or a type has no meaning. It becomes a [`Diagnostic`] only if a root type depends on it.
+#[derive(Debug, Clone)]
+pub enum Fault {
+    At {
+        code: Code,
+        message: String,
+        site: Option<Site>,
+        help: Option<String>,
+    },
+    /// Such as the syntax errors of the file that declares the name.
+    Reported(Vec<Diagnostic>),
+}
+
+impl Fault {
+    pub fn new(code: Code, message: impl Into<String>, site: impl Into<Option<Site>>) -> Self {
+        Self::At { code, message: message.into(), site: site.into(), help: None }
+    }
+
+    pub fn with_help(mut self, text: impl Into<Option<String>>) -> Self {
+        if let Self::At { help, .. } = &mut self {
+            *help = text.into();
+        }
+        self
+    }
+}
+
+type Table<'a> = IndexMap<&'a str, SymbolId, FxBuildHasher>;
+
+/// Everything that is declared under one name in one place.
+#[derive(Default)]
+pub struct Symbol<'a> {
+    pub name: &'a str,
+    /// The namespace or enum that exports it.
+    pub parent: Option<SymbolId>,
+    pub declarations: Vec<Node<'a, Declaration>>,
+    /// Set for the symbol that stands for a whole file.
+    pub file: Option<FileId>,
+    /// Declared inside a function, so it may depend on that function's parameters.
+    pub is_local: bool,
+    /// It has no declaration: it is a property of the value `parent`, imported by name from an `export =`.
+    pub is_property: bool,
+    exports: Table<'a>,
+    star_exports: Vec<Node<'a, crate::syntax::Ident>>,
+}
+
+impl<'a> Symbol<'a> {
+    /// The alias, interface, class, enum or enum member among the declarations that comes first.
+    pub fn type_declaration(&self) -> Option<Node<'a, Declaration>> {
+        self.declarations.iter().copied().find(|declaration| Meaning::Type.covers(&declaration.kind))
+    }
+
+    pub fn is_exported(&self) -> bool {
+        let declaration = self.type_declaration().or(self.declarations.first().copied());
+        declaration.is_some_and(|one| {
+            matches!(one.export, Export::Yes | Export::Default)
+                && !matches!(one.kind, DeclarationKind::EnumMember { .. })
+        })
+    }
+
+    /// What it declares itself, in order: an enum's members, or a namespace's exports.
+    pub fn members(&self) -> Vec<SymbolId> {
+        self.exports.values().copied().collect()
+    }
+}
+
+struct File<'a> {
+    source: &'a Arc<SourceText>,
+    module: &'a Module,
+    symbol: SymbolId,
+    tier: Tier,
+    /// For each of the module's scopes: the names that it keeps to itself, and the symbol that holds its exports.
+    scopes: Vec<(Table<'a>, SymbolId)>,
+}
+
+/// What a program is made from.
+pub struct Setup<'a> {
+    pub sources: &'a Sources,
+    pub parses: &'a ParseCache,
+    pub resolver: &'a Resolver<'a>,
+    /// The files whose exports are asked for.
+    pub roots: &'a [Utf8PathBuf],
+}
+
+pub struct Program<'a> {
+    pub arena: &'a Arena,
+    setup: &'a Setup<'a>,
+    files: Vec<File<'a>>,
+    by_path: FxHashMap<String, FileId>,
+    symbols: Vec<Symbol<'a>>,
+    locals: FxHashMap<(FileId, LocalId), SymbolId>,
+    globals: globals::Globals<'a>,
+    modules: FxHashMap<(FileId, &'a str), SymbolId>,
+    aliases: FxHashMap<(SymbolId, Meaning), Option<SymbolId>>,
+    /// The exports being searched for, to end cycles of `export *`.
+    searching: FxHashSet<(SymbolId, &'a str)>,
+    /// Errors that no type carries: those of the root files, and of files that declare globals.
+    pub errors: Vec<Diagnostic>,
+}
+
+impl<'a> Program<'a> {
+    /// `early` holds files to load at once: the [`Self::late_files`] of an earlier try.
+    pub fn new(arena: &'a Arena, setup: &'a Setup<'a>, early: &[Utf8PathBuf]) -> Self {
+        let mut program = Self {
+            arena,
+            setup,
+            files: Vec::new(),
+            by_path: FxHashMap::default(),
+            symbols: Vec::new(),
+            locals: FxHashMap::default(),
+            globals: globals::Globals::default(),
+            modules: FxHashMap::default(),
+            aliases: FxHashMap::default(),
+            searching: FxHashSet::default(),
+            errors: Vec::new(),
+        };
+        program.load_globals(early);
+        program
+    }
+
+    pub fn symbol(&self, id: SymbolId) -> &Symbol<'a> {
+        &self.symbols[id.0 as usize]
+    }
+
+    fn symbol_mut(&mut self, id: SymbolId) -> &mut Symbol<'a> {
+        &mut self.symbols[id.0 as usize]
+    }
+
+    fn add_symbol(&mut self, symbol: Symbol<'a>) -> SymbolId {
+        self.symbols.push(symbol);
+        SymbolId(self.symbols.len() as u32 - 1)
+    }
+
+    fn file(&self, id: FileId) -> &File<'a> {
+        &self.files[id.0 as usize]
+    }
+
+    pub fn module(&self, file: FileId) -> &'a Module {
+        self.file(file).module
+    }
+
+    pub fn source(&self, file: FileId) -> &'a SourceText {
+        self.file(file).source
+    }
+
+    /// The texts of the files so far, by [`FileId`].
+    pub fn all_sources(&self) -> Vec<Arc<SourceText>> {
+        self.files.iter().map(|file| file.source.clone()).collect()
+    }
+
+    /// Whether the file is our prelude or one of the compiler's `lib` files.
+    pub fn is_standard(&self, file: FileId) -> bool {
+        file == globals::PRELUDE || self.file(file).tier == Tier::Lib
+    }
+
+    pub fn is_prelude(&self, file: FileId) -> bool {
+        file == globals::PRELUDE
+    }
+
+    /// `None` in the prelude, which users cannot open.
+    pub fn locate(&self, site: Site) -> Option<Location> {
+        (!self.is_prelude(site.file)).then(|| self.source(site.file).locate(site.span))
+    }
+
+    pub fn declaration_site(&self, symbol: SymbolId) -> Option<Site> {
+        let symbol = self.symbol(symbol);
+        symbol.type_declaration().or(symbol.declarations.first().copied()).map(|one| one.at(one.id.span))
+    }
+
+    /// The name with the namespaces around it: `Api.Order`.
+    pub fn qualified_name(&self, id: SymbolId) -> String {
+        let symbol = self.symbol(id);
+        let is_namespace = |parent: &SymbolId| {
+            let declaration = self.symbol(*parent).declarations.first();
+            self.symbol(*parent).file.is_none()
+                && declaration.is_some_and(|one| !matches!(one.kind, DeclarationKind::AmbientModule(_)))
+        };
+        match symbol.parent.filter(is_namespace) {
+            Some(parent) => format!("{}.{}", self.qualified_name(parent), symbol.name),
+            None => symbol.name.to_owned(),
+        }
+    }
+
+    fn load(&mut self, path: &Utf8Path, tier: Tier) -> Result<FileId, Diagnostic> {
+        if let Some(&known) = self.by_path.get(path.as_str()) {
+            return Ok(known);
+        }
+        let input = self.setup.sources.read(path)?;
+        Ok(self.add_file(&input, tier))
+    }
+
+    fn add_file(&mut self, input: &Input, tier: Tier) -> FileId {
+        let (source, module) = self.arena.files.alloc((input.source.clone(), self.setup.parses.parse(input)));
+        let id = FileId(self.files.len() as u32);
+        let symbol = self.add_symbol(Symbol {
+            name: source.path.file_stem().unwrap_or_default(),
+            file: Some(id),
+            ..Symbol::default()
+        });
+        let scopes = module.scopes.iter().map(|_| (Table::default(), symbol)).collect();
+        self.files.push(File { source, module, symbol, tier, scopes });
+        self.by_path.insert(source.path.to_string(), id);
+        self.bind_file(id);
+        id
+    }
+
+    /// The syntax errors that keep us from trusting a file. Packages have small ones that users cannot mend.
+    fn syntax_errors(&self, file: FileId) -> &'a [Diagnostic] {
+        let module = self.module(file);
+        if module.errors.is_empty() || (!module.is_broken && is_in_package(&self.source(file).path)) {
+            &[]
+        } else {
+            &module.errors
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! Writes a first `schemas.toml`, from files that it has tried.
+
+use std::cmp::Reverse;
+
+use camino::{Utf8Path, Utf8PathBuf};
+
+use super::config::CONFIG_NAME;
+use super::outputs::is_file_name;
+use super::{Job, Workspace, write_files};
+use crate::diagnostics::{Code, Diagnostic, relative_path};
+use crate::sources::{Disk, FileSet, Sources};
+use crate::syntax::ParseCache;
+use crate::types::quoted;
+
+const FILES_TRIED: usize = 30;
+const FILES_CHOSEN: usize = 5;
+/// Names that suggest a file holds data types.
+const HINTS: [&str; 8] = ["type", "model", "schema", "api", "dto", "entit", "interface", "config"];
+const NOT_SOURCES: [&str; 9] =
+    ["!dist", "!build", "!out", "!coverage", "!**/*.test.*", "!**/*.spec.*", "!**/__tests__", "!test", "!tests"];
+
+/// The files that export types, the likeliest first.
+fn candidates(sources: &Sources, folder: &Utf8Path) -> Vec<String> {
+    let files = sources.matches(&FileSet {
+        typescript_only: true,
+        ..FileSet::of_globs(folder, NOT_SOURCES.into_iter().chain(["**/*"]))
+    });
+    let rank = |path: &Utf8PathBuf| {
+        let source = sources.read(path).ok()?.source;
+        let exports: usize = ["export interface ", "export type ", "export enum ", "export class "]
+            .iter()
+            .map(|start| source.text.matches(start).count())
+            .sum();
+        let name = relative_path(path, folder);
+        (exports > 0).then(|| (Reverse((HINTS.iter().any(|hint| name.to_lowercase().contains(hint)), exports)), name))
+    };
+    let mut ranked: Vec<_> = files.iter().filter_map(rank).collect();
+    ranked.sort();
+    ranked.into_iter().map(|(_, name)| name).collect()
+}
+
+/// Returns the config's path, and the number of types that it will describe.
+pub fn init(folder: &Utf8Path) -> Result<(Utf8PathBuf, usize), Vec<Diagnostic>> {
+    let path = folder.join(CONFIG_NAME);
+    if path.symlink_metadata().is_ok() {
+        return Err(vec![Diagnostic::new(Code::Usage, format!("{CONFIG_NAME} exists already, and is left as it is"))]);
+    }
+    let (sources, parses) = (Sources::new(Disk).unrecorded(), ParseCache::default());
+    let workspace = Workspace { sources: &sources, parses: &parses, hook: None };
+    let (mut roots, mut types, mut first_errors) = (Vec::new(), 0, None);
+    for candidate in candidates(&sources, folder).into_iter().take(FILES_TRIED) {
+        roots.push(candidate);
+        let names =
+            Job::new(folder.to_owned(), roots.clone(), ["*".to_owned()]).build(workspace).map(|built| built.roots);
+        let names = names.map_err(|errors| _ = first_errors.get_or_insert(errors)).unwrap_or_default();
+        let files: rustc_hash::FxHashSet<_> =
+            names.iter().filter(|(name, _)| is_file_name(name)).map(|(name, _)| name.to_lowercase()).collect();
+        if files.len() == names.len() && names.len() > types {
+            types = names.len();
+        } else {
+            roots.pop();
+        }
+        if roots.len() == FILES_CHOSEN {
+            break;
+        }
+    }
+    if roots.is_empty() {
+        let error = Diagnostic::new(Code::Usage, "found no TypeScript file here whose exported types make a schema");
+        let error = error.with_help("run this in the project's folder, with its packages installed".to_owned());
+        return Err(first_errors.into_iter().flatten().chain([error]).collect());
+    }
+    let roots: Vec<_> = roots.iter().map(|root| quoted(root)).collect();
+    let text = format!(
+        r#"# `gen-schemas` writes these schemas, `--watch` keeps them current, and `--check` verifies them.
+
+[[schema]]
+# The files that export the types. Globs such as "src/api/*.ts" work too.
+roots = [{}]
+# Names such as ["Order", "Refund"], or "*" for every exported type.
+types = ["*"]
+# Without {{type}}, all types share one file.
+out = "schemas/{{type}}.json"
+# Data that must fit, and data that must be refused.
+# samples = ["samples/{{type}}/*.json"]
+# invalid-samples = ["samples/{{type}}/invalid/*.json"]
+"#,
+        roots.join(", ")
+    );
+    write_files([(path.as_path(), text.as_str())]).map_err(|error| vec![error])?;
+    Ok((path, types))
+}

@@ -1,0 +1,251 @@
+//! One program, evaluated for some of its types.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use camino::Utf8PathBuf;
+use indexmap::IndexSet;
+use serde::Serialize;
+
+use super::Placed;
+use crate::diagnostics::{Code, Diagnostic, Location, catching_bugs, did_you_mean, display_path};
+use crate::program::{Arena, Program, Root, Setup};
+use crate::samples::{Validator, check_examples, check_meta_schema};
+use crate::schema::{Builder, Document, Expose, Functions, Graph, Hook, JsDoc, NodeId, Options, Purpose, render};
+use crate::sources::{FileSet, Resolver, Sources, folder_of, is_in_package, is_typescript, join};
+use crate::syntax::ParseCache;
+use crate::types::Evaluator;
+use crate::types::expand::{Expansion, expand};
+
+/// What the jobs of one run share.
+#[derive(Clone, Copy)]
+pub struct Workspace<'w> {
+    pub sources: &'w Sources,
+    pub parses: &'w ParseCache,
+    pub hook: Option<&'w Hook>,
+}
+
+#[derive(Clone, Serialize)]
+pub struct Job {
+    /// The folder that paths are relative to.
+    pub base: Utf8PathBuf,
+    pub roots: Vec<Placed>,
+    pub types: Vec<Placed>,
+    pub tsconfig: Option<Placed>,
+    pub options: Options,
+    /// The overrides that deserve a warning if no type uses them.
+    pub own_overrides: BTreeMap<String, Location>,
+    /// On the peer's command line, `*` also stands for the root files' functions.
+    pub star_takes_functions: bool,
+}
+
+/// The schemas of a job's types, before they are divided into files.
+pub struct Built {
+    graph: Arc<Graph>,
+    pub roots: Vec<(String, NodeId)>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Built {
+    pub fn document(&self, roots: &[(String, NodeId)], options: &Options) -> Result<Document, Diagnostic> {
+        let document = render(&self.graph, roots, options, Purpose::Output);
+        // What we spell ourselves is valid by construction, and the tests hold us to it.
+        if self.graph.has_foreign_parts {
+            check_meta_schema(&document.schema, options.dialect)?;
+        }
+        Ok(document)
+    }
+
+    pub fn validator(&self, roots: Vec<(String, NodeId)>, options: &Options) -> Result<Validator, Diagnostic> {
+        Validator::new(self.graph.clone(), roots, options)
+    }
+}
+
+impl Job {
+    pub fn new(
+        base: Utf8PathBuf,
+        roots: impl IntoIterator<Item = String>,
+        types: impl IntoIterator<Item = String>,
+    ) -> Self {
+        Self {
+            base,
+            roots: roots.into_iter().map(Placed::from).collect(),
+            types: types.into_iter().map(Placed::from).collect(),
+            tsconfig: None,
+            options: Options::default(),
+            own_overrides: BTreeMap::new(),
+            star_takes_functions: false,
+        }
+    }
+
+    fn root_files(&self, sources: &Sources) -> Result<Vec<Utf8PathBuf>, Vec<Diagnostic>> {
+        let exclusions = || self.roots.iter().map(|root| root.text.as_str()).filter(|glob| glob.starts_with('!'));
+        let (mut files, mut errors) = (IndexSet::new(), Vec::new());
+        for root in self.roots.iter().filter(|root| !root.text.starts_with('!')) {
+            let path = join(&self.base, &root.text);
+            let glob = if sources.is_folder(&path) { format!("{}/**/*", root.text) } else { root.text.clone() };
+            let found = sources.matches(&FileSet::of_globs(&self.base, exclusions().map(str::to_owned).chain([glob])));
+            let mut found = found.iter().filter(|file| is_typescript(&file.as_str().to_ascii_lowercase())).peekable();
+            if found.peek().is_none() {
+                let siblings = sources.matches(&FileSet::of_globs(folder_of(&path), ["*"]));
+                let meant = path
+                    .file_name()
+                    .and_then(|name| did_you_mean(name, siblings.iter().filter_map(|sibling| sibling.file_name())));
+                let help = meant.or_else(|| {
+                    root.at.as_ref().map(|config| format!("paths are relative to {}", display_path(config.path())))
+                });
+                errors.push(
+                    Diagnostic::new(Code::NoMatch, format!("no TypeScript file matches `{}`", root.text))
+                        .at(root.at.clone(), "")
+                        .with_help(help),
+                );
+            }
+            // An import reaches a linked package by its real path, and one file must not become two modules.
+            files.extend(found.map(|file| if is_in_package(file) { sources.real_path(file) } else { file.clone() }));
+        }
+        if errors.is_empty() { Ok(files.into_iter().collect()) } else { Err(errors) }
+    }
+
+    fn tsconfig_path(&self, sources: &Sources, roots: &[Utf8PathBuf]) -> Result<Option<Utf8PathBuf>, Diagnostic> {
+        if let Some(named) = &self.tsconfig {
+            let path = join(&self.base, &named.text);
+            let missing = || {
+                Diagnostic::new(Code::Tsconfig, format!("{} does not exist", display_path(&path)))
+                    .at(named.at.clone(), "")
+            };
+            return sources.kind(&path).map(|_| Some(path.clone())).ok_or_else(missing);
+        }
+        let near_root = roots.first().filter(|root| !is_in_package(root)).map(|root| folder_of(root));
+        let found = near_root
+            .into_iter()
+            .chain([self.base.as_path()])
+            .find_map(|folder| sources.find_upward(folder, "tsconfig.json"));
+        if found.is_none() && roots.is_empty() {
+            return Err(Diagnostic::new(Code::NoMatch, "there are no source files to read")
+                .with_help("name them with `-p` or `roots`, or add a tsconfig.json".to_owned()));
+        }
+        Ok(found)
+    }
+
+    fn find_roots(&self, evaluator: &mut Evaluator<'_>, errors: &mut Vec<Diagnostic>) -> Vec<Root> {
+        let mut roots = Vec::new();
+        for wanted in &self.types {
+            let (found, faults) = if wanted.text == "*" {
+                let with_functions = self.star_takes_functions && self.options.functions == Functions::Comment;
+                let (mut all, faults) = evaluator.program.all_roots(self.options.expose == Expose::All, with_functions);
+                let skipped = if self.options.js_doc == JsDoc::None || self.options.expose == Expose::All {
+                    &["hidden"][..]
+                } else {
+                    &["hidden", "internal"]
+                };
+                all.retain(|root| !skipped.iter().any(|tag| evaluator.has_tag(evaluator.symbol_doc(root.symbol), tag)));
+                if all.is_empty() && faults.is_empty() && !self.star_takes_functions {
+                    errors.push(
+                        Diagnostic::new(Code::UnknownRoot, "the root files export no type without type parameters")
+                            .at(wanted.at.clone(), ""),
+                    );
+                }
+                (all, faults)
+            } else {
+                evaluator
+                    .program
+                    .find_root(&wanted.text)
+                    .map_or_else(|fault| (Vec::new(), vec![fault]), |root| (vec![root], Vec::new()))
+            };
+            roots.extend(found);
+            let placed = |error: Diagnostic| {
+                if error.kind() == Code::UnknownRoot { error.at(wanted.at.clone(), "") } else { error }
+            };
+            errors.extend(faults.iter().flat_map(|fault| evaluator.diagnostics(fault)).map(placed));
+        }
+        let mut seen = IndexSet::new();
+        roots.retain(|root| seen.insert((root.name.clone(), root.symbol)));
+        roots
+    }
+
+    /// Runs `work` on the job's roots. It is told to note the type in hand, for the report of a bug.
+    fn evaluate<T>(
+        &self,
+        workspace: Workspace<'_>,
+        work: impl Fn(&mut Evaluator<'_>, &[Root], &RefCell<String>) -> (Option<T>, Vec<Diagnostic>),
+    ) -> Result<(T, Vec<Diagnostic>), Vec<Diagnostic>> {
+        let Workspace { sources, parses, .. } = workspace;
+        let files = self.root_files(sources)?;
+        let resolver = self
+            .tsconfig_path(sources, &files)
+            .and_then(|path| Resolver::new(sources, path.as_deref()))
+            .map_err(|error| vec![error])?;
+        let setup = Setup { sources, parses, resolver: &resolver, roots: &files };
+        let in_hand = RefCell::new(self.types.iter().map(|wanted| wanted.text.as_str()).collect::<Vec<_>>().join(", "));
+        let mut early = IndexSet::new();
+        let (result, diagnostics) = catching_bugs(
+            || format!("`{}`", in_hand.borrow()),
+            || loop {
+                let arena = Arena::default();
+                let mut evaluator =
+                    Evaluator::new(Program::new(&arena, &setup, &Vec::from_iter(early.iter().cloned())));
+                let mut errors = Vec::new();
+                let roots = self.find_roots(&mut evaluator, &mut errors);
+                let (result, more) = work(&mut evaluator, &roots, &in_hand);
+                let known = early.len();
+                early.extend(evaluator.program.late_files().iter().cloned());
+                if early.len() == known {
+                    break (
+                        result,
+                        evaluator.program.errors.drain(..).chain(errors).chain(more).collect::<IndexSet<_>>(),
+                    );
+                }
+            },
+        )
+        .map_err(|bug| vec![bug])?;
+        let diagnostics: Vec<_> = diagnostics.into_iter().collect();
+        match result {
+            Some(result) if !diagnostics.iter().any(Diagnostic::is_error) => Ok((result, diagnostics)),
+            _ => Err(diagnostics),
+        }
+    }
+
+    pub fn build(&self, workspace: Workspace<'_>) -> Result<Built, Vec<Diagnostic>> {
+        let ((graph, roots, unused), mut warnings) = self.evaluate(workspace, |evaluator, roots, in_hand| {
+            let mut builder = Builder::new(evaluator, &self.options, workspace.hook);
+            let add = |root: &Root| {
+                in_hand.replace(root.name.clone());
+                (root.name.clone(), builder.add_root(root))
+            };
+            let nodes: Vec<_> = roots.iter().map(add).collect();
+            let (graph, diagnostics, unused) = builder.finish();
+            (Some((graph, nodes, unused)), diagnostics)
+        })?;
+        for (name, at) in unused.iter().filter_map(|name| self.own_overrides.get_key_value(name)) {
+            let help = did_you_mean(name, graph.names());
+            warnings.push(
+                Diagnostic::new(Code::UnusedOverride, format!("no type of this schema is called `{name}`"))
+                    .at(at.clone(), "")
+                    .with_help(help),
+            );
+        }
+        warnings.extend(check_examples(&graph));
+        Ok(Built { graph: Arc::new(graph), roots, warnings })
+    }
+
+    /// A validator for the job's types, and their warnings.
+    pub fn validator(&self, workspace: Workspace<'_>) -> Result<(Validator, Vec<Diagnostic>), Vec<Diagnostic>> {
+        let built = self.build(workspace)?;
+        let validator = built.validator(built.roots.clone(), &self.options).map_err(|error| vec![error])?;
+        Ok((validator, built.warnings))
+    }
+
+    pub fn expand(&self, workspace: Workspace<'_>) -> Result<Expansion, Vec<Diagnostic>> {
+        let expanded = self.evaluate(workspace, |evaluator, roots, _| {
+            let types: Vec<_> = roots.iter().map(|root| (root.name.clone(), evaluator.root_type(root))).collect();
+            let (expansion, errors) = expand(evaluator, &types)
+                .map_or_else(|errors| (None, errors), |expansion| (Some(expansion), Vec::new()));
+            let mut faults: Vec<_> =
+                errors.into_iter().filter_map(|error| Some(evaluator.fault(error)?.0.clone())).collect();
+            faults.extend(evaluator.check_arguments());
+            (expansion, faults.iter().flat_map(|fault| evaluator.diagnostics(fault)).collect())
+        });
+        expanded.map(|(expansion, _)| expansion)
+    }
+}

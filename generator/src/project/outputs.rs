@@ -1,0 +1,137 @@
+//! The files that an entry makes, and how they compare with what is there.
+
+use std::sync::Mutex;
+
+use camino::{Utf8Path, Utf8PathBuf};
+use rustc_hash::{FxHashMap, FxHashSet};
+use schemars::Schema;
+use schemars::transform::Transform;
+
+use super::Entry;
+use super::config::TYPE_PLACEHOLDER;
+use super::job::Built;
+use crate::diagnostics::{Code, Diagnostic, Location, abbreviate, count, display_path};
+use crate::schema::{NodeId, Options, to_text};
+use crate::sources::{Probe, Sources, folder_of, join};
+
+/// Lines of a diff that `--check` shows.
+const DIFF_LINES: usize = 16;
+
+pub type Transforms = Mutex<Vec<Box<dyn Transform + Send>>>;
+
+pub struct Output {
+    pub path: Utf8PathBuf,
+    pub schema: Schema,
+    pub text: String,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// One file's schema and text.
+pub fn make_one(
+    built: &Built,
+    roots: &[(String, NodeId)],
+    options: &Options,
+    transforms: &Transforms,
+) -> Result<Output, Diagnostic> {
+    let document = built.document(roots, options)?;
+    let mut schema = Schema::try_from(document.schema).unwrap_or_default();
+    for transform in transforms.lock().unwrap_or_else(std::sync::PoisonError::into_inner).iter_mut() {
+        transform.transform(&mut schema);
+    }
+    Ok(Output {
+        path: Utf8PathBuf::new(),
+        text: to_text(schema.as_value(), options),
+        schema,
+        warnings: document.warnings,
+    })
+}
+
+/// An export's name may be any string, such as `"../x"`.
+pub fn is_file_name(name: &str) -> bool {
+    !name.trim_matches('.').is_empty() && !name.contains(|c: char| c.is_control() || r#"/\:*?"<>|"#.contains(c))
+}
+
+/// The entry's files, one at a time, so that only one schema is in memory.
+pub fn make<'e>(
+    entry: &'e Entry,
+    built: &'e Built,
+    transforms: &'e Transforms,
+) -> impl Iterator<Item = Result<Output, Diagnostic>> + 'e {
+    let is_per_type = entry.out.text.contains(TYPE_PLACEHOLDER);
+    let groups: Vec<_> = if is_per_type { built.roots.chunks(1).collect() } else { vec![&built.roots[..]] };
+    groups.into_iter().map(move |roots| {
+        let name = if let [(name, _)] = roots { name.as_str() } else { TYPE_PLACEHOLDER };
+        if is_per_type && !is_file_name(name) {
+            return Err(Diagnostic::new(
+                Code::OutputClash,
+                format!("the type name `{name}` cannot be part of a file name"),
+            )
+            .at(entry.out.at.clone(), ""));
+        }
+        let id = entry.job.options.id.as_ref().map(|id| id.replace(TYPE_PLACEHOLDER, name));
+        let output = make_one(built, roots, &Options { id, ..entry.job.options.clone() }, transforms)?;
+        Ok(Output { path: join(&entry.job.base, entry.out.text.replace(TYPE_PLACEHOLDER, name)), ..output })
+    })
+}
+
+/// Errors for outputs that share a path, on any file system, or that would overwrite an input.
+pub fn clashes<'p>(
+    sources: &Sources,
+    outputs: impl Iterator<Item = (&'p Utf8Path, &'p Option<Location>)>,
+    inputs: &FxHashSet<&Utf8Path>,
+) -> Vec<Diagnostic> {
+    let real = |path: &Utf8Path| sources.real_path(folder_of(path)).join(path.file_name().unwrap_or_default());
+    let names: FxHashSet<_> = inputs.iter().filter_map(|input| input.file_name()).map(str::to_lowercase).collect();
+    let mut seen = FxHashMap::default();
+    let mut errors = Vec::new();
+    for (path, at) in outputs {
+        let target = sources.real_path(&real(path));
+        let folded = target.as_str().to_lowercase();
+        let may_be_input = target.file_name().is_some_and(|name| names.contains(&name.to_lowercase()));
+        if may_be_input
+            && inputs.iter().any(|input| {
+                input.file_name().map(str::to_lowercase) == target.file_name().map(str::to_lowercase)
+                    && real(input).as_str().to_lowercase() == folded
+            })
+        {
+            errors.push(
+                Diagnostic::new(Code::OutputClash, format!("the output {} is also an input", display_path(path)))
+                    .at(at.clone(), "")
+                    .with_help("choose another `out`".to_owned()),
+            );
+        } else if let Some((first, first_at)) = seen.insert(folded, (path, at)) {
+            let message = match first == path {
+                true => format!("two schemas would be written to {}", display_path(path)),
+                false => format!("{} and {} are one file on some systems", display_path(first), display_path(path)),
+            };
+            let error = Diagnostic::new(Code::OutputClash, message)
+                .at(at.clone(), "")
+                .at(first_at.clone().filter(|_| first_at != at), "also written by this");
+            errors.push(error.with_help("give each its own `out`, or rename one of the types".to_owned()));
+        }
+    }
+    errors
+}
+
+/// Writes one file, unless it is among those that `sources` has read.
+pub fn write_beside_inputs(sources: &Sources, path: &Utf8Path, text: &str) -> Result<(), Diagnostic> {
+    let probes = sources.take_probes();
+    let inputs = probes.iter().filter(|probe| matches!(probe, Probe::Content(_))).filter_map(Probe::path).collect();
+    clashes(sources, [(path, &None)].into_iter(), &inputs).pop().map_or_else(|| super::write_files([(path, text)]), Err)
+}
+
+/// The report of `--check` for one file. `fix` is what to run.
+pub fn stale(path: &Utf8Path, old: Option<&[u8]>, new: &str, fix: &str) -> Diagnostic {
+    let Some(old) = old.map(String::from_utf8_lossy) else {
+        return Diagnostic::new(Code::Stale, format!("{} is missing", display_path(path)))
+            .with_help(format!("run `{fix}`"));
+    };
+    let diff = similar::TextDiff::configure().timeout(std::time::Duration::from_secs(1)).diff_lines(old.as_ref(), new);
+    let diff = diff.unified_diff().context_radius(1).missing_newline_hint(false).to_string();
+    let mut lines: Vec<_> = diff.lines().take(DIFF_LINES).map(|line| abbreviate(line, 120)).collect();
+    lines.extend(
+        diff.lines().count().checked_sub(DIFF_LINES + 1).map(|more| format!("… and {}", count(more + 1, "more line"))),
+    );
+    Diagnostic::new(Code::Stale, format!("{} is out of date", display_path(path)))
+        .with_help(format!("run `{fix}`\n{}", lines.join("\n")))
+}

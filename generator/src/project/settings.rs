@@ -1,0 +1,190 @@
+//! The keys of `schemas.toml`. Its JSON Schema and its reference page are derived from these types.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+use serde_json::Value;
+
+use crate::schema::{Dialect, Expose, Functions, JsDoc, Layout, Options};
+
+/// The configuration of gen-schemas.
+#[derive(JsonSchema)]
+#[schemars(title = "schemas.toml", deny_unknown_fields)]
+#[expect(dead_code, reason = "the file is read key by key, to report every fault at its line")]
+struct File {
+    /// Settings for every schema that does not give its own.
+    #[schemars(default, skip_serializing_if = "is_unstated")]
+    defaults: Settings,
+    /// The schemas to make.
+    schema: Vec<Settings>,
+}
+
+fn is_unstated(_: &Settings) -> bool {
+    true
+}
+
+#[derive(Deserialize, JsonSchema, serde::Serialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Settings {
+    /// The TypeScript files that declare or export the types, as paths or globs. One that starts with `!` excludes. Without it, the files of the tsconfig.
+    pub roots: Vec<String>,
+    /// The types to describe. A name may be dotted (`Api.Order`). `["*"]` is every exported type without type parameters.
+    pub types: Vec<String>,
+    /// The file to write, which every schema must have. With `{type}` in it, one file for each type; without, one file for all.
+    pub out: String,
+    /// The tsconfig. Without it, the nearest one above the first root.
+    pub tsconfig: String,
+    /// Data files that must fit, as globs. With `{type}`, each type has its own; without, a file must fit one of the types.
+    pub samples: Vec<String>,
+    /// Data files that must be refused, named like `samples`.
+    pub invalid_samples: Vec<String>,
+    /// How the schema is divided into definitions.
+    layout: Layout,
+    /// The schema language.
+    dialect: Dialect,
+    /// The schema's `$id`. It may hold `{type}` where `out` does.
+    id: String,
+    /// Which types get a definition of their own.
+    expose: Expose,
+    /// How much of JSDoc is read.
+    js_doc: JsDoc,
+    /// Adds `markdownDescription`, which keeps the comment's line breaks.
+    markdown_description: bool,
+    /// Adds `fullDescription`, the whole comment with its tags.
+    full_description: bool,
+    /// What becomes of functions, and of other types with no JSON form.
+    functions: Functions,
+    /// Objects without an index signature allow other properties.
+    additional_properties: bool,
+    /// More JSDoc tags to copy into the schema as keywords.
+    validation_keywords: Vec<String>,
+    /// The root is a `$ref` to a definition.
+    top_ref: bool,
+    /// The same as `top-ref = false`, spelt like the flag.
+    no_top_ref: bool,
+    /// Names in a `$ref` are percent-encoded.
+    ref_encode: bool,
+    /// The same as `ref-encode = false`, spelt like the flag.
+    no_ref_encode: bool,
+    /// Writes the schema without white space.
+    minify: bool,
+    /// Leaves keys in the order of the source instead of sorting them.
+    unstable: bool,
+    /// Has no effect, as in ts-json-schema-generator 2.10: tuples never allow more items.
+    strict_tuples: bool,
+    /// By a type's name, the schema that stands for it. The entries of `defaults` and of a schema add up.
+    overrides: BTreeMap<String, serde_json::Map<String, Value>>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        let options = Options::default();
+        Self {
+            roots: Vec::new(),
+            types: vec!["*".to_owned()],
+            out: String::new(),
+            tsconfig: String::new(),
+            samples: Vec::new(),
+            invalid_samples: Vec::new(),
+            layout: options.layout,
+            dialect: options.dialect,
+            id: String::new(),
+            expose: options.expose,
+            js_doc: options.js_doc,
+            markdown_description: false,
+            full_description: false,
+            functions: options.functions,
+            additional_properties: false,
+            validation_keywords: Vec::new(),
+            top_ref: options.top_ref,
+            no_top_ref: false,
+            ref_encode: options.ref_encode,
+            no_ref_encode: false,
+            minify: false,
+            unstable: false,
+            strict_tuples: false,
+            overrides: BTreeMap::new(),
+        }
+    }
+}
+
+impl Settings {
+    pub fn options(&self) -> Options {
+        Options {
+            id: Some(self.id.clone()).filter(|id| !id.is_empty()),
+            expose: self.expose,
+            js_doc: self.js_doc,
+            markdown_description: self.markdown_description,
+            full_description: self.full_description,
+            functions: self.functions,
+            top_ref: self.top_ref && !self.no_top_ref,
+            ref_encode: self.ref_encode && !self.no_ref_encode,
+            validation_keywords: self.validation_keywords.clone(),
+            additional_properties: self.additional_properties,
+            layout: self.layout,
+            dialect: self.dialect,
+            minify: self.minify,
+            unstable: self.unstable,
+            overrides: self.overrides.iter().map(|(name, schema)| (name.clone(), schema.clone().into())).collect(),
+        }
+    }
+}
+
+/// One key, as the schema describes it.
+pub struct Key {
+    pub name: String,
+    pub choices: Vec<String>,
+    /// What its value must be: "a string".
+    pub kind: &'static str,
+    default: Value,
+    description: String,
+}
+
+pub fn keys() -> Vec<Key> {
+    let schema = schemars::generate::SchemaSettings::draft07().with(|settings| settings.inline_subschemas = true);
+    let schema = schema.into_generator().into_root_schema_for::<Settings>().to_value();
+    let key = |(name, property): (&String, &Value)| Key {
+        name: name.clone(),
+        choices: property["oneOf"]
+            .as_array()
+            .into_iter()
+            .flatten()
+            .filter_map(|choice| Some(choice["const"].as_str()?.to_owned()))
+            .collect(),
+        kind: match property["type"].as_str() {
+            Some("array") => "a list of strings",
+            Some("boolean") => "`true` or `false`",
+            Some("object") => "a table of schemas",
+            _ => "a string",
+        },
+        default: property["default"].clone(),
+        description: property["description"].as_str().unwrap_or_default().replace('\n', " "),
+    };
+    schema["properties"].as_object().into_iter().flatten().map(key).collect()
+}
+
+/// The JSON Schema of `schemas.toml`.
+pub fn config_schema() -> String {
+    let schema = schemars::generate::SchemaSettings::draft07().into_generator().into_root_schema_for::<File>();
+    format!("{:#}\n", schema.as_value())
+}
+
+/// The table of keys in `docs/configuration.md`.
+pub fn config_reference() -> String {
+    let mut table = String::from("| key | value | default | meaning |\n|---|---|---|---|\n");
+    for key in keys() {
+        let choices: Vec<_> = key.choices.iter().map(|choice| format!("`\"{choice}\"`")).collect();
+        let value = if choices.is_empty() { key.kind.to_owned() } else { choices.join(", ") };
+        let default = Some(key.default.to_string()).filter(|default| !matches!(default.as_str(), "\"\"" | "[]" | "{}"));
+        let _ = writeln!(
+            table,
+            "| `{}` | {value} | {} | {} |",
+            key.name,
+            default.map_or_else(String::new, |text| format!("`{text}`")),
+            key.description
+        );
+    }
+    table
+}

@@ -1,0 +1,106 @@
+//! Single keywords, checked one at a time so that a report can point at the tag.
+
+use jsonschema::{Draft, ValidationError};
+use rustc_hash::FxHashMap;
+use serde_json::{Value, json};
+
+use crate::diagnostics::{abbreviate, count};
+use crate::schema::graph::{Annotations, JsonType, constrained_by};
+use crate::sources::json::{Located, LocatedKind};
+
+/// Compiles a schema offline, with formats checked. An older draft is taught the formats that came after it.
+pub fn compile(schema: &Value, draft: Draft) -> Result<jsonschema::Validator, ValidationError<'static>> {
+    let plain = || jsonschema::options().offline().should_validate_formats(true);
+    let mut options = plain().with_draft(draft);
+    for name in
+        plain().known_formats(Draft::Draft202012).into_iter().filter(|name| !plain().is_known_format(draft, name))
+    {
+        let (schema, newest) = (json!({ "format": name }), std::sync::OnceLock::new());
+        options = options.with_format(name, move |text: &str| {
+            let compiled = newest.get_or_init(|| plain().with_draft(Draft::Draft202012).build(&schema).ok());
+            compiled.as_ref().is_none_or(|compiled| compiled.is_valid(&text.into()))
+        });
+    }
+    options.build(schema)
+}
+
+pub fn json_type(value: &Located) -> JsonType {
+    match &value.kind {
+        LocatedKind::Scalar(scalar) => JsonType::of(scalar),
+        LocatedKind::Array(_) => JsonType::Array,
+        LocatedKind::Object(_) => JsonType::Object,
+    }
+}
+
+/// Patterns and small schemas, each compiled once.
+#[derive(Default)]
+pub struct Checks {
+    patterns: FxHashMap<String, Option<regress::Regex>>,
+    schemas: FxHashMap<String, Option<jsonschema::Validator>>,
+}
+
+impl Checks {
+    pub fn matches(&mut self, pattern: &str, text: &str) -> bool {
+        if !self.patterns.contains_key(pattern) {
+            let compiled = regress::Regex::with_flags(pattern, "u").or_else(|_| regress::Regex::new(pattern));
+            self.patterns.insert(pattern.to_owned(), compiled.ok());
+        }
+        self.patterns[pattern].as_ref().is_none_or(|regex| regex.find(text).is_some())
+    }
+
+    /// The validator's own words, where the schema refuses the value.
+    pub fn refusal(&mut self, schema: &Value, value: &Located) -> Option<String> {
+        let compile = || compile(schema, Draft::Draft202012).or_else(|_| compile(schema, Draft::Draft7)).ok();
+        let compiled = self.schemas.entry(schema.to_string()).or_insert_with(compile).as_ref()?;
+        compiled.validate(&value.to_value()).err().map(|error| abbreviate(&error.to_string(), 160))
+    }
+
+    /// What the keyword expects, where the value is not that. `notes` holds the keywords beside it.
+    pub fn unmet(&mut self, name: &str, limit: &Value, notes: &Annotations, value: &Located) -> Option<String> {
+        if constrained_by(name)?.is_some_and(|applies_to| applies_to != json_type(value)) {
+            return None;
+        }
+        let (size, unit) = match &value.kind {
+            LocatedKind::Scalar(Value::String(text)) => (text.chars().count() as f64, "character"),
+            LocatedKind::Scalar(scalar) => (scalar.as_f64().unwrap_or_default(), ""),
+            LocatedKind::Array(items) => (items.len() as f64, "item"),
+            LocatedKind::Object(entries) => (entries.len() as f64, "key"),
+        };
+        let bound = limit.as_f64().unwrap_or_default();
+        let text = limit.as_str().unwrap_or_default();
+        let (is_met, expected) = match name {
+            "minimum" => (size >= bound, format!("at least {limit}")),
+            "maximum" => (size <= bound, format!("at most {limit}")),
+            "exclusiveMinimum" => (size > bound, format!("more than {limit}")),
+            "exclusiveMaximum" => (size < bound, format!("less than {limit}")),
+            "minLength" | "minItems" | "minProperties" => {
+                (size >= bound, format!("at least {}", count(bound as usize, unit)))
+            }
+            "maxLength" | "maxItems" | "maxProperties" => {
+                (size <= bound, format!("at most {}", count(bound as usize, unit)))
+            }
+            "pattern" => (self.matches(text, value.as_str()?), format!("a string that matches /{text}/")),
+            "type" if text == "integer" => {
+                (json_type(value) == JsonType::Number && size.fract() == 0.0, "a whole number".to_owned())
+            }
+            "type" => (json_type(value).name() == text, format!("`{text}`")),
+            "const" => (value.to_value() == *limit, format!("`{limit}`")),
+            "$ref" | "then" | "else" => return None,
+            _ => {
+                let branches = ["then", "else"]
+                    .into_iter()
+                    .filter(|_| name == "if")
+                    .filter_map(|branch| Some((branch, notes.get(branch)?.value.clone())));
+                let schema = branches.chain([(name, limit.clone())]).collect();
+                let expected = match name {
+                    "format" => format!("a string in the format `{text}`"),
+                    "multipleOf" => format!("a multiple of {limit}"),
+                    "uniqueItems" => "items that all differ".to_owned(),
+                    _ => format!("a value that meets `@{name}`"),
+                };
+                (self.refusal(&schema, value).is_none(), expected)
+            }
+        };
+        (!is_met).then_some(expected)
+    }
+}

@@ -1,0 +1,198 @@
+//! Checks data against a type. The jsonschema crate gives the verdict; `explain` then finds what to tell the user.
+
+mod data;
+mod explain;
+mod keywords;
+mod reports;
+mod yaml;
+
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+
+use crate::diagnostics::limits::REPORTS_PER_FILE;
+use crate::diagnostics::{Code, Diagnostic, Error, SourceText, abbreviate, count, display_path};
+use crate::schema::graph::Shape;
+use crate::schema::{Dialect, Graph, NodeId, Options, Purpose, render};
+use crate::sources::json::Located;
+pub use data::DataFormat;
+use explain::Explainer;
+
+/// Checks data against a type. Build it once and use it many times, from any thread.
+pub struct Validator {
+    graph: Arc<Graph>,
+    /// Data must fit one of them.
+    roots: Vec<(String, NodeId)>,
+    compiled: jsonschema::Validator,
+}
+
+fn draft_of(dialect: Dialect) -> jsonschema::Draft {
+    match dialect {
+        Dialect::Draft04 | Dialect::OpenApi30 => jsonschema::Draft::Draft4,
+        Dialect::Draft07 => jsonschema::Draft::Draft7,
+        Dialect::Draft2019 => jsonschema::Draft::Draft201909,
+        Dialect::Draft2020 | Dialect::OpenApi31 => jsonschema::Draft::Draft202012,
+    }
+}
+
+/// Turns OpenAPI 3.0's `nullable` into the list of types that it means.
+fn spell_nullable(schema: &mut Value) {
+    if let (Some(true), Some(name)) =
+        (schema.get("nullable").and_then(Value::as_bool), schema.get("type").and_then(Value::as_str))
+    {
+        schema["type"] = json!([name, "null"]);
+    }
+    match schema {
+        Value::Array(items) => items.iter_mut().for_each(spell_nullable),
+        Value::Object(entries) => entries.values_mut().for_each(spell_nullable),
+        _ => {}
+    }
+}
+
+/// Takes out each `$ref` that leads to another document. Nothing is fetched, so such a part is not checked.
+fn drop_remote_refs(schema: &mut Value) {
+    match schema {
+        Value::Array(items) => items.iter_mut().for_each(drop_remote_refs),
+        Value::Object(entries) => {
+            entries.retain(|key, value| key != "$ref" || value.as_str().is_none_or(|target| target.starts_with('#')));
+            entries.values_mut().for_each(drop_remote_refs);
+        }
+        _ => {}
+    }
+}
+
+fn invalid_schema(error: &jsonschema::ValidationError<'_>) -> Diagnostic {
+    Diagnostic::new(
+        Code::InvalidSchema,
+        format!("the schema is not valid at `{}`: {}", error.instance_path(), abbreviate(&error.to_string(), 200)),
+    )
+    .with_help("look at `overrides`, and at the tags that hold a schema or a `@ref`".to_owned())
+}
+
+/// Checks a schema against its dialect's meta-schema.
+pub fn check_meta_schema(schema: &Value, dialect: Dialect) -> Result<(), Diagnostic> {
+    let check = |schema| match draft_of(dialect) {
+        jsonschema::Draft::Draft4 => jsonschema::draft4::meta::validate(schema),
+        jsonschema::Draft::Draft7 => jsonschema::draft7::meta::validate(schema),
+        jsonschema::Draft::Draft201909 => jsonschema::draft201909::meta::validate(schema),
+        _ => jsonschema::draft202012::meta::validate(schema),
+    };
+    let components = schema
+        .pointer("/components/schemas")
+        .and_then(Value::as_object)
+        .into_iter()
+        .flat_map(|schemas| schemas.values());
+    std::iter::once(schema).chain(components).try_for_each(check).map_err(|error| invalid_schema(&error))
+}
+
+/// Warnings for each `@default` and `@example` that its own type refuses.
+pub fn check_examples(graph: &Graph) -> Vec<Diagnostic> {
+    let mut warnings = indexmap::IndexSet::new();
+    let mut checks = keywords::Checks::default();
+    for &node in &graph.exemplified {
+        let Shape::Annotated(_, notes) = &graph[node].shape else { continue };
+        let default = notes.get("default").map(|keyword| ("default", &keyword.value, keyword.site));
+        let examples = notes.get("examples").into_iter().flat_map(|keyword| {
+            let values = keyword.value.as_array().into_iter().flatten().enumerate();
+            values.map(|(index, value)| ("example", value, notes.example_sites.get(index).copied().or(keyword.site)))
+        });
+        for (tag, value, site) in default.into_iter().chain(examples) {
+            let value = Located::unplaced(value);
+            if let Some(fault) = Explainer::new(graph, &mut checks).faults(&[node], &value).first() {
+                let warning = Diagnostic::new(Code::RefusedExample, format!("this `@{tag}` does not fit its own type"));
+                warnings.insert(warning.at(graph.locate(site), reports::message(graph, fault)));
+            }
+        }
+    }
+    warnings.into_iter().collect()
+}
+
+impl Validator {
+    pub(crate) fn new(graph: Arc<Graph>, roots: Vec<(String, NodeId)>, options: &Options) -> Result<Self, Diagnostic> {
+        let mut schema = render(&graph, &roots, options, Purpose::Validation).schema;
+        if options.dialect == Dialect::OpenApi30 {
+            spell_nullable(&mut schema);
+        }
+        if graph.has_foreign_parts {
+            drop_remote_refs(&mut schema);
+        }
+        let compiled = keywords::compile(&schema, draft_of(options.dialect)).map_err(|error| invalid_schema(&error))?;
+        Ok(Self { graph, roots, compiled })
+    }
+
+    /// Whether the value fits the type.
+    pub fn is_valid(&self, value: &Value) -> bool {
+        self.compiled.is_valid(value)
+    }
+
+    /// Checks the text of a data file. `name` is shown in reports, and its extension says whether the text is JSON, JSON
+    /// with comments (`.jsonc`), JSON Lines (`.jsonl`) or YAML.
+    ///
+    /// # Errors
+    /// A report for each fault, with its place in the text and in the TypeScript.
+    pub fn validate(&self, name: &str, text: &str) -> Result<(), Error> {
+        let source = crate::sources::decode(name.into(), text.into())?;
+        let reports = crate::diagnostics::on_large_stack(|| self.check(&source, DataFormat::of(&source.path)))?;
+        if reports.is_empty() { Ok(()) } else { Err(Error(reports)) }
+    }
+
+    /// The reports for a file whose values must all fit.
+    pub(crate) fn check(&self, source: &SourceText, format: Option<DataFormat>) -> Vec<Diagnostic> {
+        let values = match data::read(source, format) {
+            Ok(values) => values,
+            Err(errors) => return errors,
+        };
+        let (mut reports, mut total) = (Vec::new(), 0);
+        let mut checks = keywords::Checks::default();
+        let roots: Vec<_> = self.roots.iter().map(|(_, root)| *root).collect();
+        for value in &values {
+            let plain = value.to_value();
+            if self.compiled.is_valid(&plain) {
+                continue;
+            }
+            let faults = Explainer::new(&self.graph, &mut checks).faults(&roots, value);
+            total += faults.len().max(1);
+            let room = REPORTS_PER_FILE.saturating_sub(reports.len());
+            reports.extend(faults.iter().take(room).map(|fault| reports::report(&self.graph, source, fault)));
+            if faults.is_empty() && room > 0 {
+                reports.extend(
+                    self.compiled.validate(&plain).err().map(|error| reports::unexplained(source, value, &error)),
+                );
+            }
+        }
+        if total > reports.len() {
+            let message = format!(
+                "{} has {} besides these",
+                display_path(&source.path),
+                count(total - reports.len(), "more fault")
+            );
+            reports.push(Diagnostic::new(Code::WrongValue, message));
+        }
+        reports
+    }
+
+    /// The reports for a file whose values must all be refused. Being malformed does not count as being refused.
+    pub(crate) fn check_refused(&self, source: &SourceText) -> Vec<Diagnostic> {
+        let report = |value: &Located| {
+            let names: Vec<_> = self.roots.iter().map(|(name, _)| name.as_str()).collect();
+            Diagnostic::new(
+                Code::AcceptedSample,
+                format!("this invalid sample fits `{}`", abbreviate(&names.join(" | "), 80)),
+            )
+            .at(source.locate(value.span), "expected to be refused")
+            .at(self.graph.locate(self.graph[self.roots[0].1].site), "accepted by this type")
+            .with_help("tighten the type, or move the file to the valid samples".to_owned())
+        };
+        data::read(source, DataFormat::of(&source.path)).map_or_else(
+            |errors| errors,
+            |values| {
+                values
+                    .iter()
+                    .filter(|value| self.compiled.is_valid(&value.to_value()))
+                    .take(REPORTS_PER_FILE)
+                    .map(report)
+                    .collect()
+            },
+        )
+    }
+}

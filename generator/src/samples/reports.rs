@@ -1,0 +1,151 @@
+//! Faults in TypeScript's words.
+
+use indexmap::IndexSet;
+use serde_json::Value;
+
+use super::explain::{Fault, Problem, alternatives, literals};
+use crate::diagnostics::{Code, Diagnostic, SourceText, Span, abbreviate, count, did_you_mean, nearest};
+use crate::schema::graph::{Graph, NodeId, Others, Shape};
+use crate::sources::json::{Located, LocatedKind};
+use crate::types::{is_identifier, quoted};
+
+/// How many members of a union, or properties of an object, a message lists.
+const LISTED: usize = 8;
+const LONGEST_VALUE: usize = 60;
+
+fn listed(texts: impl IntoIterator<Item = String>, separator: &str) -> String {
+    let texts: Vec<_> = texts.into_iter().collect::<IndexSet<_>>().into_iter().collect();
+    match texts.split_at_checked(LISTED).filter(|(_, rest)| rest.len() > 1) {
+        Some((shown, rest)) => format!("{}{separator}… {} more", shown.join(separator), rest.len()),
+        None => texts.join(separator),
+    }
+}
+
+/// The members of a type as TypeScript. Literals are spelt out, and objects go by their names.
+fn member_texts(graph: &Graph, nodes: &[NodeId], depth: usize) -> Vec<String> {
+    let inner = |node: NodeId| {
+        if depth == 0 { "…".to_owned() } else { listed(member_texts(graph, &[node], depth - 1), " | ") }
+    };
+    let describe = |node: NodeId| match (&graph[node].shape, &graph[graph.core(node)].shape) {
+        (Shape::Named(named), Shape::Object(_) | Shape::Given(_) | Shape::Comment { .. }) => {
+            vec![abbreviate(&named.spelling.text, LONGEST_VALUE)]
+        }
+        (Shape::Named(named), _) => member_texts(graph, &[named.body], depth),
+        (Shape::Annotated(body, notes), _) => {
+            member_texts(graph, &[*body], depth).into_iter().chain(notes.nullable.then(|| "null".to_owned())).collect()
+        }
+        (Shape::Types(types), _) => types.iter().map(|one| one.name().to_owned()).collect(),
+        (Shape::Values(values), _) => {
+            values.iter().map(|value| abbreviate(&value.to_string(), LONGEST_VALUE)).collect()
+        }
+        (Shape::Text { written, .. }, _) => vec![written.clone()],
+        (Shape::Array(item), _) => match inner(*item) {
+            union if union.contains(" | ") => vec![format!("({union})[]")],
+            item => vec![item + "[]"],
+        },
+        (Shape::Tuple(tuple), _) => {
+            let items = tuple
+                .items
+                .iter()
+                .take(LISTED)
+                .map(|&item| inner(item))
+                .chain(tuple.rest.map(|rest| format!("...{}[]", inner(rest))));
+            vec![format!("[{}]", items.collect::<Vec<_>>().join(", "))]
+        }
+        (Shape::Object(object), _) => vec![match object.others {
+            Others::Typed(others) if object.fields.is_empty() => format!("Record<string, {}>", inner(others)),
+            _ if object.fields.is_empty() => "{}".to_owned(),
+            _ => format!("{{ {} }}", listed(object.fields.iter().map(|field| field.name.clone()), ", ")),
+        }],
+        (Shape::AllOf(parts), _) => vec![parts.iter().map(|&part| inner(part)).collect::<Vec<_>>().join(" & ")],
+        (Shape::Never, _) => vec!["never".to_owned()],
+        _ => vec!["unknown".to_owned()],
+    };
+    alternatives(graph, nodes).into_iter().flat_map(describe).collect()
+}
+
+fn type_text(graph: &Graph, nodes: &[NodeId]) -> String {
+    listed(member_texts(graph, nodes, 2), " | ")
+}
+
+fn found(value: &Located) -> String {
+    match &value.kind {
+        LocatedKind::Scalar(scalar) => format!("`{}`", abbreviate(&scalar.to_string(), LONGEST_VALUE)),
+        LocatedKind::Array(items) => format!("an array of {}", count(items.len(), "item")),
+        LocatedKind::Object(_) => "an object".to_owned(),
+    }
+}
+
+fn key_text(key: &str) -> String {
+    abbreviate(&if is_identifier(key) { key.to_owned() } else { quoted(key) }, LONGEST_VALUE)
+}
+
+pub fn message(graph: &Graph, fault: &Fault<'_>) -> String {
+    match &fault.problem {
+        Problem::Wrong(expected) => format!("expected `{}`, found {}", type_text(graph, expected), found(fault.value)),
+        Problem::Unmet(expected) => format!("expected {expected}, found {}", found(fault.value)),
+        Problem::Refused(why) => format!("refused by the type's override: {why}"),
+        Problem::Missing(field) => {
+            format!("missing the property `{}` of type `{}`", key_text(&field.name), type_text(graph, &[field.node]))
+        }
+        Problem::Extra { entry, owner: Some(owner), .. } => {
+            format!("`{}` has no property `{}`", type_text(graph, &[*owner]), key_text(&entry.key))
+        }
+        Problem::Extra { entry, .. } => format!("unknown property `{}`", key_text(&entry.key)),
+    }
+}
+
+pub fn report(graph: &Graph, source: &SourceText, fault: &Fault<'_>) -> Diagnostic {
+    let in_value = fault.key.map_or_else(|| "this value".to_owned(), |key| format!("in `{}`", key_text(key)));
+    let (code, span, here, there, help) = match &fault.problem {
+        Problem::Wrong(expected) => {
+            let choices = literals(graph, expected, false).unwrap_or_default();
+            let meant =
+                fault.value.as_str().and_then(|wrong| nearest(wrong, choices.into_iter().filter_map(Value::as_str)));
+            (
+                Code::WrongValue,
+                fault.value.span,
+                in_value,
+                "declared here",
+                meant.map(|meant| format!("did you mean `{}`?", quoted(meant))),
+            )
+        }
+        Problem::Unmet(_) | Problem::Refused(_) => {
+            (Code::BrokenConstraint, fault.value.span, in_value, "demanded here", None)
+        }
+        Problem::Missing(field) => {
+            let opening = Span { end: fault.value.span.start + 1, ..fault.value.span };
+            let help = format!("add it, or make it optional: `{}?`", key_text(&field.name));
+            (Code::MissingProperty, opening, "in this object".to_owned(), "required here", Some(help))
+        }
+        Problem::Extra { entry, meant: Some(field), .. } => (
+            Code::ExtraProperty,
+            entry.key_span,
+            "not declared".to_owned(),
+            "this one is",
+            did_you_mean(&entry.key, [field.name.as_str()]),
+        ),
+        Problem::Extra { entry, .. } => (
+            Code::ExtraProperty,
+            entry.key_span,
+            "not declared".to_owned(),
+            "the keys are declared here",
+            Some("remove it, or add it to the type".to_owned()),
+        ),
+    };
+    Diagnostic::new(code, message(graph, fault))
+        .at(source.locate(span), here)
+        .at(graph.locate(fault.site), there)
+        .with_help(help)
+}
+
+/// For a refusal that comes from a keyword of the user's own, which `explain` does not know.
+pub fn unexplained(source: &SourceText, root: &Located, error: &jsonschema::ValidationError<'_>) -> Diagnostic {
+    let steps =
+        error.instance_path().as_str().split('/').skip(1).map(|step| step.replace("~1", "/").replace("~0", "~"));
+    let value = steps.fold(root, |value, step| {
+        value.get(&step).or_else(|| value.items().get(step.parse::<usize>().ok()?)).unwrap_or(value)
+    });
+    Diagnostic::new(Code::BrokenConstraint, abbreviate(&error.to_string(), 200))
+        .at(source.locate(value.span), "this value")
+}

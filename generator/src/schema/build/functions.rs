@@ -1,0 +1,85 @@
+//! Functions, collections and host objects: types with no JSON form, which follow `--functions`.
+
+use super::objects::Builtin;
+use super::*;
+use crate::diagnostics::{Code, Span};
+use crate::program::Node;
+use crate::schema::Functions;
+use crate::schema::graph::{Object, Others};
+use crate::sources::json::end_of_string_or_comment;
+use crate::syntax::Function;
+use crate::types::{Key, Property, Signature};
+
+impl<'a> Builder<'_, 'a> {
+    /// Whether `--functions hide` leaves an object type out.
+    pub(super) fn hides_object(&mut self, ty: TypeId) -> bool {
+        match self.builtin(ty) {
+            Some(Builtin::Opaque(symbol)) => _ = self.opaque(ty, symbol),
+            Some(Builtin::Function) => {}
+            _ => {
+                return !matches!(self.evaluator.get(ty), Type::Mapped { .. } | Type::Tuple { .. })
+                    && self.evaluator.members(ty).is_callable();
+            }
+        }
+        true
+    }
+
+    pub(super) fn opaque(&mut self, ty: TypeId, builtin: SymbolId) -> Shape {
+        let text = self.evaluator.brief(ty);
+        let symbol = if let Type::Instance { symbol, .. } = self.evaluator.get(ty) { symbol } else { builtin };
+        let (code, label) = match self.options.functions {
+            Functions::Fail => (Code::Function, "refused by `--functions fail`"),
+            Functions::Comment => (Code::NoJsonForm, "the schema accepts any value for it"),
+            Functions::Hide => (Code::NoJsonForm, "left out of the schema"),
+        };
+        let help = self.way_here(Some(self.evaluator.program.symbol(symbol).name));
+        self.diagnostics.insert(
+            Diagnostic::new(code, format!("`{text}` has no JSON form")).at(self.use_location(), label).with_help(help),
+        );
+        if self.options.functions == Functions::Comment {
+            Shape::Comment { text, arguments: None }
+        } else {
+            Shape::Never
+        }
+    }
+
+    pub(super) fn function(&mut self, signature: Option<&Signature<'a>>) -> Shape {
+        if self.options.functions == Functions::Fail {
+            let help = format!("{}\nor choose `--functions hide` or `--functions comment`", self.way_here(None));
+            let error = Diagnostic::new(Code::Function, "a function has no JSON form")
+                .at(self.use_location(), "refused by `--functions fail`");
+            self.diagnostics.insert(error.with_help(help));
+        }
+        if self.options.functions != Functions::Comment {
+            return Shape::Never;
+        }
+        let Some(signature) = signature.map(|signature| self.evaluator.base_signature(signature)) else {
+            return Shape::Comment { text: "Function".to_owned(), arguments: None };
+        };
+        let mut object = Object { others: Others::Refused, ..Object::default() };
+        for param in signature.params {
+            let property = Property { optional: param.optional, ..Property::new(Key::Name(param.name), param.ty) };
+            object.fields.extend(self.field(param.name, property, false));
+        }
+        let text = signature.node.map_or_else(|| "() =>undefined".to_owned(), |function| self.signature_text(function));
+        Shape::Comment { text, arguments: (!signature.params.is_empty()).then(|| self.add(Shape::Object(object))) }
+    }
+
+    /// The signature as the peer quotes it: each part with the white space and comments before it.
+    fn signature_text(&self, function: Node<'a, Function>) -> String {
+        let source = self.evaluator.program.source(function.file);
+        let bytes = source.text.as_bytes();
+        let mut at = function.params_span.start as usize;
+        let mut params = Vec::new();
+        for param in &function.params {
+            while at < param.span.start as usize && !matches!(bytes[at], b'(' | b',') {
+                at = end_of_string_or_comment(bytes, at).unwrap_or(at + 1);
+            }
+            params.push(source.slice(Span::new((at + 1).min(param.span.start as usize), param.span.end as usize)));
+            at = param.span.end as usize;
+        }
+        let returns =
+            function.returns_span.map_or("undefined", |span| source.slice(span).trim_start_matches([':', '=', '>']));
+        format!("({}) =>{returns}", params.join(","))
+    }
+}

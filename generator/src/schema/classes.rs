@@ -1,0 +1,70 @@
+//! Finds the nodes that spell the same schema, cycles included, by splitting classes until none splits any more.
+
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use xxhash_rust::xxh3::Xxh3Default;
+
+use super::graph::{Annotations, Graph, NodeId, Others, Shape};
+
+fn hash_annotations(annotations: &Annotations, state: &mut impl Hasher) {
+    annotations.nullable.hash(state);
+    annotations.keywords.iter().for_each(|keyword| (&keyword.name, &keyword.value).hash(state));
+}
+
+/// A digest of all that a node says by itself.
+fn own_digest(shape: &Shape) -> u64 {
+    let state = &mut Xxh3Default::new();
+    std::mem::discriminant(shape).hash(state);
+    match shape {
+        Shape::Types(types) => types.hash(state),
+        Shape::Values(values) => values.hash(state),
+        Shape::Text { keyword, value, .. } => (keyword, value).hash(state),
+        Shape::Tuple(tuple) => (tuple.min, tuple.items.len(), tuple.rest.is_some(), tuple.is_uniform).hash(state),
+        Shape::Tagged { key: text, .. } | Shape::Comment { text, .. } => text.hash(state),
+        Shape::Given(schema) => schema.hash(state),
+        Shape::Annotated(_, annotations) => hash_annotations(annotations, state),
+        Shape::Named(named) => named.spelling.hash(state),
+        Shape::Object(object) => {
+            (object.others == Others::Refused, object.fields.len()).hash(state);
+            object.fields.iter().for_each(|field| (&field.name, field.required).hash(state));
+            object.patterns.iter().for_each(|field| field.pattern.hash(state));
+            object.keys.iter().for_each(|keys| hash_annotations(keys, state));
+        }
+        Shape::Any | Shape::Never | Shape::Array(_) | Shape::AnyOf(_) | Shape::AllOf(_) => {}
+    }
+    state.finish()
+}
+
+/// The class of each of `nodes`, which holds every node that they lead to. A name that is not exposed makes no difference.
+pub fn classes(graph: &Graph, nodes: &[NodeId]) -> FxHashMap<NodeId, u64> {
+    let position: FxHashMap<_, _> = nodes.iter().enumerate().map(|(index, &node)| (node, index)).collect();
+    let visible = |mut node: NodeId| {
+        while let Some(named) = graph.named(node).filter(|named| !named.is_exposed) {
+            node = named.body;
+        }
+        position[&node]
+    };
+    let mut children = Vec::new();
+    let mut ends = Vec::with_capacity(nodes.len());
+    for &node in nodes {
+        graph[node].shape.for_each_child(|child, _| children.push(visible(child)));
+        ends.push(children.len());
+    }
+    let mut digests: Vec<u64> = nodes.iter().map(|&node| own_digest(&graph[node].shape)).collect();
+    let mut count = 0;
+    loop {
+        let distinct = digests.iter().collect::<FxHashSet<_>>().len();
+        if std::mem::replace(&mut count, distinct) == distinct {
+            return nodes.iter().copied().zip(digests).collect();
+        }
+        let (previous, mut start) = (digests.clone(), 0);
+        for (index, &end) in ends.iter().enumerate() {
+            let mix = |digest: u64, &child: &usize| {
+                xxhash_rust::xxh3::xxh3_64_with_seed(&previous[child].to_le_bytes(), digest)
+            };
+            digests[index] = children[start..end].iter().fold(digests[index], mix);
+            start = end;
+        }
+    }
+}

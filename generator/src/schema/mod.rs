@@ -1,0 +1,24 @@
+//! Types to schemas, in three steps.
+//!
+//! `build` turns types into a [`Graph`] that knows no dialect and remembers the source of each node. `layout` chooses
+//! the nodes that become definitions, and names them. `render` spells the result in a dialect.
+
+mod annotations;
+mod build;
+mod classes;
+mod dialects;
+pub mod graph;
+mod hook;
+mod layout;
+mod names;
+mod options;
+mod pattern;
+mod render;
+mod text;
+
+pub use build::Builder;
+pub use graph::{Graph, NodeId};
+pub use hook::{Hook, Parameter, TypeInfo, TypeKind};
+pub use options::{Dialect, Expose, Functions, JsDoc, Layout, Options};
+pub use render::{Document, Purpose, render};
+pub use text::to_text;

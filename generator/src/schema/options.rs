@@ -1,0 +1,175 @@
+//! Everything that shapes a schema.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+macro_rules! choices {
+    ($($(#[$doc:meta])* $name:ident { $($(#[$attribute:meta])* $variant:ident = $text:literal,)* })*) => {$(
+        $(#[$doc])*
+        #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum, schemars::JsonSchema)]
+        #[non_exhaustive]
+        pub enum $name {
+            $($(#[$attribute])* #[serde(rename = $text)] #[value(name = $text)] $variant,)*
+        }
+
+        impl std::fmt::Display for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.write_str(match self { $(Self::$variant => $text,)* })
+            }
+        }
+    )*};
+}
+
+choices! {
+    /// Which types get a definition of their own.
+    Expose {
+        /// Every named type.
+        All = "all",
+        /// None but the root.
+        None = "none",
+        /// The exported types.
+        #[default]
+        Export = "export",
+    }
+
+    /// How much of JSDoc is read.
+    JsDoc {
+        /// Nothing but `@hidden`.
+        None = "none",
+        /// The tags that are JSON Schema keywords.
+        Basic = "basic",
+        /// Those, and descriptions, `@nullable`, `@asType` and `@example`.
+        #[default]
+        Extended = "extended",
+    }
+
+    /// What becomes of functions, and of other types with no JSON form.
+    Functions {
+        /// They are errors.
+        Fail = "fail",
+        /// They become a `$comment`.
+        #[default]
+        Comment = "comment",
+        /// They are left out.
+        Hide = "hide",
+    }
+
+    /// How a schema is divided into definitions.
+    Layout {
+        /// A definition for each exposed declaration, as ts-json-schema-generator has it.
+        #[default]
+        Declared = "declared",
+        /// For code generators: helpers inlined, repeated shapes shared, and titles.
+        Compact = "compact",
+    }
+
+    /// The schema language.
+    Dialect {
+        /// JSON Schema draft 4.
+        Draft04 = "draft-04",
+        /// JSON Schema draft 7.
+        #[default]
+        Draft07 = "draft-07",
+        /// JSON Schema 2019-09.
+        Draft2019 = "2019-09",
+        /// JSON Schema 2020-12.
+        Draft2020 = "2020-12",
+        /// The components of an OpenAPI 3.0 document.
+        OpenApi30 = "openapi-3.0",
+        /// The components of an OpenAPI 3.1 document.
+        OpenApi31 = "openapi-3.1",
+    }
+}
+
+/// Everything that shapes a schema. The defaults are those of the command.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Options {
+    /// The schema's `$id`.
+    pub id: Option<String>,
+    /// Which types get a definition of their own.
+    pub expose: Expose,
+    /// How much of JSDoc is read.
+    pub js_doc: JsDoc,
+    /// Adds `markdownDescription`, with the comment's line breaks.
+    pub markdown_description: bool,
+    /// Adds `fullDescription`, with the whole comment.
+    pub full_description: bool,
+    /// What becomes of functions.
+    pub functions: Functions,
+    /// The root is a `$ref` to a definition.
+    pub top_ref: bool,
+    /// Names in a `$ref` are percent-encoded.
+    pub ref_encode: bool,
+    /// More JSDoc tags to copy into the schema.
+    pub validation_keywords: Vec<String>,
+    /// Objects without an index signature allow other properties.
+    pub additional_properties: bool,
+    /// How the schema is divided into definitions.
+    pub layout: Layout,
+    /// The schema language.
+    pub dialect: Dialect,
+    /// The text has no white space.
+    pub minify: bool,
+    /// Keys stay in the order of the source instead of being sorted.
+    pub unstable: bool,
+    /// By a type's name, the schema that stands for it.
+    pub overrides: BTreeMap<String, serde_json::Value>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            id: None,
+            expose: Expose::default(),
+            js_doc: JsDoc::default(),
+            markdown_description: false,
+            full_description: false,
+            functions: Functions::default(),
+            top_ref: true,
+            ref_encode: true,
+            validation_keywords: Vec::new(),
+            additional_properties: false,
+            layout: Layout::default(),
+            dialect: Dialect::default(),
+            minify: false,
+            unstable: false,
+            overrides: BTreeMap::new(),
+        }
+    }
+}
+
+impl Dialect {
+    pub(crate) fn is_openapi(self) -> bool {
+        matches!(self, Self::OpenApi30 | Self::OpenApi31)
+    }
+
+    /// Draft 4, or OpenAPI's cut of it.
+    pub(crate) fn is_draft4_based(self) -> bool {
+        matches!(self, Self::Draft04 | Self::OpenApi30)
+    }
+
+    pub(crate) fn has_prefix_items(self) -> bool {
+        matches!(self, Self::Draft2020 | Self::OpenApi31)
+    }
+
+    pub(crate) fn meta_schema(self) -> Option<&'static str> {
+        match self {
+            Self::Draft04 => Some("http://json-schema.org/draft-04/schema#"),
+            Self::Draft07 => Some("http://json-schema.org/draft-07/schema#"),
+            Self::Draft2019 => Some("https://json-schema.org/draft/2019-09/schema"),
+            Self::Draft2020 => Some("https://json-schema.org/draft/2020-12/schema"),
+            Self::OpenApi30 | Self::OpenApi31 => None,
+        }
+    }
+
+    /// The keys under which definitions stand.
+    pub(crate) fn definitions_path(self) -> &'static [&'static str] {
+        match self {
+            Self::Draft04 | Self::Draft07 => &["definitions"],
+            Self::Draft2019 | Self::Draft2020 => &["$defs"],
+            Self::OpenApi30 | Self::OpenApi31 => &["components", "schemas"],
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! Globs, matched one path step at a time so that only folders that can hold a match are listed.
+
+use camino::{Utf8Path, Utf8PathBuf};
+use globset::{GlobBuilder, GlobMatcher};
+use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
+
+use super::{EntryKind, FileSystem, is_typescript, join};
+
+/// A glob and the folder that it is relative to. The folder's own name is never read as a glob.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Pattern {
+    pub base: Utf8PathBuf,
+    pub glob: String,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct FileSet {
+    pub include: Vec<Pattern>,
+    /// A folder that matches is left out with all that it holds.
+    pub exclude: Vec<Pattern>,
+    pub typescript_only: bool,
+}
+
+enum Step {
+    Name(String),
+    Wildcard { text: String, matcher: Option<GlobMatcher> },
+    AnyFolders,
+}
+
+impl Step {
+    fn new(text: &str) -> Self {
+        match text {
+            "**" => Self::AnyFolders,
+            _ if !text.contains(['*', '?', '[', '{']) => Self::Name(text.to_owned()),
+            _ => {
+                // `*` and `*.ts` are most globs, and need no regular expression.
+                let is_suffix = text.strip_prefix('*').is_some_and(|rest| !rest.contains(['*', '?', '[', '{']));
+                let glob = (!is_suffix).then(|| GlobBuilder::new(text).backslash_escape(false).build().ok()).flatten();
+                Self::Wildcard { text: text.to_owned(), matcher: glob.map(|glob| glob.compile_matcher()) }
+            }
+        }
+    }
+
+    fn matches(&self, name: &str) -> bool {
+        match self {
+            Self::Name(text) => text == name,
+            // `[id]` is a common name for a folder, so a step also matches its own text.
+            Self::Wildcard { text, .. } if text == name => true,
+            Self::Wildcard { text, .. } if name.starts_with('.') && !text.starts_with('.') => false,
+            Self::Wildcard { matcher: Some(matcher), .. } => matcher.is_match(name),
+            Self::Wildcard { text, .. } => text.strip_prefix('*').is_some_and(|suffix| name.ends_with(suffix)),
+            Self::AnyFolders => !name.starts_with('.'),
+        }
+    }
+}
+
+impl Pattern {
+    pub fn new(base: &Utf8Path, glob: impl Into<String>) -> Self {
+        Self { base: base.to_owned(), glob: glob.into() }
+    }
+
+    /// The folder before the first wildcard, and the steps from there; once for each choice in `{a/b,c}`.
+    fn compile(&self) -> Vec<(Utf8PathBuf, Vec<Step>)> {
+        let choices = self.glob.split_once('{').and_then(|(head, rest)| Some((head, rest.split_once('}')?)));
+        if let Some((head, (choices, tail))) = choices.filter(|(_, (choices, _))| choices.contains('/')) {
+            return choices
+                .split(',')
+                .flat_map(|one| Self::new(&self.base, format!("{head}{one}{tail}")).compile())
+                .collect();
+        }
+        let mut start = self.base.clone();
+        let mut steps = Vec::new();
+        for text in Utf8Path::new(&self.glob) {
+            match Step::new(text) {
+                Step::Name(name) if steps.is_empty() => start = join(&start, name),
+                step => steps.push(step),
+            }
+        }
+        if matches!(steps.last(), Some(Step::AnyFolders)) {
+            steps.push(Step::new("*"));
+        }
+        vec![(start, steps)]
+    }
+}
+
+impl FileSet {
+    /// Globs as a user writes them: one that starts with `!` excludes.
+    pub fn of_globs(base: &Utf8Path, globs: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        let mut set = Self { include: Vec::new(), exclude: Vec::new(), typescript_only: false };
+        for glob in globs {
+            match glob.as_ref().strip_prefix('!') {
+                Some(excluded) => set.exclude.push(Pattern::new(base, excluded)),
+                None => set.include.push(Pattern::new(base, glob.as_ref())),
+            }
+        }
+        set
+    }
+
+    pub(super) fn list(&self, file_system: &dyn FileSystem, listed: &mut FxHashSet<Utf8PathBuf>) -> Vec<Utf8PathBuf> {
+        let exclude = self.exclude.iter().flat_map(Pattern::compile).collect();
+        let mut walk = Walk { set: self, file_system, listed, exclude, open: Vec::new(), found: Vec::new() };
+        for (start, steps) in self.include.iter().flat_map(Pattern::compile) {
+            walk.visit(&start, None, &steps);
+        }
+        walk.found.sort_unstable_by(|a, b| a.as_str().cmp(b.as_str()));
+        walk.found.dedup();
+        walk.found
+    }
+}
+
+struct Walk<'a> {
+    set: &'a FileSet,
+    file_system: &'a dyn FileSystem,
+    listed: &'a mut FxHashSet<Utf8PathBuf>,
+    exclude: Vec<(Utf8PathBuf, Vec<Step>)>,
+    /// The real paths of the folders that `**` is inside, to notice a loop of links.
+    open: Vec<Utf8PathBuf>,
+    found: Vec<Utf8PathBuf>,
+}
+
+fn matches_start(steps: &[Step], names: &[&str]) -> bool {
+    match (steps, names) {
+        ([], _) => true,
+        ([Step::AnyFolders, rest @ ..], _) => (0..=names.len()).any(|skip| matches_start(rest, &names[skip..])),
+        ([step, rest @ ..], [name, names @ ..]) => step.matches(name) && matches_start(rest, names),
+        (_, []) => false,
+    }
+}
+
+impl Walk<'_> {
+    fn is_excluded(&self, path: &Utf8Path) -> bool {
+        self.exclude.iter().any(|(start, steps)| {
+            path.strip_prefix(start).is_ok_and(|rest| matches_start(steps, &rest.iter().collect::<Vec<_>>()))
+        })
+    }
+
+    fn visit(&mut self, path: &Utf8Path, kind: Option<EntryKind>, steps: &[Step]) {
+        if self.is_excluded(path) {
+            return;
+        }
+        match steps {
+            [] => {
+                if kind.is_none() {
+                    self.listed.insert(super::folder_of(path).to_owned());
+                }
+                let is_wanted = !self.set.typescript_only || is_typescript(path.as_str());
+                if is_wanted && kind.or_else(|| self.file_system.kind(path)) == Some(EntryKind::File) {
+                    self.found.push(path.to_owned());
+                }
+            }
+            _ if kind == Some(EntryKind::File) => {}
+            [Step::Name(name), rest @ ..] => self.visit(&join(path, name), None, rest),
+            [Step::Wildcard { .. }, ..] => {
+                let entries = self.entries(path);
+                self.visit_entries(path, &entries, steps);
+            }
+            [Step::AnyFolders, rest @ ..] => {
+                let real = self.file_system.real_path(path);
+                if self.open.contains(&real) {
+                    return;
+                }
+                self.open.push(real);
+                let entries = self.entries(path);
+                match rest {
+                    [Step::Wildcard { .. }, ..] => self.visit_entries(path, &entries, rest),
+                    _ => self.visit(path, kind, rest),
+                }
+                for (name, kind) in &entries {
+                    if *kind == EntryKind::Folder && steps[0].matches(name) {
+                        self.visit(&path.join(name), Some(*kind), steps);
+                    }
+                }
+                self.open.pop();
+            }
+        }
+    }
+
+    /// What a wildcard may match in `folder`.
+    fn entries(&mut self, folder: &Utf8Path) -> Vec<(String, EntryKind)> {
+        self.listed.insert(folder.to_owned());
+        let mut entries = self.file_system.list(folder);
+        entries.retain(|(name, _)| name != "node_modules" && !is_build_cache(self.file_system, folder, name));
+        entries
+    }
+
+    fn visit_entries(&mut self, folder: &Utf8Path, entries: &[(String, EntryKind)], steps: &[Step]) {
+        for (name, kind) in entries.iter().filter(|(name, _)| steps[0].matches(name)) {
+            self.visit(&folder.join(name), Some(*kind), &steps[1..]);
+        }
+    }
+}
+
+/// Cargo's `target` folder is huge, always changing, and often right beside a tsconfig that includes everything.
+fn is_build_cache(file_system: &dyn FileSystem, folder: &Utf8Path, name: &str) -> bool {
+    name == "target" && file_system.kind(&folder.join("target/CACHEDIR.TAG")).is_some()
+}

@@ -1,0 +1,120 @@
+//! Where files come from: the disk, memory, or (in `project`) git's index.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::io::{self, Read};
+
+use camino::{Utf8Path, Utf8PathBuf};
+
+use crate::diagnostics::limits::FILE_BYTES;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum EntryKind {
+    File,
+    Folder,
+}
+
+/// Paths are absolute, and links are followed.
+pub trait FileSystem {
+    fn read(&self, path: &Utf8Path) -> io::Result<Vec<u8>>;
+    /// A schema may be larger than any input.
+    fn read_output(&self, path: &Utf8Path) -> io::Result<Vec<u8>> {
+        if self.kind(path) == Some(EntryKind::File) { fs::read(path) } else { Err(io::ErrorKind::NotFound.into()) }
+    }
+    fn kind(&self, path: &Utf8Path) -> Option<EntryKind>;
+    /// Empty where `folder` cannot be listed.
+    fn list(&self, folder: &Utf8Path) -> Vec<(String, EntryKind)>;
+    fn real_path(&self, path: &Utf8Path) -> Utf8PathBuf;
+}
+
+pub struct Disk;
+
+/// Pipes and devices are neither: reading one may never end.
+fn kind_of(file_type: fs::FileType) -> Option<EntryKind> {
+    if file_type.is_dir() { Some(EntryKind::Folder) } else { file_type.is_file().then_some(EntryKind::File) }
+}
+
+impl Disk {
+    /// All of `reader`, up to the limit on a file's size.
+    pub fn read_all(reader: impl Read, expected_size: u64) -> io::Result<Vec<u8>> {
+        let too_large = || {
+            io::Error::new(
+                io::ErrorKind::FileTooLarge,
+                format!("it is larger than the limit of {} MiB", FILE_BYTES >> 20),
+            )
+        };
+        if expected_size > FILE_BYTES {
+            return Err(too_large());
+        }
+        let mut bytes = Vec::with_capacity(expected_size as usize + 1);
+        reader.take(FILE_BYTES + 1).read_to_end(&mut bytes)?;
+        if bytes.len() as u64 > FILE_BYTES { Err(too_large()) } else { Ok(bytes) }
+    }
+}
+
+impl FileSystem for Disk {
+    fn read(&self, path: &Utf8Path) -> io::Result<Vec<u8>> {
+        let file = fs::File::open(path)?;
+        Self::read_all(&file, file.metadata()?.len())
+    }
+
+    fn kind(&self, path: &Utf8Path) -> Option<EntryKind> {
+        kind_of(fs::metadata(path).ok()?.file_type())
+    }
+
+    fn list(&self, folder: &Utf8Path) -> Vec<(String, EntryKind)> {
+        let describe = |entry: fs::DirEntry| {
+            let name = entry.file_name().into_string().ok()?;
+            let file_type = entry.file_type().ok()?;
+            let kind = if file_type.is_symlink() { self.kind(&folder.join(&name)) } else { kind_of(file_type) };
+            Some((name, kind?))
+        };
+        fs::read_dir(folder).into_iter().flatten().flatten().filter_map(describe).collect()
+    }
+
+    fn real_path(&self, path: &Utf8Path) -> Utf8PathBuf {
+        let real = dunce::canonicalize(path).ok().and_then(|real| Utf8PathBuf::from_path_buf(real).ok());
+        real.unwrap_or_else(|| path.to_owned())
+    }
+}
+
+/// Files in memory, laid over the disk.
+pub struct Memory(pub BTreeMap<Utf8PathBuf, String>);
+
+impl Memory {
+    fn below<'a>(&'a self, folder: &'a Utf8Path) -> impl Iterator<Item = &'a Utf8Path> {
+        self.0.range(folder.to_owned()..).map_while(move |(path, _)| path.strip_prefix(folder).ok())
+    }
+}
+
+impl FileSystem for Memory {
+    fn read(&self, path: &Utf8Path) -> io::Result<Vec<u8>> {
+        self.0.get(path).map_or_else(|| Disk.read(path), |text| Ok(text.clone().into_bytes()))
+    }
+
+    fn kind(&self, path: &Utf8Path) -> Option<EntryKind> {
+        match self.below(path).next() {
+            Some(rest) if rest.as_str().is_empty() => Some(EntryKind::File),
+            Some(_) => Some(EntryKind::Folder),
+            None => Disk.kind(path),
+        }
+    }
+
+    fn list(&self, folder: &Utf8Path) -> Vec<(String, EntryKind)> {
+        let mut entries: BTreeMap<_, _> = Disk.list(folder).into_iter().collect();
+        entries.extend(self.below(folder).filter_map(EntryKind::first_step));
+        entries.into_iter().collect()
+    }
+
+    fn real_path(&self, path: &Utf8Path) -> Utf8PathBuf {
+        if self.below(path).next().is_some() { path.to_owned() } else { Disk.real_path(path) }
+    }
+}
+
+impl EntryKind {
+    /// The folder entry through which the relative path of a file leads.
+    pub fn first_step(file: &Utf8Path) -> Option<(String, Self)> {
+        let mut steps = file.iter();
+        Some((steps.next()?.to_owned(), if steps.next().is_some() { Self::Folder } else { Self::File }))
+    }
+}

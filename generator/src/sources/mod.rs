@@ -1,0 +1,252 @@
+//! The only way to read input. [`Sources`] records everything that a result depends on.
+
+mod decode;
+mod file_set;
+mod file_system;
+pub mod json;
+mod outline;
+mod package;
+mod resolve;
+mod tsconfig;
+
+use std::cell::{Cell, RefCell};
+use std::hash::{Hash, Hasher};
+use std::io;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use camino::{Utf8Component, Utf8Path, Utf8PathBuf};
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
+
+use crate::diagnostics::{Code, Diagnostic, SourceText, display_path};
+pub use decode::decode;
+pub use file_set::{FileSet, Pattern};
+pub use file_system::{Disk, EntryKind, FileSystem, Memory};
+pub use outline::Outline;
+pub use resolve::Resolver;
+pub use tsconfig::Tsconfig;
+
+/// A question put to the file system.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Probe {
+    Content(Utf8PathBuf),
+    /// Less than the content, so that most edits to a file that no root needs change nothing.
+    Outline(Utf8PathBuf),
+    Kind(Utf8PathBuf),
+    RealPath(Utf8PathBuf),
+    Matches(FileSet),
+    /// A file that we write.
+    Output(Utf8PathBuf),
+}
+
+impl Probe {
+    pub fn path(&self) -> Option<&Utf8Path> {
+        match self {
+            Self::Content(path)
+            | Self::Outline(path)
+            | Self::Kind(path)
+            | Self::RealPath(path)
+            | Self::Output(path) => Some(path),
+            Self::Matches(_) => None,
+        }
+    }
+}
+
+/// A file that was read.
+#[derive(Clone)]
+pub struct Input {
+    pub source: Arc<SourceText>,
+    pub digest: u64,
+}
+
+type Memo<K, V> = RefCell<FxHashMap<K, V>>;
+
+/// One run's view of the files. Each question is asked once, so the run sees one state of each file.
+pub struct Sources {
+    file_system: Box<dyn FileSystem>,
+    contents: Memo<String, Result<Input, Diagnostic>>,
+    outlines: Memo<String, Rc<Outline>>,
+    kinds: Memo<String, Option<EntryKind>>,
+    real_paths: Memo<String, Utf8PathBuf>,
+    matches: Memo<FileSet, Rc<[Utf8PathBuf]>>,
+    listed: RefCell<FxHashSet<Utf8PathBuf>>,
+    probes: RefCell<FxHashSet<Probe>>,
+    recording: Cell<bool>,
+}
+
+fn memoized<V: Clone>(memo: &Memo<String, V>, path: &Utf8Path, compute: impl FnOnce() -> V) -> V {
+    if let Some(known) = memo.borrow().get(path.as_str()) {
+        return known.clone();
+    }
+    let value = compute();
+    memo.borrow_mut().insert(path.to_string(), value.clone());
+    value
+}
+
+impl Sources {
+    pub fn new(file_system: impl FileSystem + 'static) -> Self {
+        Self {
+            file_system: Box::new(file_system),
+            contents: Memo::default(),
+            outlines: Memo::default(),
+            kinds: Memo::default(),
+            real_paths: Memo::default(),
+            matches: Memo::default(),
+            listed: RefCell::default(),
+            probes: RefCell::default(),
+            recording: Cell::new(true),
+        }
+    }
+
+    /// For a call that keeps no cache, and so has no use for [`Self::take_probes`].
+    pub fn unrecorded(self) -> Self {
+        Self { recording: Cell::new(false), ..self }
+    }
+
+    /// Runs `ask` without recording: for questions that no result depends on.
+    pub fn quietly<T>(&self, ask: impl FnOnce() -> T) -> T {
+        let was_recording = self.recording.replace(false);
+        let answer = ask();
+        self.recording.set(was_recording);
+        answer
+    }
+
+    fn record(&self, probe: impl FnOnce() -> Probe) {
+        if self.recording.get() {
+            self.probes.borrow_mut().insert(probe());
+        }
+    }
+
+    fn load(&self, path: &Utf8Path) -> Result<Input, Diagnostic> {
+        memoized(&self.contents, path, || {
+            let bytes = self.file_system.read(path).map_err(|error| unreadable(path, &error))?;
+            let digest = xxh3_64(&bytes);
+            Ok(Input { source: Arc::new(decode(path, bytes)?), digest })
+        })
+    }
+
+    pub fn read(&self, path: &Utf8Path) -> Result<Input, Diagnostic> {
+        self.record(|| Probe::Content(path.to_owned()));
+        self.load(path)
+    }
+
+    /// What stands where a schema is to be written. Git may have turned its line ends into CRLF, which is no change.
+    pub fn read_output(&self, path: &Utf8Path) -> Option<Vec<u8>> {
+        self.record(|| Probe::Output(path.to_owned()));
+        let mut bytes = self.file_system.read_output(path).ok()?;
+        if memchr::memchr(b'\r', &bytes).is_some() {
+            bytes.retain(|&byte| byte != b'\r');
+        }
+        Some(bytes)
+    }
+
+    /// What a file imports and whether it may declare globals, found without parsing it.
+    pub fn outline(&self, path: &Utf8Path) -> Rc<Outline> {
+        self.record(|| Probe::Outline(path.to_owned()));
+        memoized(&self.outlines, path, || {
+            Rc::new(match self.load(path) {
+                Ok(input) => Outline::of(&input.source.text),
+                // A file in a legacy code page matters only if it declares globals; then it is read, and reported.
+                Err(_) => self
+                    .file_system
+                    .read(path)
+                    .map_or_else(|_| Outline::default(), |bytes| Outline::of(&String::from_utf8_lossy(&bytes))),
+            })
+        })
+    }
+
+    pub fn kind(&self, path: &Utf8Path) -> Option<EntryKind> {
+        self.record(|| Probe::Kind(path.to_owned()));
+        memoized(&self.kinds, path, || self.file_system.kind(path))
+    }
+
+    pub fn is_file(&self, path: &Utf8Path) -> bool {
+        self.kind(path) == Some(EntryKind::File)
+    }
+
+    pub fn is_folder(&self, path: &Utf8Path) -> bool {
+        self.kind(path) == Some(EntryKind::Folder)
+    }
+
+    pub fn real_path(&self, path: &Utf8Path) -> Utf8PathBuf {
+        self.record(|| Probe::RealPath(path.to_owned()));
+        memoized(&self.real_paths, path, || self.file_system.real_path(path))
+    }
+
+    /// The files of `set`, sorted.
+    pub fn matches(&self, set: &FileSet) -> Rc<[Utf8PathBuf]> {
+        self.record(|| Probe::Matches(set.clone()));
+        let mut matches = self.matches.borrow_mut();
+        let list = |_: &FileSet| set.list(&*self.file_system, &mut self.listed.borrow_mut()).into();
+        matches.entry(set.clone()).or_insert_with_key(list).clone()
+    }
+
+    /// The nearest file called `name` in `folder` or above it.
+    pub fn find_upward(&self, folder: &Utf8Path, name: &str) -> Option<Utf8PathBuf> {
+        folder.ancestors().map(|ancestor| ancestor.join(name)).find(|path| self.is_file(path))
+    }
+
+    /// A digest of the answer to `probe`.
+    pub fn answer(&self, probe: &Probe) -> u64 {
+        match probe {
+            Probe::Content(path) => self.read(path).map_or(0, |input| input.digest),
+            Probe::Outline(path) => digest_of(&(&*self.outline(path), self.load(path).is_ok())),
+            Probe::Kind(path) => self.kind(path).map_or(0, |kind| 1 + kind as u64),
+            Probe::RealPath(path) => digest_of(&self.real_path(path).as_str()),
+            Probe::Matches(set) => digest_of(&self.matches(set)),
+            Probe::Output(path) => self.read_output(path).map_or(0, |bytes| xxh3_64(&bytes)),
+        }
+    }
+
+    /// The questions asked since the last call.
+    pub fn take_probes(&self) -> FxHashSet<Probe> {
+        self.probes.take()
+    }
+
+    pub fn all_files_read(&self) -> FxHashSet<Probe> {
+        self.contents.borrow().keys().map(|path| Probe::Content(path.into())).collect()
+    }
+
+    /// Every folder that a glob has looked into, or looked for.
+    pub fn listed_folders(&self) -> FxHashSet<Utf8PathBuf> {
+        self.listed.borrow().clone()
+    }
+}
+
+pub fn digest_of(value: &impl Hash) -> u64 {
+    let mut hasher = Xxh3Default::new();
+    value.hash(&mut hasher);
+    hasher.finish()
+}
+
+pub fn unreadable(path: &Utf8Path, error: &io::Error) -> Diagnostic {
+    let code = if error.kind() == io::ErrorKind::FileTooLarge { Code::Limit } else { Code::Unreadable };
+    Diagnostic::new(code, format!("cannot read {}: {error}", display_path(path)))
+}
+
+/// `base` joined with `relative`, with `.` and `..` worked out as the compiler does: without following links.
+pub fn join(base: &Utf8Path, relative: impl AsRef<Utf8Path>) -> Utf8PathBuf {
+    let mut path = base.to_owned();
+    for step in relative.as_ref().components() {
+        match step {
+            Utf8Component::CurDir => {}
+            Utf8Component::ParentDir => _ = path.pop(),
+            _ => path.push(step),
+        }
+    }
+    path
+}
+
+pub fn folder_of(path: &Utf8Path) -> &Utf8Path {
+    path.parent().unwrap_or(path)
+}
+
+pub fn is_in_package(path: &Utf8Path) -> bool {
+    path.as_str().contains("node_modules") && path.components().any(|step| step.as_str() == "node_modules")
+}
+
+pub fn is_typescript(name: &str) -> bool {
+    [".ts", ".tsx", ".mts", ".cts"].iter().any(|extension| name.ends_with(extension))
+}

@@ -1,0 +1,271 @@
+//! Statements that declare, import or export.
+
+use oxc_ast::ast::{self, Statement};
+
+use super::functions::Binding;
+use super::{Lowering, ident, span_of};
+use crate::diagnostics::Span;
+use crate::syntax::tree::*;
+
+pub fn makes_module(statement: &Statement<'_>) -> bool {
+    match statement {
+        Statement::TSImportEqualsDeclaration(import) => import.module_reference.is_external(),
+        _ => statement.is_module_declaration(),
+    }
+}
+
+/// An ambient block exports all its declarations, unless it has one of these.
+fn lists_exports(statement: &Statement<'_>) -> bool {
+    match statement {
+        Statement::ExportDefaultDeclaration(export) => export.declaration.is_expression(),
+        _ => matches!(
+            statement,
+            Statement::ExportNamedDeclaration(_)
+                | Statement::ExportFromDeclaration(_)
+                | Statement::ExportAllDeclaration(_)
+                | Statement::TSExportAssignment(_)
+        ),
+    }
+}
+
+fn export_name(name: &ast::ModuleExportName<'_>) -> Ident {
+    ident(&name.name(), name)
+}
+
+fn import(source: &ast::StringLiteral<'_>, name: Option<Ident>) -> DeclarationKind {
+    let what = name.map_or(Imported::Namespace, |name| Imported::Named(Box::new(name)));
+    DeclarationKind::Import { from: Box::new(ident(&source.value, source)), what }
+}
+
+impl Lowering<'_> {
+    /// The statements of a file or a namespace.
+    pub(super) fn block(&mut self, statements: &[Statement<'_>], is_ambient: bool) {
+        let is_script = self.scope == ScopeId::TOP && !self.module.is_module;
+        let exports_all = is_ambient && !is_script && !statements.iter().any(lists_exports);
+        for statement in statements {
+            let doc = self.doc_before(statement);
+            match statement {
+                Statement::TSImportEqualsDeclaration(_) => {
+                    self.declaration(statement.to_declaration(), Export::No, doc, is_ambient)
+                }
+                _ if let Some(declaration) = statement.as_declaration() => {
+                    self.declaration(declaration, if exports_all { Export::Yes } else { Export::No }, doc, is_ambient);
+                }
+                _ => self.module_statement(statement, doc, is_ambient),
+            }
+            self.mentioned.clear();
+        }
+    }
+
+    fn add(&mut self, id: Ident, export: Export, kind: DeclarationKind) {
+        self.declare(None, Declaration { id, doc: None, export, kind });
+    }
+
+    fn module_statement(&mut self, statement: &Statement<'_>, doc: Option<Span>, is_ambient: bool) {
+        match statement {
+            Statement::ImportDeclaration(node) => self.imports(node),
+            Statement::ExportDeclaration(node) => {
+                // Decorators may stand between a class's comment and its `export`.
+                let doc = doc.or_else(|| match &node.declaration {
+                    ast::Declaration::ClassDeclaration(class) => self.doc_before(class.decorators.first()?),
+                    _ => None,
+                });
+                self.declaration(&node.declaration, Export::Yes, doc, is_ambient);
+            }
+            Statement::ExportNamedDeclaration(node) => {
+                for specifier in &node.specifiers {
+                    let path = Path {
+                        head: Head::Scope(self.scope),
+                        first: export_name(&specifier.local),
+                        rest: Box::default(),
+                    };
+                    self.add(export_name(&specifier.exported), Export::Only, DeclarationKind::Link(Box::new(path)));
+                }
+            }
+            Statement::ExportFromDeclaration(node) => {
+                for specifier in &node.specifiers {
+                    self.add(
+                        export_name(&specifier.exported),
+                        Export::Only,
+                        import(&node.source, Some(export_name(&specifier.local))),
+                    );
+                }
+            }
+            Statement::ExportAllDeclaration(node) => match &node.exported {
+                Some(name) => self.add(export_name(name), Export::Only, import(&node.source, None)),
+                None => {
+                    self.module.scopes[self.scope.0 as usize].star_exports.push(ident(&node.source.value, &node.source))
+                }
+            },
+            Statement::ExportDefaultDeclaration(node) => {
+                let (name, kind) = match &node.declaration {
+                    ast::ExportDefaultDeclarationKind::FunctionDeclaration(function) => {
+                        (function.id.as_ref(), DeclarationKind::Function(self.function(function.as_ref().into())))
+                    }
+                    ast::ExportDefaultDeclarationKind::ClassDeclaration(class) => {
+                        (class.id.as_ref(), self.class(class))
+                    }
+                    ast::ExportDefaultDeclarationKind::TSInterfaceDeclaration(interface) => {
+                        (Some(&interface.id), self.interface(interface))
+                    }
+                    value => return self.export_value("default", value.to_expression()),
+                };
+                let id = name.map_or_else(|| ident("default", statement), |name| ident(&name.name, name));
+                self.declare(None, Declaration { id, doc, export: Export::Default, kind });
+            }
+            Statement::TSExportAssignment(node) => self.export_value(EXPORT_ASSIGNMENT, &node.expression),
+            Statement::TSNamespaceExportDeclaration(node) => {
+                self.add(ident(&node.id.name, &node.id), Export::No, DeclarationKind::GlobalAlias)
+            }
+            _ => {}
+        }
+    }
+
+    fn imports(&mut self, node: &ast::ImportDeclaration<'_>) {
+        let specifiers = node.specifiers.as_ref().map_or(&[][..], |specifiers| specifiers);
+        if specifiers.is_empty() {
+            self.module.references.push(FileReference::Import(node.source.value.as_str().into()));
+        }
+        for specifier in specifiers {
+            let imported = match specifier {
+                ast::ImportDeclarationSpecifier::ImportSpecifier(named) => Some(export_name(&named.imported)),
+                ast::ImportDeclarationSpecifier::ImportDefaultSpecifier(_) => Some(ident("default", specifier)),
+                ast::ImportDeclarationSpecifier::ImportNamespaceSpecifier(_) => None,
+            };
+            self.add(ident(&specifier.local().name, specifier.local()), Export::No, import(&node.source, imported));
+        }
+    }
+
+    /// `export default value` and `export = value`. A name brings its types along.
+    pub(super) fn export_value(&mut self, name: &str, value: &ast::Expression<'_>) {
+        let kind = match self.dotted_name(value) {
+            Some(path) => DeclarationKind::Link(Box::new(path)),
+            None => DeclarationKind::Variable(Box::new(Variable {
+                is_const: false,
+                annotation: None,
+                value: Some(self.expr(value)),
+            })),
+        };
+        self.add(ident(name, value), Export::Only, kind);
+    }
+
+    fn dotted_name(&self, mut value: &ast::Expression<'_>) -> Option<Path> {
+        let mut rest = Vec::new();
+        while let ast::Expression::StaticMemberExpression(access) = value {
+            rest.push(ident(&access.property.name, &access.property));
+            value = &access.object;
+        }
+        let ast::Expression::Identifier(first) = value else { return None };
+        Some(Path {
+            head: Head::Scope(self.scope),
+            first: ident(&first.name, value),
+            rest: rest.into_iter().rev().collect(),
+        })
+    }
+
+    pub(super) fn variables(&mut self, node: &ast::VariableDeclaration<'_>, export: Export, doc: Option<Span>) {
+        for variable in &node.declarations {
+            let annotation = self.annotation(variable.type_annotation.as_deref());
+            // Beside an annotation, a value matters only where it narrows a union or gives an enum member its value.
+            let is_needed = |value: &&ast::Expression<'_>| annotation.is_none() || value.is_literal();
+            let value = variable.init.as_ref().filter(is_needed).map(|value| self.expr(value));
+            self.bind(
+                &variable.id,
+                annotation,
+                value,
+                Binding { is_const: !matches!(node.kind.as_str(), "let" | "var"), export, doc },
+            );
+        }
+    }
+
+    pub(super) fn declaration(
+        &mut self,
+        node: &ast::Declaration<'_>,
+        export: Export,
+        doc: Option<Span>,
+        is_ambient: bool,
+    ) {
+        let is_ambient = is_ambient || node.declare();
+        let (name, kind) = match node {
+            ast::Declaration::VariableDeclaration(variables) => return self.variables(variables, export, doc),
+            ast::Declaration::FunctionDeclaration(function) => {
+                (function.id.as_ref(), DeclarationKind::Function(self.function(function.as_ref().into())))
+            }
+            ast::Declaration::ClassDeclaration(class) => (class.id.as_ref(), self.class(class)),
+            ast::Declaration::TSInterfaceDeclaration(interface) => (Some(&interface.id), self.interface(interface)),
+            ast::Declaration::TSTypeAliasDeclaration(alias) => {
+                let type_params = self.type_params(alias.type_parameters.as_deref());
+                (Some(&alias.id), DeclarationKind::Alias { type_params, body: self.ty(&alias.type_annotation) })
+            }
+            ast::Declaration::TSEnumDeclaration(node) => {
+                (Some(&node.id), DeclarationKind::Enum(self.in_new_scope(|this| this.enum_members(node))))
+            }
+            ast::Declaration::TSNamespaceDeclaration(namespace) => {
+                (Some(&namespace.id), self.namespace(namespace, is_ambient))
+            }
+            ast::Declaration::TSExternalModuleDeclaration(module) => {
+                let body = module.body.as_ref().map(|block| self.in_new_scope(|this| this.block(&block.body, true)));
+                return self.add(ident(&module.id.value, &module.id), Export::No, DeclarationKind::AmbientModule(body));
+            }
+            ast::Declaration::TSGlobalDeclaration(global) => {
+                let body = self.in_new_scope(|this| this.block(&global.body.body, true));
+                return self.add(ident("global", &global.global_span), Export::No, DeclarationKind::Global(body));
+            }
+            ast::Declaration::TSImportEqualsDeclaration(node) => {
+                (Some(&node.id), self.import_equals(&node.module_reference))
+            }
+        };
+        if let Some(name) = name {
+            self.declare(name.symbol_id.get(), Declaration { id: ident(&name.name, name), doc, export, kind });
+        }
+    }
+
+    fn import_equals(&mut self, reference: &ast::TSModuleReference<'_>) -> DeclarationKind {
+        let path = match reference {
+            ast::TSModuleReference::ExternalModuleReference(module) => return import(&module.expression, None),
+            ast::TSModuleReference::IdentifierReference(name) => {
+                Path { head: Head::Scope(self.scope), first: ident(&name.name, reference), rest: Box::default() }
+            }
+            ast::TSModuleReference::QualifiedName(name) => {
+                let left = self.path(&name.left);
+                Path { rest: left.rest.into_iter().chain([ident(&name.right.name, &name.right)]).collect(), ..left }
+            }
+        };
+        DeclarationKind::Link(Box::new(path))
+    }
+
+    fn in_new_scope(&mut self, lower: impl FnOnce(&mut Self)) -> ScopeId {
+        let (outer, inner) = (self.scope, ScopeId(self.module.scopes.len() as u32));
+        self.module.scopes.push(Scope { parent: Some(outer), ..Scope::default() });
+        let mentioned = std::mem::take(&mut self.mentioned);
+        self.scope = inner;
+        self.nested(lower);
+        (self.scope, self.mentioned) = (outer, mentioned);
+        inner
+    }
+
+    fn namespace(&mut self, node: &ast::TSNamespaceDeclaration<'_>, is_ambient: bool) -> DeclarationKind {
+        DeclarationKind::Namespace(self.in_new_scope(|this| match &node.body {
+            ast::TSNamespaceDeclarationBody::TSModuleBlock(block) => this.block(&block.body, is_ambient),
+            ast::TSNamespaceDeclarationBody::TSNamespaceDeclaration(inner) => {
+                let kind = this.namespace(inner, is_ambient);
+                this.add(ident(&inner.id.name, &inner.id), Export::Yes, kind);
+            }
+        }))
+    }
+
+    fn enum_members(&mut self, node: &ast::TSEnumDeclaration<'_>) {
+        let (mut after, mut offset) = (None, 0);
+        for member in &node.body.members {
+            let id = Ident { name: member.id.static_name().as_str().into(), span: span_of(&member.id) };
+            // A cast cannot change the value that the member has at run time.
+            let value = member.initializer.as_ref().map(|value| Box::new(self.expr(value.get_inner_expression())));
+            if value.is_some() {
+                (after, offset) = (Some(id.name.clone()), 0);
+            }
+            let kind = DeclarationKind::EnumMember { value, after: after.clone(), offset };
+            self.declare(None, Declaration { id, doc: self.doc_before(member), export: Export::Yes, kind });
+            offset += 1;
+        }
+    }
+}

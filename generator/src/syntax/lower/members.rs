@@ -1,0 +1,205 @@
+//! Members of interfaces, object types and classes.
+
+use oxc_ast::ast;
+use oxc_span::GetSpan;
+
+use super::{Lowering, span_of};
+use crate::diagnostics::Span;
+use crate::syntax::tree::*;
+
+impl Member {
+    pub(super) fn keyless(span: Span, kind: MemberKind) -> Self {
+        Self { span, doc: None, key: Key::None, optional: false, readonly: false, is_public: true, kind }
+    }
+}
+
+fn is_public(accessibility: Option<ast::TSAccessibility>) -> bool {
+    matches!(accessibility, None | Some(ast::TSAccessibility::Public))
+}
+
+impl Lowering<'_> {
+    pub(super) fn member(&mut self, node: &impl GetSpan, key: &ast::PropertyKey<'_>, kind: MemberKind) -> Member {
+        let lowered = match key {
+            ast::PropertyKey::StaticIdentifier(name) => Key::Name(name.name.as_str().into()),
+            ast::PropertyKey::PrivateIdentifier(name) => Key::Name(format!("#{}", name.name).into()),
+            ast::PropertyKey::StringLiteral(text) => Key::Name(text.value.as_str().into()),
+            ast::PropertyKey::NumericLiteral(number) => Key::Number(number.value),
+            _ => Key::Computed(Box::new(self.expr(key.to_expression()))),
+        };
+        let span = Span { start: span_of(key).start, end: span_of(node).end };
+        let span = Span { end: span.end - u32::from(self.text[span.range()].ends_with([';', ','])), ..span };
+        Member {
+            doc: self.doc_before(node),
+            key: lowered,
+            is_public: !key.is_private_identifier(),
+            ..Member::keyless(span, kind)
+        }
+    }
+
+    fn index_signature(&mut self, node: &ast::TSIndexSignature<'_>) -> Member {
+        let types =
+            [self.ty(&node.parameter.type_annotation.type_annotation), self.ty(&node.type_annotation.type_annotation)];
+        Member {
+            doc: self.doc_before(node),
+            readonly: node.readonly,
+            ..Member::keyless(span_of(node), MemberKind::Index(Box::new(types)))
+        }
+    }
+
+    pub(super) fn signatures(&mut self, nodes: &[ast::TSSignature<'_>]) -> Box<[Member]> {
+        nodes.iter().map(|node| self.signature(node)).collect()
+    }
+
+    fn signature(&mut self, node: &ast::TSSignature<'_>) -> Member {
+        match node {
+            ast::TSSignature::TSIndexSignature(index) => self.index_signature(index),
+            ast::TSSignature::TSPropertySignature(property) => {
+                let implicit_any = || TypeNode { span: span_of(node), kind: TypeKind::Keyword(Keyword::Any) };
+                let kind = MemberKind::Typed(
+                    self.annotation(property.type_annotation.as_deref()).unwrap_or_else(implicit_any),
+                );
+                Member {
+                    optional: property.optional,
+                    readonly: property.readonly,
+                    ..self.member(node, &property.key, kind)
+                }
+            }
+            ast::TSSignature::TSCallSignatureDeclaration(call) => {
+                Member::keyless(span_of(node), MemberKind::Call(self.function(call.as_ref().into())))
+            }
+            ast::TSSignature::TSConstructSignatureDeclaration(construct) => {
+                Member::keyless(span_of(node), MemberKind::Construct(self.function(construct.as_ref().into())))
+            }
+            ast::TSSignature::TSMethodSignature(method) => {
+                let function = self.function(method.as_ref().into());
+                let kind = match method.kind {
+                    ast::TSMethodSignatureKind::Method => MemberKind::Method(function),
+                    ast::TSMethodSignatureKind::Get => MemberKind::Getter(function),
+                    ast::TSMethodSignatureKind::Set => MemberKind::Setter(function),
+                };
+                Member { optional: method.optional, ..self.member(node, &method.key, kind) }
+            }
+        }
+    }
+
+    pub(super) fn interface(&mut self, node: &ast::TSInterfaceDeclaration<'_>) -> DeclarationKind {
+        let mark = self.mentioned.len();
+        let type_params = self.type_params(node.type_parameters.as_deref());
+        let supertype = |base: &ast::TSInterfaceHeritage<'_>| TypeNode {
+            span: span_of(base),
+            kind: self.reference(&base.type_name, base.type_arguments.as_deref()),
+        };
+        let supertypes = node.extends.iter().map(supertype).collect();
+        let members = self.signatures(&node.body.body);
+        let uses_this = self.mentioned.drain(mark..).any(|param| param == Some(TypeParamId::THIS));
+        DeclarationKind::Interface(Box::new(Interface { type_params, supertypes, members, uses_this, class: None }))
+    }
+
+    pub(super) fn class(&mut self, node: &ast::Class<'_>) -> DeclarationKind {
+        let mark = self.mentioned.len();
+        let type_params = self.type_params(node.type_parameters.as_deref());
+        let base = node
+            .heritage
+            .as_ref()
+            .map(|base| (self.expr(&base.expression), self.type_arguments(base.type_arguments.as_deref())));
+        let supertype = |implemented: &ast::TSClassImplements<'_>| TypeNode {
+            span: span_of(implemented),
+            kind: self.reference(&implemented.expression, implemented.type_arguments.as_deref()),
+        };
+        let supertypes = node.implements.iter().map(supertype).collect();
+        let (mut members, mut statics, mut constructors) = (Vec::new(), Vec::new(), Vec::new());
+        for element in &node.body.body {
+            match element {
+                ast::ClassElement::MethodDefinition(method) if method.kind.is_constructor() => {
+                    let function = self.constructor(&method.value);
+                    constructors.push(function);
+                    members.extend(self.parameter_properties(function, method));
+                }
+                _ => if element.r#static() { &mut statics } else { &mut members }
+                    .extend(self.class_member(element, node)),
+            }
+        }
+        let uses_this = self.mentioned.drain(mark..).any(|param| param == Some(TypeParamId::THIS));
+        let class =
+            Class { base, constructors: constructors.into(), statics: statics.into(), is_abstract: node.r#abstract };
+        DeclarationKind::Interface(Box::new(Interface {
+            type_params,
+            supertypes,
+            members: members.into(),
+            uses_this,
+            class: Some(class),
+        }))
+    }
+
+    fn class_member(&mut self, element: &ast::ClassElement<'_>, class: &ast::Class<'_>) -> Option<Member> {
+        let (kind, optional, readonly) = match element {
+            ast::ClassElement::StaticBlock(_) => return None,
+            ast::ClassElement::TSIndexSignature(index) => return Some(self.index_signature(index)),
+            ast::ClassElement::MethodDefinition(method) => {
+                let function = self.function(method.value.as_ref().into());
+                let kind = match method.kind {
+                    ast::MethodDefinitionKind::Get => MemberKind::Getter(function),
+                    ast::MethodDefinitionKind::Set => MemberKind::Setter(function),
+                    _ => MemberKind::Method(function),
+                };
+                (kind, method.optional, false)
+            }
+            ast::ClassElement::PropertyDefinition(field) => {
+                let value = || field.value.as_ref().or_else(|| assigned_in_constructor(class, &field.key));
+                (self.field(field.type_annotation.as_deref(), value), field.optional, field.readonly)
+            }
+            ast::ClassElement::AccessorProperty(field) => {
+                (self.field(field.type_annotation.as_deref(), || field.value.as_ref()), false, false)
+            }
+        };
+        let member = self.member(element, element.property_key()?, kind);
+        Some(Member { optional, readonly, is_public: member.is_public && is_public(element.accessibility()), ..member })
+    }
+
+    fn field<'n, 'o: 'n>(
+        &mut self,
+        annotation: Option<&ast::TSTypeAnnotation<'_>>,
+        value: impl FnOnce() -> Option<&'n ast::Expression<'o>>,
+    ) -> MemberKind {
+        match self.annotation(annotation) {
+            Some(ty) => MemberKind::Typed(ty),
+            None => value().map_or(MemberKind::Untyped, |value| MemberKind::Initialized(Box::new(self.expr(value)))),
+        }
+    }
+
+    fn parameter_properties(&self, function: FunctionId, constructor: &ast::MethodDefinition<'_>) -> Vec<Member> {
+        let lowered = &self.module.functions[function.0 as usize].params;
+        let fields =
+            constructor.value.params.items.iter().zip(lowered).enumerate().filter(|(_, (node, _))| node.has_modifier());
+        let member = |(index, (node, param)): (usize, (&ast::FormalParameter<'_>, &Param))| Member {
+            span: param.span,
+            doc: param.doc,
+            key: Key::Name(param.name.clone()),
+            optional: node.optional,
+            readonly: node.readonly,
+            is_public: is_public(node.accessibility),
+            kind: MemberKind::Parameter(function, index),
+        };
+        fields.map(member).collect()
+    }
+}
+
+/// The value of `this.key = value`, where the constructor's own statements assign the field exactly once.
+fn assigned_in_constructor<'n, 'o>(
+    class: &'n ast::Class<'o>,
+    key: &ast::PropertyKey<'_>,
+) -> Option<&'n ast::Expression<'o>> {
+    let name = key.static_name()?;
+    let bodies = class.body.body.iter().filter_map(|element| match element {
+        ast::ClassElement::MethodDefinition(method) if method.kind.is_constructor() => method.value.body.as_ref(),
+        _ => None,
+    });
+    let mut values = bodies.flat_map(|body| &body.statements).filter_map(|statement| {
+        let ast::Statement::ExpressionStatement(statement) = statement else { return None };
+        let ast::Expression::AssignmentExpression(assignment) = &statement.expression else { return None };
+        let ast::AssignmentTarget::StaticMemberExpression(target) = &assignment.left else { return None };
+        (matches!(target.object, ast::Expression::ThisExpression(_)) && target.property.name == *name)
+            .then_some(&assignment.right)
+    });
+    values.next().filter(|_| values.next().is_none())
+}

@@ -1,0 +1,467 @@
+//! The lowered tree: declarations, types, and as much of expressions as their types depend on.
+
+use compact_str::CompactString;
+
+use crate::diagnostics::{Diagnostic, Span};
+
+pub type Name = CompactString;
+
+macro_rules! indexes {
+    ($($(#[$doc:meta])* $name:ident)*) => {$(
+        $(#[$doc])*
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $name(pub u32);
+    )*};
+}
+
+indexes! {
+    /// Into [`Module::scopes`].
+    ScopeId
+    /// Into [`Module::locals`].
+    LocalId
+    /// Into [`Module::type_params`].
+    TypeParamId
+    /// Into [`Module::functions`].
+    FunctionId
+}
+
+impl ScopeId {
+    pub const TOP: Self = Self(0);
+}
+
+impl TypeParamId {
+    /// The `this` type, which classes and interfaces take like a hidden parameter.
+    pub const THIS: Self = Self(u32::MAX);
+}
+
+#[derive(Debug, Default)]
+pub struct Module {
+    /// The file's top level, then its namespaces and enums. Names in these may merge with other files'.
+    pub scopes: Vec<Scope>,
+    /// The declarations of each name inside a function, which oxc has bound already.
+    pub locals: Vec<Vec<Declaration>>,
+    pub type_params: Vec<TypeParam>,
+    pub functions: Vec<Function>,
+    pub references: Vec<FileReference>,
+    /// A file without imports and exports is a script: its declarations are global.
+    pub is_module: bool,
+    /// Nothing of the file could be read; `errors` says why.
+    pub is_broken: bool,
+    pub errors: Vec<Diagnostic>,
+}
+
+impl Module {
+    pub fn broken(errors: Vec<Diagnostic>) -> Self {
+        Self { scopes: vec![Scope::default()], is_module: true, is_broken: true, errors, ..Self::default() }
+    }
+}
+
+/// A file that is part of the program though no name is imported from it.
+#[derive(Debug)]
+pub enum FileReference {
+    Path(Name),
+    Types(Name),
+    Import(Name),
+}
+
+#[derive(Debug, Default)]
+pub struct Scope {
+    pub parent: Option<ScopeId>,
+    pub declarations: Vec<Declaration>,
+    pub star_exports: Vec<Ident>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Ident {
+    pub name: Name,
+    pub span: Span,
+}
+
+/// The name under which `export =` is filed.
+pub const EXPORT_ASSIGNMENT: &str = "export=";
+
+#[derive(Debug)]
+pub struct Declaration {
+    pub id: Ident,
+    pub doc: Option<Span>,
+    pub export: Export,
+    pub kind: DeclarationKind,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Export {
+    No,
+    /// By `export`, or by standing in an ambient context that exports everything.
+    Yes,
+    Default,
+    /// `export { a as b }`: other modules see the name, this one does not.
+    Only,
+}
+
+#[derive(Debug)]
+pub enum DeclarationKind {
+    Alias {
+        type_params: Box<[TypeParamId]>,
+        body: TypeNode,
+    },
+    Interface(Box<Interface>),
+    Enum(ScopeId),
+    /// Its value is `offset` more than that of the member `after`, or than zero.
+    EnumMember {
+        value: Option<Box<Expr>>,
+        after: Option<Name>,
+        offset: u32,
+    },
+    Namespace(ScopeId),
+    /// `declare module "name"`; the shorthand form has no body.
+    AmbientModule(Option<ScopeId>),
+    Global(ScopeId),
+    /// `export as namespace Name`.
+    GlobalAlias,
+    Variable(Box<Variable>),
+    Parameter(FunctionId, usize),
+    Function(FunctionId),
+    Import {
+        from: Box<Ident>,
+        what: Imported,
+    },
+    /// Another name for a path: `import A = B.C`, `export { a }`, `export default a`.
+    Link(Box<Path>),
+}
+
+#[derive(Debug)]
+pub enum Imported {
+    Named(Box<Ident>),
+    Namespace,
+}
+
+#[derive(Debug)]
+pub struct Variable {
+    pub is_const: bool,
+    pub annotation: Option<TypeNode>,
+    pub value: Option<Expr>,
+}
+
+/// An interface or a class.
+#[derive(Debug)]
+pub struct Interface {
+    pub type_params: Box<[TypeParamId]>,
+    /// An interface's `extends`, or a class's `implements`.
+    pub supertypes: Box<[TypeNode]>,
+    pub members: Box<[Member]>,
+    pub uses_this: bool,
+    pub class: Option<Class>,
+}
+
+#[derive(Debug)]
+pub struct Class {
+    pub base: Option<(Expr, Box<[TypeNode]>)>,
+    pub constructors: Box<[FunctionId]>,
+    pub statics: Box<[Member]>,
+    pub is_abstract: bool,
+}
+
+#[derive(Debug)]
+pub struct Member {
+    pub span: Span,
+    pub doc: Option<Span>,
+    pub key: Key,
+    pub optional: bool,
+    pub readonly: bool,
+    pub is_public: bool,
+    pub kind: MemberKind,
+}
+
+#[derive(Debug)]
+pub enum Key {
+    /// Call, construct and index signatures have none.
+    None,
+    Name(Name),
+    Number(f64),
+    Computed(Box<Expr>),
+}
+
+#[derive(Debug)]
+pub enum MemberKind {
+    Typed(TypeNode),
+    Initialized(Box<Expr>),
+    /// A class field with no type, no initialiser and no assignment in the constructor.
+    Untyped,
+    /// A constructor's parameter that is also a field.
+    Parameter(FunctionId, usize),
+    Method(FunctionId),
+    Getter(FunctionId),
+    Setter(FunctionId),
+    Call(FunctionId),
+    Construct(FunctionId),
+    Index(Box<[TypeNode; 2]>),
+    /// In an object literal.
+    Spread(Box<Expr>),
+}
+
+#[derive(Debug, Default)]
+pub struct TypeParam {
+    pub name: Name,
+    pub span: Span,
+    pub constraint: Option<TypeNode>,
+    pub default: Option<TypeNode>,
+    pub is_const: bool,
+    pub is_in: bool,
+    pub is_out: bool,
+    /// The parameters that are declared in one list with this one, itself included.
+    pub siblings: Box<[TypeParamId]>,
+}
+
+#[derive(Debug, Default)]
+pub struct Function {
+    pub span: Span,
+    pub type_params: Box<[TypeParamId]>,
+    pub this: Option<TypeNode>,
+    pub params: Box<[Param]>,
+    /// The list with its parentheses.
+    pub params_span: Span,
+    pub returns: Option<TypeNode>,
+    /// The annotation with its `:` or `=>`.
+    pub returns_span: Option<Span>,
+    /// The `T` of `x is T`.
+    pub predicate: Option<TypeNode>,
+    /// Lowered only where the return type must be inferred.
+    pub body: Option<Body>,
+    /// An implementation is hidden by the overloads before it.
+    pub is_implementation: bool,
+    pub asserts: bool,
+    pub is_async: bool,
+    pub is_generator: bool,
+}
+
+#[derive(Debug)]
+pub struct Body {
+    pub returned: Box<[Expr]>,
+    /// Some path ends without a value.
+    pub may_fall_through: bool,
+}
+
+#[derive(Debug)]
+pub struct Param {
+    pub name: Name,
+    pub span: Span,
+    pub doc: Option<Span>,
+    pub annotation: Option<TypeNode>,
+    pub default: Option<Box<Expr>>,
+    pub optional: bool,
+    pub rest: bool,
+}
+
+#[derive(Debug)]
+pub struct TypeNode {
+    pub span: Span,
+    pub kind: TypeKind,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Keyword {
+    Any,
+    Unknown,
+    Never,
+    Void,
+    Undefined,
+    Null,
+    String,
+    Number,
+    BigInt,
+    Boolean,
+    Symbol,
+    Object,
+    Intrinsic,
+}
+
+#[derive(Debug, Clone)]
+pub enum Literal {
+    String(Name),
+    Number(f64),
+    Boolean(bool),
+    BigInt(Box<str>),
+}
+
+/// The outer type parameters that a node mentions; `None` where a local value or type may bring in any of them.
+pub type Captures = Option<Box<[TypeParamId]>>;
+
+#[derive(Debug)]
+pub enum TypeKind {
+    Keyword(Keyword),
+    Literal(Literal),
+    /// A type parameter, `this`, or the declaration `infer T`.
+    Parameter(TypeParamId),
+    Reference(Box<Reference>),
+    Typeof(Box<Reference>),
+    Array {
+        element: Box<TypeNode>,
+        readonly: bool,
+    },
+    Tuple {
+        elements: Box<[TupleElement]>,
+        readonly: bool,
+    },
+    Union(Box<[TypeNode]>),
+    Intersection(Box<[TypeNode]>),
+    Object(Box<ObjectType>),
+    Mapped(Box<MappedType>),
+    Conditional(Box<ConditionalType>),
+    Keyof(Box<TypeNode>),
+    Indexed(Box<[TypeNode; 2]>),
+    Template(Box<(Vec<Name>, Vec<TypeNode>)>),
+    UniqueSymbol,
+    Unsupported(Unsupported),
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Unsupported {
+    TooDeep,
+    /// Completes "cannot evaluate …".
+    Construct(&'static str),
+}
+
+#[derive(Debug)]
+pub struct Reference {
+    pub path: Path,
+    pub arguments: Box<[TypeNode]>,
+}
+
+#[derive(Debug)]
+pub struct Path {
+    pub head: Head,
+    pub first: Ident,
+    pub rest: Box<[Ident]>,
+}
+
+/// Where a path's first name is found.
+#[derive(Debug, Clone, Copy)]
+pub enum Head {
+    Scope(ScopeId),
+    Local(LocalId),
+    /// `import("name")`.
+    Import,
+    This,
+}
+
+#[derive(Debug)]
+pub struct TupleElement {
+    pub label: Option<Name>,
+    pub ty: TypeNode,
+    pub optional: bool,
+    pub rest: bool,
+}
+
+/// An object type; a function or constructor type is one with a single signature.
+#[derive(Debug)]
+pub struct ObjectType {
+    pub span: Span,
+    pub members: Box<[Member]>,
+    pub captures: Captures,
+    pub is_abstract: bool,
+}
+
+#[derive(Debug)]
+pub struct MappedType {
+    pub span: Span,
+    pub key: TypeParamId,
+    pub keys: TypeNode,
+    pub rename: Option<TypeNode>,
+    pub value: Option<TypeNode>,
+    /// `Some(true)` adds the modifier and `Some(false)` removes it.
+    pub optional: Option<bool>,
+    pub readonly: Option<bool>,
+    pub captures: Captures,
+}
+
+#[derive(Debug)]
+pub struct ConditionalType {
+    pub span: Span,
+    pub check: TypeNode,
+    pub extends: TypeNode,
+    pub then: TypeNode,
+    pub otherwise: TypeNode,
+    pub infers: Box<[TypeParamId]>,
+    pub captures: Captures,
+}
+
+#[derive(Debug)]
+pub struct Expr {
+    pub span: Span,
+    pub kind: ExprKind,
+}
+
+#[derive(Debug)]
+pub enum ExprKind {
+    Literal(Literal),
+    /// An expression whose type is this keyword whatever its operands are.
+    Of(Keyword),
+    RegExp,
+    Template(Vec<Name>, Vec<Expr>),
+    Name(Box<Path>),
+    Super,
+    Array(Box<[Expr]>),
+    Spread(Box<Expr>),
+    Object(Box<[Member]>),
+    Function(FunctionId),
+    Member {
+        object: Box<Expr>,
+        key: Box<Expr>,
+        optional: bool,
+    },
+    /// What a destructuring's `...rest` gets: the object without these keys, or the array from an index on.
+    Rest {
+        object: Box<Expr>,
+        without: Box<[Name]>,
+        from: usize,
+    },
+    /// An element of what a `for … of` goes through.
+    Element(Box<Expr>),
+    Call(Box<Call>),
+    Instantiate(Box<Expr>, Box<[TypeNode]>),
+    As(Box<TypeNode>),
+    AsConst(Box<Expr>),
+    Satisfies(Box<(Expr, TypeNode)>),
+    NonNull(Box<Expr>),
+    Await(Box<Expr>),
+    Unary(&'static str, Box<Expr>),
+    /// The operator is spelt as in the source; `=` gives a destructured value its default.
+    Binary(&'static str, Box<[Expr; 2]>),
+    Either(Box<[Expr; 2]>),
+    /// A name or property that conditions on the way here have tested, the outermost first.
+    Narrowed(Box<Expr>, Box<[Narrowing]>),
+    Unsupported(Unsupported),
+}
+
+#[derive(Debug)]
+pub struct Call {
+    pub callee: Expr,
+    pub type_arguments: Box<[TypeNode]>,
+    pub arguments: Box<[Expr]>,
+    pub is_new: bool,
+    pub optional: bool,
+}
+
+/// What a condition says about a value, or about one property of it.
+#[derive(Debug, Clone)]
+pub struct Narrowing {
+    pub property: Option<Name>,
+    pub test: Test,
+    pub holds: bool,
+}
+
+#[derive(Debug, Clone)]
+pub enum Test {
+    Truthy,
+    Typeof(Name),
+    Equals(Literal),
+    Nullish {
+        null: bool,
+        undefined: bool,
+    },
+    Has(Name),
+    /// The value was passed to this function, in a call that stands as a statement.
+    Asserted(LocalId),
+    /// A test or an assignment that is not followed, such as a call of a type guard.
+    Opaque,
+}

@@ -1,0 +1,62 @@
+//! Checks written type arguments against their constraints.
+//!
+//! The tool is no type checker, so it reports only what is plainly wrong: a mismatch in which one side is primitive.
+
+use super::*;
+
+impl Evaluator<'_> {
+    /// The faults of the references that have been evaluated since the last call.
+    pub fn check_arguments(&mut self) -> Vec<Fault> {
+        let mut faults = Vec::new();
+        let mut seen = rustc_hash::FxHashSet::default();
+        for (reference, ty) in std::mem::take(&mut self.unchecked) {
+            let Type::Named { symbol, arguments, outer } = self.get(ty) else { continue };
+            if !seen.insert(reference) {
+                continue;
+            }
+            let (file, params) = self.type_params_of(symbol);
+            for ((&id, &argument), node) in params.iter().zip(arguments).zip(&reference.syntax.arguments) {
+                let Some(constraint) =
+                    self.type_param(file, id).and_then(|param| Some(param.with(param.syntax.constraint.as_ref()?)))
+                else {
+                    continue;
+                };
+                let env = self.instance_env(symbol, arguments, outer);
+                let constraint = self.eval(constraint, env);
+                if let Ok(Some(wrong)) = self.untainted(|this| this.plain_mismatch(argument, constraint)) {
+                    let (found, wanted) = (self.brief(wrong), self.brief(constraint));
+                    let message = format!(
+                        "`{found}` is no valid argument for `{}`: expected `{wanted}`",
+                        self.program.symbol(symbol).name
+                    );
+                    let help = self.nearest_literal(wrong, constraint);
+                    faults.push(Fault::new(Code::TypeArguments, message, reference.at(node.span)).with_help(help));
+                }
+            }
+        }
+        self.unchecked.clear();
+        faults
+    }
+
+    fn plain_mismatch(&mut self, argument: TypeId, constraint: TypeId) -> Option<TypeId> {
+        let is_primitive = |this: &mut Self, ty| {
+            let ty = this.resolve(ty);
+            this.primitive_of(ty).is_some()
+        };
+        let wants_primitive = self.leaves(constraint).iter().all(|&leaf| is_primitive(self, leaf));
+        self.leaves(argument).into_iter().find(|&leaf| {
+            // Projects without `strictNullChecks` pass `null` for anything.
+            let is_exempt = self.kind(leaf).is_nullish() || self.has_params(leaf) || self.kind(leaf) == Type::Any;
+            !is_exempt && (wants_primitive || is_primitive(self, leaf)) && !self.assignable(leaf, constraint)
+        })
+    }
+
+    /// A help line that names the string literal in `choices` that `wrong` may be a misspelling of.
+    pub(super) fn nearest_literal(&mut self, wrong: TypeId, choices: TypeId) -> Option<String> {
+        let text = |this: &mut Self, ty| {
+            if let Type::Literal(Literal::String(text)) = this.kind(ty) { Some(text) } else { None }
+        };
+        let choices: Vec<_> = self.leaves(choices).into_iter().filter_map(|choice| text(self, choice)).collect();
+        crate::diagnostics::did_you_mean(text(self, wrong)?, choices)
+    }
+}

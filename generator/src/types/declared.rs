@@ -1,0 +1,331 @@
+//! The members that interfaces, classes, object types, enums and namespaces declare.
+
+use super::members::MembersBuilder;
+use super::*;
+use crate::diagnostics::Span;
+use crate::program::{FileId, Meaning, SymbolId};
+use crate::syntax::{self, Class, DeclarationKind, Function, FunctionId, Interface, Member, MemberKind};
+
+impl<'a> Evaluator<'a> {
+    pub(super) fn function(&self, file: FileId, id: FunctionId) -> Node<'a, Function> {
+        Node { file, syntax: &self.program.module(file).functions[id.0 as usize] }
+    }
+
+    /// The comments of the standard library describe helpers, not a user's data.
+    pub(super) fn doc_at(&self, file: FileId, span: Option<Span>) -> Option<Doc<'a>> {
+        span.filter(|_| !self.program.is_standard(file)).map(|span| Doc { site: Site { file, span }, inherited: None })
+    }
+
+    /// The comment of a declared type. Where declarations merge, later comments fill in what the first lacks.
+    pub fn symbol_doc(&self, symbol: SymbolId) -> Option<Doc<'a>> {
+        let declarations =
+            self.program.symbol(symbol).declarations.iter().filter(|one| Meaning::Type.covers(&one.kind));
+        let docs = declarations.rev().filter_map(|declaration| self.doc_at(declaration.file, declaration.doc));
+        docs.reduce(|later, doc| Doc { inherited: Some(self.program.arena.bump.alloc(later)), ..doc })
+    }
+
+    pub fn has_tag(&self, doc: Option<Doc<'a>>, name: &str) -> bool {
+        doc.is_some_and(|doc| syntax::jsdoc::has_tag(&self.program.source(doc.site.file).text, doc.site.span, name))
+    }
+
+    /// The key of a member, or else the type of its computed name.
+    pub(super) fn member_key(&mut self, member: Node<'a, Member>, env: Env) -> Result<(Key<'a>, bool), TypeId> {
+        let ty = match &member.syntax.key {
+            syntax::Key::Name(name) => return Ok((Key::Name(name), false)),
+            syntax::Key::Number(value) => self.number(*value),
+            syntax::Key::Computed(name) => self.type_of(member.with(name), env, None),
+            syntax::Key::None => TypeId::NEVER,
+        };
+        self.as_key(ty).ok_or_else(|| self.resolve(ty))
+    }
+
+    pub(super) fn add_declared(
+        &mut self,
+        file: FileId,
+        members: &'a [Member],
+        env: Env,
+        in_class: bool,
+        built: &mut MembersBuilder<'a>,
+    ) {
+        built.properties.reserve(members.len());
+        for syntax in members {
+            let member = Node { file, syntax };
+            match &syntax.kind {
+                MemberKind::Call(id) => built.calls.push(self.signature(self.function(file, *id), env)),
+                MemberKind::Construct(id) => built.constructs.push(self.signature(self.function(file, *id), env)),
+                MemberKind::Index(types) => {
+                    let (keys, value) =
+                        (self.eval(member.with(&types[0]), env), self.on_demand(member.with(&types[1]), env));
+                    let value = self.documented(self.doc_at(file, syntax.doc), Role::Own, value);
+                    for key in self.leaves(keys) {
+                        match self.kind(key) {
+                            Type::Error(_) => built.errors.push(self.resolve(key)),
+                            _ if built.indexes.iter().any(|index| index.key == key) => {}
+                            _ => built.indexes.push(Index {
+                                key,
+                                value,
+                                readonly: syntax.readonly,
+                                site: Some(member.at(syntax.span)),
+                            }),
+                        }
+                    }
+                }
+                _ => match self.member_key(member, env) {
+                    Ok(key) => self.add_property(member, key, env, in_class, built),
+                    // A method is no part of the data, so a name that is not found need not stop us.
+                    Err(error) if self.is_error(error) && !matches!(syntax.kind, MemberKind::Method(_)) => {
+                        built.errors.push(error)
+                    }
+                    Err(_) => {}
+                },
+            }
+        }
+    }
+
+    pub(super) fn add_property(
+        &mut self,
+        member: Node<'a, Member>,
+        (key, is_numeric): (Key<'a>, bool),
+        env: Env,
+        in_class: bool,
+        built: &mut MembersBuilder<'a>,
+    ) {
+        let file = member.file;
+        let accessor = if in_class { PropertyKind::Accessor } else { PropertyKind::Field };
+        let (ty, kind) = match &member.syntax.kind {
+            MemberKind::Typed(node) => (self.on_demand(member.with(node), env), PropertyKind::Field),
+            MemberKind::Initialized(value) => (
+                self.lazy(Thunk::Initialized { value: member.with(value), env, widen: !member.readonly }),
+                PropertyKind::Field,
+            ),
+            MemberKind::Parameter(id, index) => {
+                (self.parameter_type(self.function(file, *id), *index, env), PropertyKind::Field)
+            }
+            MemberKind::Getter(id) => (self.signature(self.function(file, *id), env).returns, accessor),
+            MemberKind::Setter(id) => (self.parameter_type(self.function(file, *id), 0, env), accessor),
+            MemberKind::Method(id) => {
+                let function = self.function(file, *id);
+                if let Some(earlier) = built.get_mut(key) {
+                    earlier.ty = self.with_overload(earlier.ty, function, env);
+                    return;
+                }
+                let overloads = self.alloc(&[function]);
+                (self.intern(Type::Function { overloads, env, is_method: true }), PropertyKind::Method)
+            }
+            _ => (TypeId::ANY, PropertyKind::Untyped),
+        };
+        let doc = self.doc_at(file, member.doc);
+        let ty = if kind == PropertyKind::Method { ty } else { self.documented(doc, Role::Own, ty) };
+        match (built.get_mut(key), &member.kind) {
+            (Some(getter), MemberKind::Setter(_)) => getter.readonly = false,
+            (Some(setter), MemberKind::Getter(_)) => setter.ty = ty,
+            _ => built.add(Property {
+                key,
+                ty,
+                optional: member.optional,
+                readonly: member.readonly || matches!(member.kind, MemberKind::Getter(_)),
+                is_public: member.is_public,
+                is_numeric,
+                kind,
+                site: Some(member.at(member.span)),
+                doc,
+            }),
+        }
+    }
+
+    fn with_overload(&mut self, method: TypeId, function: Node<'a, Function>, env: Env) -> TypeId {
+        match self.get(method) {
+            _ if function.is_implementation => method,
+            Type::Function { overloads, env: same, is_method } if same == env => {
+                let overloads = self.alloc(&[overloads, &[function]].concat());
+                self.intern(Type::Function { overloads, env, is_method })
+            }
+            _ => {
+                let overloads = self.alloc(&[function]);
+                let both = [method, self.intern(Type::Function { overloads, env, is_method: true })];
+                self.intersection(&both)
+            }
+        }
+    }
+
+    fn interfaces(&self, symbol: SymbolId) -> Vec<Node<'a, Interface>> {
+        let interface = |declaration: &Node<'a, syntax::Declaration>| match &declaration.syntax.kind {
+            DeclarationKind::Interface(interface) => Some(declaration.with(&**interface)),
+            _ => None,
+        };
+        self.program.symbol(symbol).declarations.iter().filter_map(interface).collect()
+    }
+
+    pub(super) fn instance_members(
+        &mut self,
+        symbol: SymbolId,
+        env: Env,
+        this: TypeId,
+        built: &mut MembersBuilder<'a>,
+    ) {
+        let arguments = self.instance_arguments(symbol, env);
+        let mut supertypes = Vec::new();
+        for (index, node) in self.interfaces(symbol).into_iter().enumerate() {
+            let mut env =
+                if index == 0 { env } else { self.bind_params(env, node.file, &node.type_params, &arguments) };
+            if node.uses_this {
+                built.uses_this = true;
+                env = self.bind(env, [(TypeId::THIS, this)]);
+            }
+            self.add_declared(node.file, &node.syntax.members, env, node.class.is_some(), built);
+            if let Some(class) = &node.syntax.class {
+                built.bases.extend(self.base_instance(node.with(class), env));
+            }
+            supertypes.extend(
+                node.syntax.supertypes.iter().map(|supertype| (node.with(supertype), env, node.class.is_none())),
+            );
+        }
+        let own = built.properties.len();
+        let mut implemented = Vec::new();
+        for (node, env, is_base) in supertypes {
+            if is_base { &mut built.bases } else { &mut implemented }.push(self.eval(node, env));
+        }
+        for base in built.bases.clone() {
+            let inherited = self.members_within(base, this);
+            self.inherit_docs(own, inherited, built);
+            built.inherit(inherited);
+            if self.resolve(base) == TypeId::ANY {
+                built.indexes.push(Index { key: TypeId::STRING, value: TypeId::ANY, readonly: false, site: None });
+            }
+        }
+        // What a class implements gives it comments, and nothing that it cannot do without.
+        for interface in implemented {
+            if let Some(members) = self.speculate(|evaluator| evaluator.members(interface)) {
+                self.inherit_docs(own, members, built);
+            }
+        }
+    }
+
+    fn inherit_docs(&mut self, own: usize, base: &Members<'a>, built: &mut MembersBuilder<'a>) {
+        for property in built.properties.values_mut().take(own).filter(|property| property.kind != PropertyKind::Method)
+        {
+            let Some(inherited) = base.get(property.key).and_then(|overridden| overridden.doc.as_ref()) else {
+                continue;
+            };
+            let bare = match (property.doc, self.get(property.ty)) {
+                (Some(Doc { inherited: Some(_), .. }), _) => continue,
+                (Some(_), Type::Documented { inner, .. }) => inner,
+                _ => property.ty,
+            };
+            property.doc = Some(property.doc.map_or(*inherited, |doc| Doc { inherited: Some(inherited), ..doc }));
+            property.ty = self.documented(property.doc, Role::Own, bare);
+        }
+    }
+
+    /// The constructors of a class's base, given the class's type arguments for it.
+    fn base_constructors(&mut self, class: Node<'a, Class>, env: Env) -> Option<Result<Vec<Signature<'a>>, TypeId>> {
+        let (value, arguments) = class.syntax.base.as_ref()?;
+        let base = self.type_of(class.with(value), env, None);
+        let arguments: Vec<_> = arguments.iter().map(|argument| self.deferred(class.with(argument), env)).collect();
+        let members = self.members(base);
+        let fitting: Vec<_> = members
+            .constructs
+            .iter()
+            .filter_map(|signature| self.apply_type_arguments(signature, &arguments))
+            .collect();
+        Some(match members.errors.first() {
+            _ if !fitting.is_empty() => Ok(fitting),
+            Some(&error) => Err(error),
+            None if self.resolve(base) == TypeId::ANY => Err(TypeId::ANY),
+            None => Err(self.error(Fault::new(
+                Code::TypeArguments,
+                "this base has no constructor that takes these type arguments",
+                class.at(value.span),
+            ))),
+        })
+    }
+
+    fn base_instance(&mut self, class: Node<'a, Class>, env: Env) -> Option<TypeId> {
+        Some(self.base_constructors(class, env)?.map_or_else(|other| other, |constructors| constructors[0].returns))
+    }
+
+    pub(super) fn static_members(&mut self, symbol: SymbolId, env: Env, built: &mut MembersBuilder<'a>) {
+        let class =
+            self.interfaces(symbol).into_iter().find_map(|node| Some((node, node.with(node.syntax.class.as_ref()?))));
+        if let Some((interface, class)) = class {
+            self.class_statics(symbol, interface, class, env, built);
+        }
+        if let Some(function) = self.function_value(symbol, env) {
+            built.inherit(self.members(function));
+        }
+        let names = self.program.export_names(symbol).unwrap_or_else(|fault| {
+            built.errors.push(self.error(fault));
+            Vec::new()
+        });
+        for name in names {
+            let (ty, site) = match self.program.export(symbol, name, Meaning::Value) {
+                Ok(Some(member)) if self.has_value(member) => {
+                    (self.lazy(Thunk::Value(member, env)), self.program.declaration_site(member))
+                }
+                Ok(_) => continue,
+                Err(fault) => (self.error(fault), None),
+            };
+            built.add(Property { readonly: true, site, ..Property::new(Key::Name(name), ty) });
+        }
+    }
+
+    /// A namespace that holds only types is no value.
+    fn has_value(&self, symbol: SymbolId) -> bool {
+        let symbol = self.program.symbol(symbol);
+        let holds_value = |member| {
+            self.program.symbol(member).declarations.iter().any(|one| Meaning::Value.covers(&one.kind))
+                && self.has_value(member)
+        };
+        !symbol
+            .declarations
+            .iter()
+            .all(|one| matches!(one.kind, DeclarationKind::Namespace(_)) || !Meaning::Value.covers(&one.kind))
+            || symbol.declarations.is_empty()
+            || symbol.members().into_iter().any(holds_value)
+    }
+
+    fn class_statics(
+        &mut self,
+        symbol: SymbolId,
+        interface: Node<'a, Interface>,
+        class: Node<'a, Class>,
+        env: Env,
+        built: &mut MembersBuilder<'a>,
+    ) {
+        let (params, open) = self.open_params(env, class.file, &interface.type_params);
+        let returns = self.named(symbol, &params, env, None);
+        let own = class.constructors.iter().map(|&id| self.function(class.file, id));
+        let own: Vec<_> = own.filter(|function| !function.is_implementation || class.constructors.len() == 1).collect();
+        let mut constructors: Vec<_> = own.into_iter().map(|function| self.signature(function, open)).collect();
+        if constructors.is_empty() {
+            let default = Signature {
+                type_params: &[],
+                this: None,
+                params: &[],
+                returns,
+                predicate: None,
+                is_method: true,
+                is_abstract: false,
+                node: None,
+            };
+            constructors = self.base_constructors(class, open).and_then(Result::ok).unwrap_or_else(|| vec![default]);
+        }
+        let type_params = self.alloc(&params);
+        built.constructs.extend(constructors.into_iter().map(|one| Signature {
+            type_params,
+            returns,
+            is_method: true,
+            is_abstract: class.is_abstract,
+            ..one
+        }));
+        let value = self.intern(Type::Static { symbol, env });
+        let static_env = if interface.uses_this { self.bind(env, [(TypeId::THIS, value)]) } else { env };
+        self.add_declared(class.file, &class.syntax.statics, static_env, true, built);
+        let prototype = self.named(symbol, &vec![TypeId::ANY; params.len()], env, None);
+        built.add(Property { kind: PropertyKind::Accessor, ..Property::new(Key::Name("prototype"), prototype) });
+        if let Some((base, _)) = &class.syntax.base {
+            let base = self.type_of(class.with(base), env, None);
+            self.members(base).properties.iter().for_each(|&property| built.add(property));
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! Substitution of types for free parameters, and the constraints of those that stay free.
+
+use super::*;
+
+type Mapper<'m, 'a> = &'m mut dyn FnMut(&mut Evaluator<'a>, TypeId) -> TypeId;
+
+impl<'a> Evaluator<'a> {
+    fn map_all(&mut self, types: &[TypeId], map: Mapper<'_, 'a>) -> &'a [TypeId] {
+        let mapped: Vec<_> = types.iter().map(|&ty| map(self, ty)).collect();
+        self.alloc(&mapped)
+    }
+
+    fn map_env(&mut self, env: Env, map: Mapper<'_, 'a>) -> Env {
+        let bindings = self.bindings(env).iter().map(|&(key, value)| (key, map(self, value))).collect();
+        self.env(bindings)
+    }
+
+    /// The same kind of type with each part mapped, and nothing worked out anew.
+    pub(super) fn map_parts(&mut self, ty: TypeId, map: Mapper<'_, 'a>) -> TypeId {
+        let mut kind = self.get(ty);
+        match &mut kind {
+            Type::Union(parts)
+            | Type::Intersection(parts)
+            | Type::Template { holes: parts, .. }
+            | Type::Lazy(Thunk::Meet(parts)) => {
+                *parts = self.map_all(parts, map);
+            }
+            Type::Array { element: inner, .. }
+            | Type::Documented { inner, .. }
+            | Type::Fresh(inner)
+            | Type::NoInfer(inner)
+            | Type::Cased(_, inner)
+            | Type::Keyof(inner) => *inner = map(self, *inner),
+            Type::Indexed(object, key) => (*object, *key) = (map(self, *object), map(self, *key)),
+            Type::Tuple { elements, .. } => {
+                let mapped: Vec<_> =
+                    elements.iter().map(|&element| Element { ty: map(self, element.ty), ..element }).collect();
+                *elements = self.alloc(&mapped);
+            }
+            Type::Named { arguments, outer, .. } => {
+                (*arguments, *outer) = (self.map_all(arguments, map), self.map_env(*outer, map))
+            }
+            Type::Applied { generic, arguments } => {
+                (*generic, *arguments) = (map(self, *generic), self.map_all(arguments, map))
+            }
+            Type::Record { properties, indexes } => {
+                let properties: Vec<_> =
+                    properties.iter().map(|&one| Property { ty: map(self, one.ty), ..one }).collect();
+                let indexes: Vec<_> = indexes.iter().map(|&one| Index { value: map(self, one.value), ..one }).collect();
+                return self.record(&properties, &indexes);
+            }
+            Type::Instance { env, .. }
+            | Type::Shape { env, .. }
+            | Type::Mapped { env, .. }
+            | Type::Function { env, .. }
+            | Type::Static { env, .. }
+            | Type::Conditional { env, .. }
+            | Type::Lazy(
+                Thunk::Node(_, env)
+                | Thunk::Initialized { env, .. }
+                | Thunk::Returned(_, env)
+                | Thunk::Value(_, env)
+                | Thunk::MappedValue { env, .. },
+            ) => {
+                *env = self.map_env(*env, map);
+            }
+            _ => return ty,
+        }
+        self.intern(kind)
+    }
+
+    pub(super) fn instantiate(&mut self, ty: TypeId, substitution: Env) -> TypeId {
+        self.instantiate_once(ty, substitution, &mut FxHashMap::default())
+    }
+
+    /// `done` keeps the work linear where a type mentions one part many times.
+    fn instantiate_once(&mut self, ty: TypeId, substitution: Env, done: &mut FxHashMap<TypeId, TypeId>) -> TypeId {
+        if !self.has_params(ty) || substitution == Env::EMPTY {
+            return ty;
+        }
+        if let Type::Param { .. } = self.get(ty) {
+            return if substitution == Env::ERASE { TypeId::ANY } else { self.bound(substitution, ty).unwrap_or(ty) };
+        }
+        if let Some(&known) = done.get(&ty) {
+            return known;
+        }
+        let result = self.deeper_type(|this| {
+            let mapped = this.map_parts(ty, &mut |this, part| this.instantiate_once(part, substitution, done));
+            match this.get(mapped) {
+                _ if mapped == ty => ty,
+                Type::Union(members) => this.union(members.iter().copied()),
+                Type::Intersection(members) => this.intersection(members),
+                Type::Template { texts, holes } => this.template(texts, holes),
+                Type::Cased(case, inner) => this.cased(case, inner),
+                Type::Tuple { elements, readonly } => this.tuple(elements, readonly),
+                Type::Keyof(inner) => this.keyof(inner),
+                Type::Indexed(object, key) => this.indexed(object, key),
+                Type::Mapped { node, env } => this.mapped(node, env),
+                Type::Conditional { node, env } => this.conditional(node, env),
+                _ => mapped,
+            }
+        });
+        done.insert(ty, result);
+        result
+    }
+
+    pub(super) fn substitution(&mut self, params: &[TypeId], values: &[TypeId]) -> Env {
+        self.env(params.iter().copied().zip(values.iter().copied()).collect())
+    }
+
+    /// The declaration of a free parameter, and the environment that its constraint and default are read in.
+    pub(super) fn param_scope(&mut self, param: TypeId) -> Option<(Node<'a, crate::syntax::TypeParam>, Env)> {
+        let Type::Param { file, id, env } = self.get(param) else { return None };
+        let declaration = self.type_param(file, id)?;
+        Some((declaration, self.open_params(env, file, &declaration.syntax.siblings).1))
+    }
+
+    /// The nearest type that every instance of a generic type is assignable to.
+    pub(super) fn constraint(&mut self, ty: TypeId) -> Option<TypeId> {
+        let ty = self.resolve(ty);
+        match self.get(ty) {
+            Type::Param { .. } => {
+                let (declaration, env) = self.param_scope(ty)?;
+                Some(self.eval(declaration.with(declaration.syntax.constraint.as_ref()?), env))
+            }
+            Type::Keyof(_) => Some(self.union([TypeId::STRING, TypeId::NUMBER, TypeId::SYMBOL])),
+            Type::Indexed(object, key) => {
+                let (object, key) = if self.is_generic(object) {
+                    (self.constraint(object)?, key)
+                } else {
+                    (object, self.constraint(key)?)
+                };
+                self.try_indexed(object, key).ok()
+            }
+            Type::Conditional { node, env } => {
+                let env = self.open_params(env, node.file, &node.infers).1;
+                let branches = [&node.syntax.then, &node.syntax.otherwise]
+                    .map(|branch| self.lazy(Thunk::Node(node.with(branch), env)));
+                Some(self.union(branches))
+            }
+            _ => None,
+        }
+    }
+
+    /// `ty` with each generic part at its top replaced by a constraint that is not generic.
+    pub(super) fn base_constraint(&mut self, ty: TypeId) -> TypeId {
+        /// Constraints may lead back to themselves.
+        const STEPS: usize = 8;
+        (0..STEPS).fold(ty, |ty, _| {
+            if !self.is_generic(ty) {
+                return ty;
+            }
+            self.map_union(ty, &mut |this, leaf| match this.kind(leaf) {
+                Type::Param { .. } | Type::Keyof(_) | Type::Indexed(..) | Type::Conditional { .. } => {
+                    this.constraint(leaf).unwrap_or(TypeId::UNKNOWN)
+                }
+                Type::Intersection(parts) => {
+                    let parts: Vec<_> = parts.iter().map(|&part| this.constraint(part).unwrap_or(part)).collect();
+                    this.intersection(&parts)
+                }
+                _ => leaf,
+            })
+        })
+    }
+}

@@ -1,0 +1,211 @@
+//! `keyof` and indexed access.
+
+use super::tuple::fixed_start;
+use super::*;
+
+impl<'a> Evaluator<'a> {
+    pub(super) fn keyof(&mut self, ty: TypeId) -> TypeId {
+        let reduced = self.reduce(ty);
+        let keys_of_all =
+            |this: &mut Self, parts: &[TypeId]| parts.iter().map(|&part| this.keyof(part)).collect::<Vec<_>>();
+        match self.get(reduced) {
+            Type::Error(_) => reduced,
+            Type::Any | Type::Never => self.union([TypeId::STRING, TypeId::NUMBER, TypeId::SYMBOL]),
+            Type::Unknown | Type::Null | Type::Undefined | Type::Void => TypeId::NEVER,
+            Type::Union(members) => {
+                let keys = keys_of_all(self, members);
+                keys.into_iter().reduce(|common, more| self.intersection(&[common, more])).unwrap_or(TypeId::NEVER)
+            }
+            Type::Intersection(parts) => {
+                let keys = keys_of_all(self, parts);
+                self.union(keys)
+            }
+            Type::Mapped { node, env } if node.rename.is_none() => self.eval(node.with(&node.syntax.keys), env),
+            _ if self.is_generic(reduced) => self.intern(Type::Keyof(reduced)),
+            kind => {
+                let members = self.members(reduced);
+                let mut keys = members.errors.to_vec();
+                keys.extend(
+                    members
+                        .properties
+                        .iter()
+                        .filter(|property| property.is_public)
+                        .map(|property| self.key_type(property)),
+                );
+                // An enum's reverse mapping is not among its keys.
+                for index in members.indexes.iter().filter(|_| !matches!(kind, Type::Static { .. })) {
+                    keys.push(index.key);
+                    keys.extend(
+                        (self.resolve(index.key) == TypeId::STRING && !matches!(kind, Type::Mapped { .. }))
+                            .then_some(TypeId::NUMBER),
+                    );
+                }
+                self.union(keys)
+            }
+        }
+    }
+
+    pub(super) fn key_type(&mut self, property: &Property<'a>) -> TypeId {
+        match property.key {
+            Key::Name(name) if property.is_numeric => self.number(name.parse().unwrap_or_default()),
+            Key::Name(name) => self.intern(Type::Literal(Literal::String(name))),
+            Key::Symbol(symbol) => symbol,
+        }
+    }
+
+    /// The property that a literal type names, and whether it names it by a number.
+    pub(super) fn as_key(&mut self, ty: TypeId) -> Option<(Key<'a>, bool)> {
+        match self.kind(ty) {
+            Type::Literal(Literal::String(name)) => Some((Key::Name(name), false)),
+            Type::Literal(Literal::Number(bits)) => {
+                Some((Key::Name(self.alloc_str(&number_text(f64::from_bits(bits)))), true))
+            }
+            Type::EnumMember { value, .. } => self.as_key(value),
+            Type::UniqueSymbol(_) => Some((Key::Symbol(self.resolve(ty)), false)),
+            _ => None,
+        }
+    }
+
+    /// What reading the property gives: its type, and `undefined` if it is optional.
+    pub fn read_type(&mut self, property: &Property<'a>) -> TypeId {
+        let ty = self.force(property.ty);
+        if property.optional { self.or_undefined(ty) } else { ty }
+    }
+
+    pub(super) fn or_undefined(&mut self, ty: TypeId) -> TypeId {
+        match self.get(ty) {
+            Type::Documented { doc, role, inner } => {
+                let inner = self.or_undefined(inner);
+                self.documented(Some(doc), role, inner)
+            }
+            _ => self.union([ty, TypeId::UNDEFINED]),
+        }
+    }
+
+    pub(super) fn indexed(&mut self, object: TypeId, key: TypeId) -> TypeId {
+        self.try_indexed(object, key).unwrap_or(TypeId::UNKNOWN)
+    }
+
+    /// `object[key]`; fails with the key that the object lacks.
+    pub(super) fn try_indexed(&mut self, object: TypeId, key: TypeId) -> Result<TypeId, TypeId> {
+        let object = self.reduce(object);
+        if let Type::Error(_) = self.get(object) {
+            return Ok(object);
+        }
+        if self.is_generic(key) || (self.is_generic(object) && !self.is_fixed_element(object, key)) {
+            let key = self.resolve(key);
+            return Ok(if matches!(self.get(object), Type::Any | Type::Unknown) {
+                object
+            } else {
+                self.intern(Type::Indexed(object, key))
+            });
+        }
+        let mut found = Vec::new();
+        for key in self.leaves(key) {
+            for object in self.leaves(object) {
+                found.push(self.member_type(object, key).ok_or(key)?);
+            }
+        }
+        Ok(self.union(found))
+    }
+
+    fn is_fixed_element(&mut self, object: TypeId, key: TypeId) -> bool {
+        let (Type::Tuple { elements, .. }, Some((Key::Name(name), _))) = (self.get(object), self.as_key(key)) else {
+            return false;
+        };
+        name.parse().is_ok_and(|index: usize| index < fixed_start(elements))
+    }
+
+    /// Neither `object` nor `key` is a union.
+    fn member_type(&mut self, object: TypeId, key: TypeId) -> Option<TypeId> {
+        let name = self.as_key(key).map(|(name, _)| name);
+        let position = if let Some(Key::Name(name)) = name {
+            name.parse::<usize>().ok().filter(|_| is_numeric_name(name))
+        } else {
+            None
+        };
+        match (self.kind(object), self.kind(key)) {
+            (_, Type::Error(_)) => return Some(self.resolve(key)),
+            (Type::Any | Type::Error(_), _) => return Some(self.resolve(object)),
+            (Type::Array { element, .. }, Type::Number) => return Some(self.force(element)),
+            (Type::Tuple { elements, .. }, Type::Number) => return Some(self.elements_union(elements)),
+            (Type::Tuple { elements, .. }, _) if name == Some(Key::Name("length")) => {
+                return Some(self.tuple_length(elements));
+            }
+            (Type::Tuple { elements, .. }, _) if let Some(position) = position => {
+                let fixed = fixed_start(elements);
+                return Some(match position {
+                    _ if position < fixed => self.element_read(elements[position]),
+                    _ if fixed < elements.len() => self.elements_union(&elements[fixed..]),
+                    _ => TypeId::UNDEFINED,
+                });
+            }
+            _ => {}
+        }
+        let members = self.members(object);
+        if let Some(property) = name.and_then(|name| members.get(name)) {
+            return Some(self.read_type(property));
+        }
+        if let Some(&error) = members.errors.first() {
+            return Some(error);
+        }
+        let inherited = name.and_then(|name| self.universal_property(members, name)).map(|property| property.ty);
+        inherited.or_else(|| self.index_value(members, key)).or((self.kind(key) == Type::Any).then_some(TypeId::ANY))
+    }
+
+    /// A member that every function, or every object, has.
+    pub(super) fn universal_property(&mut self, members: &Members<'a>, key: Key<'a>) -> Option<&'a Property<'a>> {
+        let owners: &[&str] = if members.is_callable() { &["Function", "Object"] } else { &["Object"] };
+        owners.iter().find_map(|name| {
+            let owner = self.builtin(name, &[]);
+            self.members(owner).get(key)
+        })
+    }
+
+    /// Whether an index signature with the key type `index` covers `key`.
+    pub fn index_covers(&mut self, index: TypeId, key: TypeId) -> bool {
+        match (self.kind(index), self.kind(key)) {
+            (Type::Number, Type::Literal(Literal::String(name))) => is_numeric_name(name),
+            (Type::Number, Type::Template { texts: ["", ""], holes: [TypeId::NUMBER] }) => true,
+            (Type::String, _) => self.assignable(key, TypeId::STRING) || self.assignable(key, TypeId::NUMBER),
+            _ => self.assignable(key, index),
+        }
+    }
+
+    /// What the index signatures give for `key`. One for `string` counts only where no other does.
+    pub(super) fn index_value(&mut self, members: &Members<'a>, key: TypeId) -> Option<TypeId> {
+        let mut covering: Vec<_> = members.indexes.iter().filter(|index| self.index_covers(index.key, key)).collect();
+        if covering.len() > 1 {
+            covering.retain(|index| self.resolve(index.key) != TypeId::STRING);
+        }
+        let values: Vec<_> = covering.iter().map(|index| self.force(index.value)).collect();
+        match values[..] {
+            [] => None,
+            [only] => Some(only),
+            _ => Some(self.intersection(&values)),
+        }
+    }
+
+    /// `ty`, the type of `property`, as far as it fits the index signatures of `members`.
+    pub fn under_indexes(&mut self, ty: TypeId, property: &Property<'a>, members: &Members<'a>) -> TypeId {
+        let key = self.key_type(property);
+        self.index_value(members, key).map_or(ty, |value| self.narrowed_to(ty, value))
+    }
+
+    /// `ty & bound`, but `ty` as written where it fits the bound already.
+    pub fn narrowed_to(&mut self, ty: TypeId, bound: TypeId) -> TypeId {
+        let present = self.without_undefined(ty);
+        if self.assignable(present, bound) { ty } else { self.meet(&[ty, bound]) }
+    }
+
+    pub(super) fn no_such_property(&mut self, object: TypeId, key: TypeId, site: Site) -> TypeId {
+        let message = format!(
+            "`{}` has no property `{}`",
+            self.brief(object),
+            self.text_of(key).unwrap_or_else(|| self.brief(key))
+        );
+        let keys = self.keyof(object);
+        let help = self.nearest_literal(key, keys);
+        self.error(Fault::new(Code::UnknownProperty, message, site).with_help(help))
+    }
+}

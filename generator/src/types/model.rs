@@ -1,0 +1,385 @@
+//! What a type is. Every value here is `Copy`, and borrows from the arena.
+
+use crate::program::{FileId, Node, Site, SymbolId};
+use crate::syntax::{ConditionalType, Expr, Function, MappedType, ObjectType, Param, TypeNode, TypeParamId};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct TypeId(pub(super) u32);
+
+macro_rules! fixed_types {
+    ($($index:literal $name:ident = $ty:expr;)*) => {
+        impl TypeId {
+            $(pub const $name: Self = Self($index);)*
+        }
+        pub(super) const FIXED_TYPES: &[Type<'static>] = &[$($ty),*];
+    };
+}
+
+fixed_types! {
+    0 ANY = Type::Any;
+    1 UNKNOWN = Type::Unknown;
+    2 NEVER = Type::Never;
+    3 VOID = Type::Void;
+    4 UNDEFINED = Type::Undefined;
+    5 NULL = Type::Null;
+    6 STRING = Type::String;
+    7 NUMBER = Type::Number;
+    8 BIGINT = Type::BigInt;
+    9 SYMBOL = Type::Symbol;
+    10 OBJECT = Type::Object;
+    11 BOOLEAN = Type::Boolean;
+    12 TRUE = Type::Literal(Literal::Boolean(true));
+    13 FALSE = Type::Literal(Literal::Boolean(false));
+    14 THIS = Type::Param { file: FileId(0), id: TypeParamId::THIS, env: Env::EMPTY };
+    15 EMPTY_OBJECT = Type::Record { properties: &[], indexes: &[] };
+}
+
+/// What each type parameter in scope stands for. It is interned, and also serves as a substitution.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Env(pub(super) u32);
+
+impl Env {
+    pub const EMPTY: Self = Self(0);
+    /// The substitution of `any` for every parameter.
+    pub(super) const ERASE: Self = Self(1);
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Type<'a> {
+    Any,
+    Unknown,
+    Never,
+    Void,
+    Undefined,
+    Null,
+    String,
+    Number,
+    BigInt,
+    Symbol,
+    /// The keyword `object`.
+    Object,
+    /// What could not be evaluated, with the index of its fault. It is not `any`: whatever depends on it is an error too.
+    Error(u32),
+    Literal(Literal<'a>),
+    /// `value` is a literal, or `number` where it is not constant.
+    EnumMember {
+        symbol: SymbolId,
+        value: TypeId,
+    },
+    UniqueSymbol(Site),
+    /// There is one more text than there are holes.
+    Template {
+        texts: &'a [&'a str],
+        holes: &'a [TypeId],
+    },
+    Cased(Case, TypeId),
+    Array {
+        element: TypeId,
+        readonly: bool,
+    },
+    Tuple {
+        elements: &'a [Element<'a>],
+        readonly: bool,
+    },
+    /// As written, a member may be a name for another union. Once resolved, the members are flat and distinct.
+    Union(&'a [TypeId]),
+    /// No member is a union or an intersection.
+    Intersection(&'a [TypeId]),
+
+    /// An interface, or an instance of a class.
+    Instance {
+        symbol: SymbolId,
+        env: Env,
+    },
+    /// An object, function or constructor type as written.
+    Shape {
+        node: Node<'a, ObjectType>,
+        env: Env,
+    },
+    Mapped {
+        node: Node<'a, MappedType>,
+        env: Env,
+    },
+    /// A function or a method, by its declarations.
+    Function {
+        overloads: &'a [Node<'a, Function>],
+        env: Env,
+        is_method: bool,
+    },
+    /// An object type that was worked out, such as that of an object literal.
+    Record {
+        properties: &'a [Property<'a>],
+        indexes: &'a [Index],
+    },
+    /// The value of a class, an enum, a namespace or a module.
+    Static {
+        symbol: SymbolId,
+        env: Env,
+    },
+    /// A generic function or class that was given its type arguments without being called.
+    Applied {
+        generic: TypeId,
+        arguments: &'a [TypeId],
+    },
+
+    /// `env` is the one its constraint is read in, which keeps the parameters of two instances of a method apart.
+    Param {
+        file: FileId,
+        id: TypeParamId,
+        env: Env,
+    },
+    /// Only a key in an [`Env`]: the type that a callback's parameter has from its context.
+    Slot(Node<'a, Param>),
+    /// Likewise, the type that a callback's result is expected to have.
+    ReturnSlot(Node<'a, Function>),
+    /// These three wait for a free parameter.
+    Keyof(TypeId),
+    Indexed(TypeId, TypeId),
+    Conditional {
+        node: Node<'a, ConditionalType>,
+        env: Env,
+    },
+
+    // The rest are wrappers. They record how a type was written, and `resolve` looks through them.
+    Boolean,
+    /// A reference to a declared type. `outer` is for one that is declared in a generic function.
+    Named {
+        symbol: SymbolId,
+        arguments: &'a [TypeId],
+        outer: Env,
+    },
+    Documented {
+        doc: Doc<'a>,
+        role: Role,
+        inner: TypeId,
+    },
+    /// A literal from an expression, which widens where it lands in something mutable.
+    Fresh(TypeId),
+    NoInfer(TypeId),
+    Lazy(Thunk<'a>),
+}
+
+/// A type that has not been worked out yet.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Thunk<'a> {
+    Node(Node<'a, TypeNode>, Env),
+    /// The type of a field or a parameter that has this initialiser.
+    Initialized {
+        value: Node<'a, Expr>,
+        env: Env,
+        widen: bool,
+    },
+    Returned(Node<'a, Function>, Env),
+    Value(SymbolId, Env),
+    /// A mapped type's value, with its key bound in `env`.
+    MappedValue {
+        node: Node<'a, MappedType>,
+        env: Env,
+        strip_undefined: bool,
+    },
+    /// The type of a property that several members of an intersection have.
+    Meet(&'a [TypeId]),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Literal<'a> {
+    String(&'a str),
+    /// The bits of the `f64`.
+    Number(u64),
+    Boolean(bool),
+    BigInt(&'a str),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Case {
+    Uppercase,
+    Lowercase,
+    Capitalize,
+    Uncapitalize,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Element<'a> {
+    pub ty: TypeId,
+    pub kind: ElementKind,
+    pub label: Option<&'a str>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum ElementKind {
+    Required,
+    Optional,
+    /// Any number of `ty`.
+    Rest,
+    /// The elements of `ty`. In a finished tuple, `ty` is generic.
+    Spread,
+}
+
+/// A JSDoc comment, and the one of the member that it overrides.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Doc<'a> {
+    pub site: Site,
+    pub inherited: Option<&'a Doc<'a>>,
+}
+
+/// How a comment came to a type.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Role {
+    /// It is on the property or parameter that has this type.
+    Own,
+    /// It is on the union that this type is a part of.
+    Narrowed,
+    /// It is on a second declaration of the property, in an intersection.
+    Secondary,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Key<'a> {
+    Name(&'a str),
+    /// A unique symbol.
+    Symbol(TypeId),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Property<'a> {
+    pub key: Key<'a>,
+    /// Without the `undefined` that being optional adds.
+    pub ty: TypeId,
+    pub optional: bool,
+    pub readonly: bool,
+    pub is_public: bool,
+    /// Declared with a number as its name, which `keyof` keeps.
+    pub is_numeric: bool,
+    pub kind: PropertyKind,
+    pub site: Option<Site>,
+    pub doc: Option<Doc<'a>>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum PropertyKind {
+    Field,
+    Method,
+    /// A class's getter or setter, which lives on the prototype.
+    Accessor,
+    /// A class field whose type is an implicit `any`.
+    Untyped,
+}
+
+impl<'a> Property<'a> {
+    pub fn new(key: Key<'a>, ty: TypeId) -> Self {
+        Self {
+            key,
+            ty,
+            optional: false,
+            readonly: false,
+            is_public: true,
+            is_numeric: false,
+            kind: PropertyKind::Field,
+            site: None,
+            doc: None,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Index {
+    pub key: TypeId,
+    pub value: TypeId,
+    pub readonly: bool,
+    pub site: Option<Site>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Signature<'a> {
+    pub type_params: &'a [TypeId],
+    pub this: Option<TypeId>,
+    pub params: &'a [Parameter<'a>],
+    pub returns: TypeId,
+    pub predicate: Option<TypeId>,
+    pub is_method: bool,
+    pub is_abstract: bool,
+    pub node: Option<Node<'a, Function>>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Parameter<'a> {
+    pub name: &'a str,
+    pub ty: TypeId,
+    pub optional: bool,
+    pub rest: bool,
+}
+
+/// Everything that an object type has, inherited or not.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Members<'a> {
+    pub properties: &'a [Property<'a>],
+    /// Positions in `properties`, sorted by key; empty where a search from the start is as quick.
+    pub(super) by_key: &'a [u32],
+    pub indexes: &'a [Index],
+    pub calls: &'a [Signature<'a>],
+    pub constructs: &'a [Signature<'a>],
+    /// The types that an interface or a class extends.
+    pub bases: &'a [TypeId],
+    /// Errors that may hide members, such as that of a base type.
+    pub errors: &'a [TypeId],
+    pub(super) uses_this: bool,
+}
+
+impl<'a> Members<'a> {
+    pub fn get(&self, key: Key<'_>) -> Option<&'a Property<'a>> {
+        let properties = self.properties;
+        if self.by_key.is_empty() {
+            return properties.iter().find(|property| property.key == key);
+        }
+        let found = self.by_key.binary_search_by(|&at| properties[at as usize].key.cmp(&key)).ok()?;
+        Some(&properties[self.by_key[found] as usize])
+    }
+
+    pub fn is_callable(&self) -> bool {
+        !self.calls.is_empty() || !self.constructs.is_empty()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.properties.is_empty() && self.indexes.is_empty() && !self.is_callable() && self.errors.is_empty()
+    }
+}
+
+impl Type<'_> {
+    pub fn is_object(self) -> bool {
+        matches!(
+            self,
+            Self::Array { .. }
+                | Self::Tuple { .. }
+                | Self::Instance { .. }
+                | Self::Shape { .. }
+                | Self::Mapped { .. }
+                | Self::Function { .. }
+                | Self::Record { .. }
+                | Self::Static { .. }
+                | Self::Applied { .. }
+        )
+    }
+
+    /// Whether exactly one value has this type.
+    pub fn is_unit(self) -> bool {
+        matches!(
+            self,
+            Self::Literal(_) | Self::EnumMember { .. } | Self::UniqueSymbol(_) | Self::Null | Self::Undefined
+        )
+    }
+
+    pub fn is_nullish(self) -> bool {
+        matches!(self, Self::Null | Self::Undefined | Self::Void)
+    }
+}
+
+/// A number as JavaScript prints it.
+pub fn number_text(value: f64) -> String {
+    ryu_js::Buffer::new().format(value).to_owned()
+}
+
+/// Whether `name` is how JavaScript prints some number, which is what a `number` index signature covers.
+pub fn is_numeric_name(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_ascii_digit() || c == '-')
+        && name.parse().is_ok_and(|value| number_text(value) == name)
+}

@@ -1,0 +1,161 @@
+//! Call and construct signatures.
+
+use super::*;
+use crate::syntax::Function;
+
+impl Signature<'_> {
+    pub(super) fn min_arguments(&self) -> usize {
+        self.params.iter().rposition(|param| !param.optional && !param.rest).map_or(0, |last| last + 1)
+    }
+}
+
+impl<'a> Evaluator<'a> {
+    pub(super) fn signature(&mut self, function: Node<'a, Function>, env: Env) -> Signature<'a> {
+        let (type_params, env) = self.open_params(env, function.file, &function.type_params);
+        let parameter = |(index, param): (usize, &'a crate::syntax::Param)| {
+            let ty = self.parameter_type(function, index, env);
+            let ty = self.documented(self.doc_at(function.file, param.doc), Role::Own, ty);
+            Parameter { name: &param.name, ty, optional: param.optional, rest: param.rest }
+        };
+        let params: Vec<_> = function.syntax.params.iter().enumerate().map(parameter).collect();
+        let [this, returns, predicate] = [&function.syntax.this, &function.syntax.returns, &function.syntax.predicate]
+            .map(|node| node.as_ref().map(|node| self.on_demand(function.with(node), env)));
+        Signature {
+            type_params: self.alloc(&type_params),
+            this,
+            params: self.alloc(&params),
+            returns: returns.unwrap_or_else(|| self.lazy(Thunk::Returned(function, env))),
+            predicate,
+            is_method: false,
+            is_abstract: false,
+            node: Some(function),
+        }
+    }
+
+    pub(super) fn parameter_type(&mut self, function: Node<'a, Function>, index: usize, env: Env) -> TypeId {
+        let Some(param) = function.syntax.params.get(index) else { return TypeId::ANY };
+        if let Some(annotation) = &param.annotation {
+            return self.on_demand(function.with(annotation), env);
+        }
+        let slot = self.intern(Type::Slot(function.with(param)));
+        match (self.bound(env, slot), &param.default) {
+            (Some(contextual), _) => contextual,
+            (None, Some(default)) => self.lazy(Thunk::Initialized { value: function.with(default), env, widen: true }),
+            (None, None) if param.rest => self.array(TypeId::ANY),
+            (None, None) => TypeId::ANY,
+        }
+    }
+
+    /// The signature with `values` for its type parameters.
+    pub(super) fn instantiate_signature(&mut self, signature: &Signature<'a>, values: &[TypeId]) -> Signature<'a> {
+        if signature.type_params.is_empty() {
+            return *signature;
+        }
+        let substitution = self.substitution(signature.type_params, values);
+        let params: Vec<_> = signature
+            .params
+            .iter()
+            .map(|&param| Parameter { ty: self.instantiate(param.ty, substitution), ..param })
+            .collect();
+        Signature {
+            type_params: &[],
+            this: signature.this.map(|this| self.instantiate(this, substitution)),
+            params: self.alloc(&params),
+            returns: self.instantiate(signature.returns, substitution),
+            predicate: signature.predicate.map(|predicate| self.instantiate(predicate, substitution)),
+            ..*signature
+        }
+    }
+
+    /// A type parameter's default, where the parameters before it have `values`.
+    pub(super) fn default_argument(&mut self, params: &[TypeId], values: &[TypeId]) -> Option<TypeId> {
+        let (declaration, env) = self.param_scope(params[values.len()])?;
+        let default = self.deferred(declaration.with(declaration.syntax.default.as_ref()?), env);
+        let substitution = self.substitution(params, values);
+        Some(self.instantiate(default, substitution))
+    }
+
+    /// `None` where the signature does not take that many type arguments.
+    pub(super) fn apply_type_arguments(
+        &mut self,
+        signature: &Signature<'a>,
+        arguments: &[TypeId],
+    ) -> Option<Signature<'a>> {
+        let mut values = arguments.to_vec();
+        while values.len() < signature.type_params.len() {
+            values.push(self.default_argument(signature.type_params, &values)?);
+        }
+        (values.len() == signature.type_params.len()).then(|| self.instantiate_signature(signature, &values))
+    }
+
+    /// The signature with each type parameter replaced by its constraint.
+    pub fn base_signature(&mut self, signature: &Signature<'a>) -> Signature<'a> {
+        let params = signature.type_params;
+        let mut values: Vec<_> =
+            params.iter().map(|&param| self.constraint(param).unwrap_or(TypeId::UNKNOWN)).collect();
+        let anys = vec![TypeId::ANY; params.len()];
+        for replacements in [values.clone(), anys] {
+            let substitution = self.substitution(params, &replacements);
+            values.iter_mut().for_each(|value| *value = self.instantiate(*value, substitution));
+        }
+        self.instantiate_signature(signature, &values)
+    }
+
+    /// The parameters as the elements of a tuple, with a rest parameter of tuple type spread out.
+    pub(super) fn parameter_elements(&mut self, signature: &Signature<'a>) -> Vec<Element<'a>> {
+        let required = signature.min_arguments();
+        let mut elements = Vec::new();
+        for (index, param) in signature.params.iter().enumerate() {
+            let ty = self.force(param.ty);
+            let (ty, kind) = match (param.rest, self.kind_if(param.rest, ty)) {
+                (true, Some(Type::Tuple { elements: inner, .. })) => {
+                    elements.extend_from_slice(inner);
+                    continue;
+                }
+                (true, Some(Type::Array { element, .. })) => (element, ElementKind::Rest),
+                (true, Some(Type::Any | Type::Never)) => (ty, ElementKind::Rest),
+                (true, _) => (ty, ElementKind::Spread),
+                _ if index >= required => (ty, ElementKind::Optional),
+                _ if param.optional => (self.or_undefined(ty), ElementKind::Required),
+                _ => (ty, ElementKind::Required),
+            };
+            elements.push(Element { ty, kind, label: Some(param.name) });
+        }
+        elements
+    }
+
+    fn kind_if(&mut self, is_wanted: bool, ty: TypeId) -> Option<Type<'a>> {
+        is_wanted.then(|| self.kind(ty))
+    }
+
+    /// The type of the argument at `position`.
+    pub(super) fn element_at(&mut self, elements: &[Element<'a>], position: usize) -> Option<TypeId> {
+        let fixed = tuple::fixed_start(elements);
+        match position {
+            _ if position < fixed => Some(self.element_read(elements[position])),
+            _ if fixed < elements.len() => Some(self.elements_union(&elements[fixed..])),
+            _ => None,
+        }
+    }
+
+    /// The arguments from `position` on, as one tuple.
+    pub(super) fn elements_from(&mut self, elements: &[Element<'a>], position: usize) -> TypeId {
+        match &elements[position.min(tuple::fixed_start(elements))..] {
+            [Element { ty, kind: ElementKind::Spread, .. }] => *ty,
+            [Element { ty, kind: ElementKind::Rest, .. }] => self.array(*ty),
+            rest => self.tuple(rest, false),
+        }
+    }
+
+    pub(super) fn is_mixin(&mut self, signature: &Signature<'a>) -> bool {
+        let [Parameter { ty, rest: true, .. }] = *signature.params else { return false };
+        let element = self.element_type(ty).unwrap_or(ty);
+        self.resolve(element) == TypeId::ANY
+    }
+
+    /// What `await` gives.
+    pub fn awaited(&mut self, ty: TypeId) -> TypeId {
+        let awaited = self.builtin("Awaited", &[ty]);
+        self.step(awaited).unwrap_or(awaited)
+    }
+}

@@ -1,0 +1,252 @@
+//! Interning of types and environments.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::model::FIXED_TYPES;
+use super::*;
+use crate::program::FileId;
+use crate::syntax::{self, Captures, TypeParamId};
+
+pub(super) type Bindings<'a> = &'a [(TypeId, TypeId)];
+
+/// What is known of a type or an environment from its parts alone.
+#[derive(Clone, Copy, Default)]
+struct Summary {
+    has_params: bool,
+    depth: u16,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) enum Progress {
+    #[default]
+    NotStarted,
+    Started,
+    Done(TypeId),
+}
+
+#[derive(Default)]
+pub(super) struct Entry {
+    summary: Summary,
+    pub stepped: Progress,
+    pub resolved: Progress,
+}
+
+pub(super) struct Store<'a> {
+    types: IndexSet<Type<'a>, FxBuildHasher>,
+    entries: Vec<Entry>,
+    envs: IndexSet<Bindings<'a>, FxBuildHasher>,
+    env_summaries: Vec<Summary>,
+}
+
+impl Store<'_> {
+    pub fn new() -> Self {
+        let entry = |ty: &Type<'_>| Entry {
+            summary: Summary { has_params: matches!(ty, Type::Param { .. }), depth: 0 },
+            ..Entry::default()
+        };
+        Self {
+            types: FIXED_TYPES.iter().copied().collect(),
+            entries: FIXED_TYPES.iter().map(entry).collect(),
+            envs: [&[][..], &[(TypeId::ANY, TypeId::ANY)]].into_iter().collect(),
+            env_summaries: vec![Summary::default(); 2],
+        }
+    }
+
+    pub fn entry(&mut self, ty: TypeId) -> &mut Entry {
+        &mut self.entries[ty.0 as usize]
+    }
+
+    fn sum(&self, parts: impl IntoIterator<Item = TypeId>, env: Env) -> Summary {
+        parts.into_iter().map(|part| self.entries[part.0 as usize].summary).fold(
+            self.env_summaries[env.0 as usize],
+            |a, b| Summary { has_params: a.has_params || b.has_params, depth: a.depth.max(b.depth) },
+        )
+    }
+
+    fn summarize(&self, ty: Type<'_>) -> Summary {
+        let around = |inner: Summary| Summary { depth: inner.depth.saturating_add(1), ..inner };
+        let all = |parts: &[TypeId]| self.sum(parts.iter().copied(), Env::EMPTY);
+        match ty {
+            Type::Param { env, .. } => Summary { has_params: true, ..self.sum([], env) },
+            Type::Union(parts)
+            | Type::Intersection(parts)
+            | Type::Template { holes: parts, .. }
+            | Type::Lazy(Thunk::Meet(parts)) => all(parts),
+            Type::Documented { inner, .. } | Type::Fresh(inner) | Type::NoInfer(inner) | Type::Cased(_, inner) => {
+                all(&[inner])
+            }
+            Type::Array { element: inner, .. } | Type::Keyof(inner) => around(all(&[inner])),
+            Type::Indexed(object, key) => around(all(&[object, key])),
+            Type::Tuple { elements, .. } => around(self.sum(elements.iter().map(|element| element.ty), Env::EMPTY)),
+            Type::Named { arguments, outer, .. } => around(self.sum(arguments.iter().copied(), outer)),
+            Type::Applied { generic, arguments } => {
+                around(self.sum(arguments.iter().copied().chain([generic]), Env::EMPTY))
+            }
+            Type::Record { properties, indexes } => around(
+                self.sum(properties.iter().map(|one| one.ty).chain(indexes.iter().map(|one| one.value)), Env::EMPTY),
+            ),
+            Type::Instance { env, .. }
+            | Type::Shape { env, .. }
+            | Type::Mapped { env, .. }
+            | Type::Function { env, .. }
+            | Type::Static { env, .. }
+            | Type::Conditional { env, .. } => around(self.sum([], env)),
+            Type::Lazy(
+                Thunk::Node(_, env)
+                | Thunk::Initialized { env, .. }
+                | Thunk::Returned(_, env)
+                | Thunk::Value(_, env)
+                | Thunk::MappedValue { env, .. },
+            ) => self.sum([], env),
+            _ => Summary::default(),
+        }
+    }
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn get(&self, ty: TypeId) -> Type<'a> {
+        self.store.types[ty.0 as usize]
+    }
+
+    pub(super) fn intern(&mut self, ty: Type<'a>) -> TypeId {
+        let (index, is_new) = self.store.types.insert_full(ty);
+        if is_new {
+            self.work += 1;
+            let summary = self.store.summarize(ty);
+            self.store.entries.push(Entry { summary, ..Entry::default() });
+        }
+        TypeId(index as u32)
+    }
+
+    /// Counts as work by its size, so that the budget of work bounds memory too.
+    pub(super) fn alloc<T: Copy>(&mut self, items: &[T]) -> &'a [T] {
+        self.work += size_of_val(items) as u64 / 96;
+        self.program.arena.bump.alloc_slice_copy(items)
+    }
+
+    pub(super) fn alloc_str(&mut self, text: &str) -> &'a str {
+        self.work += text.len() as u64 / 96;
+        self.program.arena.bump.alloc_str(text)
+    }
+
+    /// Whether a type parameter may be free somewhere in `ty`.
+    pub fn has_params(&self, ty: TypeId) -> bool {
+        self.store.entries[ty.0 as usize].summary.has_params
+    }
+
+    /// How deeply type arguments nest in `ty`. It grows without end in a generic that never settles.
+    pub fn argument_depth(&self, ty: TypeId) -> u16 {
+        self.store.entries[ty.0 as usize].summary.depth
+    }
+
+    pub(super) fn string(&mut self, text: &str) -> TypeId {
+        let text = self.alloc_str(text);
+        self.intern(Type::Literal(Literal::String(text)))
+    }
+
+    pub(super) fn number(&mut self, value: f64) -> TypeId {
+        // Adding zero turns -0 into 0.
+        self.intern(Type::Literal(Literal::Number((value + 0.0).to_bits())))
+    }
+
+    pub(super) fn literal(&mut self, literal: &'a syntax::Literal) -> TypeId {
+        self.intern(Type::Literal(match literal {
+            syntax::Literal::String(text) => Literal::String(text),
+            syntax::Literal::Number(value) => Literal::Number((value + 0.0).to_bits()),
+            syntax::Literal::Boolean(flag) => Literal::Boolean(*flag),
+            syntax::Literal::BigInt(digits) => Literal::BigInt(digits),
+        }))
+    }
+
+    pub(super) fn array(&mut self, element: TypeId) -> TypeId {
+        self.intern(Type::Array { element, readonly: false })
+    }
+
+    pub(super) fn record(&mut self, properties: &[Property<'a>], indexes: &[Index]) -> TypeId {
+        let record = Type::Record { properties: self.alloc(properties), indexes: self.alloc(indexes) };
+        self.intern(record)
+    }
+
+    pub(super) fn lazy(&mut self, thunk: Thunk<'a>) -> TypeId {
+        self.intern(Type::Lazy(thunk))
+    }
+
+    pub(super) fn documented(&mut self, doc: Option<Doc<'a>>, role: Role, inner: TypeId) -> TypeId {
+        match doc {
+            Some(doc)
+                if inner != TypeId::NEVER
+                    && !matches!(self.get(inner), Type::Documented { doc: same, .. } if same == doc) =>
+            {
+                self.intern(Type::Documented { doc, role, inner })
+            }
+            _ => inner,
+        }
+    }
+
+    pub(super) fn bindings(&self, env: Env) -> Bindings<'a> {
+        self.store.envs[env.0 as usize]
+    }
+
+    pub(super) fn bound(&self, env: Env, key: TypeId) -> Option<TypeId> {
+        self.bindings(env).iter().find(|(bound, _)| *bound == key).map(|(_, value)| *value)
+    }
+
+    /// Where a key stands twice, the first one counts.
+    pub(super) fn env(&mut self, mut bindings: Vec<(TypeId, TypeId)>) -> Env {
+        bindings.sort_by_key(|(key, _)| *key);
+        bindings.dedup_by_key(|(key, _)| *key);
+        if let Some(known) = self.store.envs.get_index_of(&bindings[..]) {
+            return Env(known as u32);
+        }
+        let summary = self.store.sum(bindings.iter().map(|(_, value)| *value), Env::EMPTY);
+        self.store.env_summaries.push(summary);
+        self.work += 1;
+        let bindings = self.alloc(&bindings);
+        Env(self.store.envs.insert_full(bindings).0 as u32)
+    }
+
+    pub(super) fn bind(&mut self, env: Env, more: impl IntoIterator<Item = (TypeId, TypeId)>) -> Env {
+        let bindings = more.into_iter().chain(self.bindings(env).iter().copied()).collect();
+        self.env(bindings)
+    }
+
+    /// The key of a declared type parameter in an environment.
+    pub(super) fn param_key(&mut self, file: FileId, id: TypeParamId) -> TypeId {
+        if id == TypeParamId::THIS { TypeId::THIS } else { self.intern(Type::Param { file, id, env: Env::EMPTY }) }
+    }
+
+    pub(super) fn bind_params(&mut self, env: Env, file: FileId, params: &[TypeParamId], values: &[TypeId]) -> Env {
+        let bindings: Vec<_> =
+            params.iter().zip(values).map(|(&id, &value)| (self.param_key(file, id), value)).collect();
+        self.bind(env, bindings)
+    }
+
+    /// Brings `params` into scope as free parameters.
+    pub(super) fn open_params(&mut self, env: Env, file: FileId, params: &[TypeParamId]) -> (Vec<TypeId>, Env) {
+        if params.is_empty() {
+            return (Vec::new(), env);
+        }
+        let free: Vec<_> = params.iter().map(|&id| self.intern(Type::Param { file, id, env })).collect();
+        let env = self.bind_params(env, file, params, &free);
+        (free, env)
+    }
+
+    /// `env` with only what a node mentions, so that unrelated arguments do not make two types of one.
+    pub(super) fn captured(&mut self, env: Env, file: FileId, captures: &Captures) -> Env {
+        match captures.as_deref() {
+            None => env,
+            Some([]) => Env::EMPTY,
+            Some(params) => {
+                let is_captured = |key| match self.get(key) {
+                    Type::Param { file: owner, id, .. } => {
+                        (owner == file || id == TypeParamId::THIS) && params.contains(&id)
+                    }
+                    _ => false,
+                };
+                let kept: Vec<_> = self.bindings(env).iter().copied().filter(|(key, _)| is_captured(*key)).collect();
+                if kept.len() == self.bindings(env).len() { env } else { self.env(kept) }
+            }
+        }
+    }
+}

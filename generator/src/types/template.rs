@@ -1,0 +1,237 @@
+//! Template literal types and the four case intrinsics.
+
+use super::*;
+use crate::diagnostics::limits::{STRING_BYTES, UNION_MEMBERS};
+
+impl Case {
+    pub fn apply(self, text: &str) -> String {
+        let first = text.chars().next().filter(|first| first.len_utf16() == 1).map_or(0, char::len_utf8);
+        match self {
+            Self::Uppercase => text.to_uppercase(),
+            Self::Lowercase => text.to_lowercase(),
+            Self::Capitalize => text[..first].to_uppercase() + &text[first..],
+            Self::Uncapitalize => text[..first].to_lowercase() + &text[first..],
+        }
+    }
+}
+
+/// The value of `+text` in JavaScript, where that is finite and `text` is not empty.
+fn parse_number(text: &str) -> Option<f64> {
+    let digits = text.trim();
+    let radix = match digits.get(..2) {
+        Some("0x" | "0X") => 16,
+        Some("0o" | "0O") => 8,
+        Some("0b" | "0B") => 2,
+        _ if digits.is_empty() => return (!text.is_empty()).then_some(0.0),
+        _ => return digits.parse().ok().filter(|value: &f64| value.is_finite()),
+    };
+    digits[2..]
+        .chars()
+        .try_fold(0.0, |value, digit| Some(value * f64::from(radix) + f64::from(digit.to_digit(radix)?)))
+        .filter(|_| digits.len() > 2)
+}
+
+fn is_bigint(text: &str) -> bool {
+    let digits = text.strip_prefix('-').unwrap_or(text);
+    let is_decimal = !digits.is_empty()
+        && digits.bytes().all(|byte| byte.is_ascii_digit())
+        && (digits == "0" || !digits.starts_with('0'));
+    is_decimal
+        || (digits.starts_with('0')
+            && digits[1..].starts_with(['x', 'X', 'o', 'O', 'b', 'B'])
+            && digits == digits.trim()
+            && parse_number(digits).is_some())
+}
+
+impl<'a> Evaluator<'a> {
+    /// How a unit type reads inside a template.
+    pub fn text_of(&mut self, ty: TypeId) -> Option<String> {
+        match self.kind(ty) {
+            Type::Literal(Literal::String(text) | Literal::BigInt(text)) => Some(text.to_owned()),
+            Type::Literal(Literal::Number(bits)) => Some(number_text(f64::from_bits(bits))),
+            Type::Literal(Literal::Boolean(flag)) => Some(flag.to_string()),
+            Type::EnumMember { value, .. } => self.text_of(value),
+            Type::Null => Some("null".to_owned()),
+            Type::Undefined => Some("undefined".to_owned()),
+            _ => None,
+        }
+    }
+
+    pub(super) fn template(&mut self, texts: &[&str], holes: &[TypeId]) -> TypeId {
+        let choices: Vec<_> = holes.iter().map(|&hole| self.leaves(hole)).collect();
+        let size = choices.iter().fold(1_usize, |size, choices| size.saturating_mul(choices.len()));
+        if size > UNION_MEMBERS {
+            return self.past_limit(format!("this template literal has more than {UNION_MEMBERS} members"));
+        }
+        let mut members = Vec::with_capacity(size);
+        let mut chosen = holes.to_vec();
+        for mut rank in 0..size {
+            for (hole, choices) in chosen.iter_mut().zip(&choices).rev() {
+                *hole = choices[rank % choices.len()];
+                rank /= choices.len();
+            }
+            members.push(self.deeper_type(|this| this.single_template(texts, &chosen)));
+            if let Some(&error) = members.last().filter(|&&last| self.is_dead_end(last)) {
+                return error;
+            }
+        }
+        self.union(members)
+    }
+
+    fn single_template(&mut self, written: &[&str], written_holes: &[TypeId]) -> TypeId {
+        let (mut texts, mut holes, mut text) = (Vec::new(), Vec::new(), written[0].to_owned());
+        for (&hole, after) in written_holes.iter().zip(&written[1..]) {
+            let hole = self.resolve(hole);
+            let (inner_texts, inner_holes) = match self.get(hole) {
+                Type::Error(_) => return hole,
+                Type::Template { texts, holes } => (texts, holes),
+                _ if let Some(literal) = self.text_of(hole) => {
+                    text += &literal;
+                    (&[""][..], &[][..])
+                }
+                Type::Unknown => (&["", ""][..], &[TypeId::STRING][..]),
+                _ => (&["", ""][..], std::slice::from_ref(&hole)),
+            };
+            text += inner_texts[0];
+            for (&inner, after) in inner_holes.iter().zip(&inner_texts[1..]) {
+                texts.push(self.alloc_str(&std::mem::replace(&mut text, (*after).to_owned())));
+                holes.push(inner);
+            }
+            text += after;
+            if text.len() > STRING_BYTES {
+                return self.past_limit(format!("this string is longer than {STRING_BYTES} bytes"));
+            }
+        }
+        if holes.is_empty() {
+            return self.string(&text);
+        }
+        texts.push(self.alloc_str(&text));
+        match holes[..] {
+            _ if texts.iter().any(|text| !text.is_empty()) => {}
+            _ if holes.iter().all(|&hole| hole == TypeId::STRING) => return TypeId::STRING,
+            [only] if matches!(self.get(only), Type::Cased(..)) => return only,
+            _ => {}
+        }
+        let template = Type::Template { texts: self.alloc(&texts), holes: self.alloc(&holes) };
+        self.intern(template)
+    }
+
+    pub(super) fn cased(&mut self, case: Case, ty: TypeId) -> TypeId {
+        let leaves = self.leaves(ty).into_iter().map(|leaf| {
+            let leaf = self.resolve(leaf);
+            match self.get(leaf) {
+                Type::Literal(Literal::String(text)) => self.string(&case.apply(text)),
+                Type::EnumMember { value, .. } => self.cased(case, value),
+                Type::Template { texts, holes } => self.cased_template(case, texts, holes),
+                Type::Cased(same, _) if same == case => leaf,
+                Type::Number | Type::BigInt => {
+                    let text = self.template(&["", ""], &[leaf]);
+                    self.intern(Type::Cased(case, text))
+                }
+                Type::String | Type::Any | Type::Cased(..) => self.intern(Type::Cased(case, leaf)),
+                _ if self.is_generic(leaf) => self.intern(Type::Cased(case, leaf)),
+                _ => leaf,
+            }
+        });
+        let leaves: Vec<_> = leaves.collect();
+        self.union(leaves)
+    }
+
+    fn cased_template(&mut self, case: Case, texts: &[&str], holes: &[TypeId]) -> TypeId {
+        let is_whole = matches!(case, Case::Uppercase | Case::Lowercase);
+        let text =
+            |(index, text): (usize, &&str)| if is_whole || index == 0 { case.apply(text) } else { (*text).to_owned() };
+        let cased: Vec<String> = texts.iter().enumerate().map(text).collect();
+        let hole = |(index, &hole): (usize, &TypeId)| {
+            if is_whole || (index == 0 && texts[0].is_empty()) { self.cased(case, hole) } else { hole }
+        };
+        let holes: Vec<_> = holes.iter().enumerate().map(hole).collect();
+        self.template(&cased.iter().map(String::as_str).collect::<Vec<_>>(), &holes)
+    }
+
+    /// What stands in each hole where `source` is read as a template with these texts.
+    ///
+    /// As in the compiler there is no backtracking: a hole ends where its text first appears, and a hole that touches
+    /// the next takes one character.
+    pub(super) fn split_by_template(&mut self, source: TypeId, targets: &[&str]) -> Option<Vec<TypeId>> {
+        let (mut texts, holes) = match self.kind(source) {
+            Type::Literal(Literal::String(text)) => (vec![text], &[][..]),
+            Type::Template { texts, holes } if texts == targets => return Some(holes.to_vec()),
+            Type::Template { texts, holes } => (texts.to_vec(), holes),
+            Type::EnumMember { value, .. } => return self.split_by_template(value, targets),
+            _ => return None,
+        };
+        let last = texts.len() - 1;
+        texts[0] = texts[0].strip_prefix(targets[0])?;
+        texts[last] = texts[last].strip_suffix(targets[targets.len() - 1])?;
+        let mut cut = |(from, start): (usize, usize), (to, end): (usize, usize)| {
+            if from == to {
+                return self.intern(Type::Literal(Literal::String(&texts[from][start..end])));
+            }
+            let mut parts = texts[from..=to].to_vec();
+            (parts[0], parts[to - from]) = (&texts[from][start..], &texts[to][..end]);
+            self.template(&parts, &holes[from..to])
+        };
+        let mut found = Vec::new();
+        let mut at = (0, 0);
+        for delimiter in &targets[1..targets.len() - 1] {
+            let end = if delimiter.is_empty() {
+                let next = texts[at.0][at.1..].chars().next();
+                next.map(|next| (at.0, at.1 + next.len_utf8())).or((at.0 < last).then_some((at.0 + 1, 0)))?
+            } else {
+                (at.0..=last).find_map(|index| {
+                    let start = if index == at.0 { at.1 } else { 0 };
+                    Some((index, start + texts[index][start..].find(delimiter)?))
+                })?
+            };
+            found.push(cut(at, end));
+            at = (end.0, end.1 + delimiter.len());
+        }
+        found.push(cut(at, (last, texts[last].len())));
+        Some(found)
+    }
+
+    /// Whether `source` is assignable to a resolved template or case intrinsic.
+    pub(super) fn fits_template(&mut self, source: TypeId, target: TypeId) -> bool {
+        match self.get(target) {
+            Type::Template { texts, holes } => self
+                .split_by_template(source, texts)
+                .is_some_and(|parts| parts.into_iter().zip(holes).all(|(part, &hole)| self.fits_hole(part, hole))),
+            Type::Cased(case, inner) => self.cased(case, source) == source && self.fits_hole(source, inner),
+            _ => false,
+        }
+    }
+
+    fn fits_hole(&mut self, part: TypeId, hole: TypeId) -> bool {
+        match (self.kind(part), self.kind(hole)) {
+            (_, Type::String | Type::Any) => true,
+            (_, Type::Intersection(all)) => {
+                all.iter().all(|&one| self.kind(one).is_object() || self.fits_hole(part, one))
+            }
+            (Type::Literal(Literal::String(text)), Type::Number) => parse_number(text).is_some(),
+            (Type::Literal(Literal::String(text)), Type::BigInt) => is_bigint(text),
+            (Type::Template { texts: ["", ""], holes: &[inner] }, _) => {
+                self.assignable(inner, hole) || self.assignable(part, hole)
+            }
+            _ => self.assignable(part, hole),
+        }
+    }
+
+    /// The member of `constraint` that reads as `text`, for `${infer N extends number}` and its like.
+    pub(super) fn parse_as(&mut self, text: &str, constraint: TypeId) -> Option<TypeId> {
+        let leaves = self.leaves(constraint);
+        if leaves.iter().any(|&leaf| matches!(self.kind(leaf), Type::String | Type::Any | Type::Unknown)) {
+            return None;
+        }
+        leaves.into_iter().find_map(|leaf| match self.kind(leaf) {
+            Type::Number => {
+                parse_number(text).map(|value| if number_text(value) == text { self.number(value) } else { leaf })
+            }
+            Type::BigInt if is_bigint(text) => {
+                let digits = self.alloc_str(text);
+                Some(self.intern(Type::Literal(Literal::BigInt(digits))))
+            }
+            _ => (self.text_of(leaf)? == text).then_some(leaf),
+        })
+    }
+}

@@ -1,0 +1,220 @@
+//! Unions: as written, in normal form, and mapped member by member without losing how they were written.
+
+use rustc_hash::FxHashSet;
+
+use super::*;
+
+type LeafMapper<'m, 'a> = &'m mut dyn FnMut(&mut Evaluator<'a>, TypeId) -> TypeId;
+
+/// Up to this many, a list is searched instead of hashed.
+const FEW: usize = 16;
+
+impl<'a> Evaluator<'a> {
+    /// The union as written. It looks into no member; `resolve` does that.
+    pub fn union(&mut self, members: impl IntoIterator<Item = TypeId>) -> TypeId {
+        let mut flat = Vec::new();
+        for member in members {
+            match self.get(member) {
+                Type::Union(inner) => flat.extend_from_slice(inner),
+                Type::Never => {}
+                _ => flat.push(member),
+            }
+        }
+        dedup(&mut flat);
+        self.union_of(&flat)
+    }
+
+    fn union_of(&mut self, members: &[TypeId]) -> TypeId {
+        match members {
+            [] => TypeId::NEVER,
+            [only] => *only,
+            _ => {
+                let members = self.alloc(members);
+                self.intern(Type::Union(members))
+            }
+        }
+    }
+
+    /// Flat, without repeats, and without literals that a wider member covers. A member keeps its own wrappers.
+    pub(super) fn normalize_union(&mut self, written: &[TypeId]) -> TypeId {
+        let mut leaves: Vec<(TypeId, TypeId)> = Vec::with_capacity(written.len());
+        for &member in written {
+            let resolved = self.resolve(member);
+            match self.get(resolved) {
+                Type::Union(inner) => leaves.extend(inner.iter().map(|&leaf| (leaf, self.resolve(leaf)))),
+                Type::Never => {}
+                _ if self.is_dead_end(resolved) => return resolved,
+                _ => leaves.push((member, resolved)),
+            }
+        }
+        self.work += leaves.len() as u64 / 4;
+        let present = |wanted: TypeId| leaves.iter().any(|(_, resolved)| *resolved == wanted);
+        if let Some(top) = [TypeId::ANY, TypeId::UNKNOWN].into_iter().find(|&top| present(top)) {
+            return top;
+        }
+        let primitives: Vec<_> = [TypeId::STRING, TypeId::NUMBER, TypeId::BIGINT, TypeId::SYMBOL]
+            .into_iter()
+            .filter(|&one| present(one))
+            .collect();
+        let patterns: Vec<_> = leaves
+            .iter()
+            .map(|leaf| leaf.1)
+            .filter(|&ty| matches!(self.get(ty), Type::Template { .. }) && !self.has_params(ty))
+            .collect();
+        let mut heads = FxHashMap::default();
+        for head in leaves.iter().filter_map(|(_, resolved)| self.head_of(*resolved)) {
+            heads.entry(head).and_modify(|is_repeated| *is_repeated = true).or_insert(false);
+        }
+        let mut seen = FxHashSet::default();
+        leaves.retain(|&(_, resolved)| {
+            let is_covered =
+                self.primitive_of(resolved).is_some_and(|base| base != resolved && primitives.contains(&base))
+                    || (matches!(self.get(resolved), Type::Literal(Literal::String(_)))
+                        && patterns.iter().any(|&pattern| self.fits_template(resolved, pattern)));
+            let may_repeat = self.head_of(resolved).is_some_and(|head| heads[&head]);
+            !is_covered && seen.insert(if may_repeat { self.erase(resolved) } else { resolved })
+        });
+        match leaves[..] {
+            [(_, only)] => only,
+            _ => self.union_of(&leaves.iter().map(|(leaf, _)| *leaf).collect::<Vec<_>>()),
+        }
+    }
+
+    /// What two types have in common if they may differ in provenance alone, or are instances of one generic.
+    pub(super) fn head_of(&self, resolved: TypeId) -> Option<(usize, Option<Site>)> {
+        match self.get(resolved) {
+            Type::Array { .. } => Some((0, None)),
+            Type::Intersection(_) => Some((1, None)),
+            Type::Tuple { elements, .. } => Some((2 + elements.len(), None)),
+            Type::Instance { env, .. }
+            | Type::Shape { env, .. }
+            | Type::Mapped { env, .. }
+            | Type::Function { env, .. }
+                if env != Env::EMPTY =>
+            {
+                Some((0, self.site_of(resolved)))
+            }
+            _ => None,
+        }
+    }
+
+    /// `string`, `number`, `bigint`, `boolean` or `symbol`, for a resolved type that is one of those or a part of one.
+    pub fn primitive_of(&self, resolved: TypeId) -> Option<TypeId> {
+        match self.get(resolved) {
+            Type::String | Type::Literal(Literal::String(_)) | Type::Template { .. } | Type::Cased(..) => {
+                Some(TypeId::STRING)
+            }
+            Type::Number | Type::Literal(Literal::Number(_)) => Some(TypeId::NUMBER),
+            Type::BigInt | Type::Literal(Literal::BigInt(_)) => Some(TypeId::BIGINT),
+            Type::Literal(Literal::Boolean(_)) => Some(TypeId::BOOLEAN),
+            Type::Symbol | Type::UniqueSymbol(_) => Some(TypeId::SYMBOL),
+            Type::EnumMember { value, .. } => self.primitive_of(value),
+            _ => None,
+        }
+    }
+
+    /// The members of a union, none for `never`, and any other type by itself.
+    pub fn leaves(&mut self, ty: TypeId) -> Vec<TypeId> {
+        match self.kind(ty) {
+            Type::Union(members) => members.to_vec(),
+            Type::Never => Vec::new(),
+            _ => vec![ty],
+        }
+    }
+
+    pub fn includes(&mut self, ty: TypeId, member: TypeId) -> bool {
+        match self.kind(ty) {
+            Type::Union(members) => members.iter().any(|&leaf| self.resolve(leaf) == member),
+            _ => self.resolve(ty) == member,
+        }
+    }
+
+    pub fn filter(&mut self, ty: TypeId, mut keep: impl FnMut(&mut Self, TypeId) -> bool) -> TypeId {
+        self.map_union(ty, &mut |this, leaf| if keep(this, leaf) { leaf } else { TypeId::NEVER })
+    }
+
+    pub fn without_undefined(&mut self, ty: TypeId) -> TypeId {
+        if self.includes(ty, TypeId::UNDEFINED) {
+            self.filter(ty, |this, leaf| this.resolve(leaf) != TypeId::UNDEFINED)
+        } else {
+            ty
+        }
+    }
+
+    /// The union of what `map` makes of each member. A named union whose members all come back unchanged keeps its name.
+    pub fn map_union(&mut self, ty: TypeId, map: LeafMapper<'_, 'a>) -> TypeId {
+        let members = match self.kind(ty) {
+            Type::Union(members) => members,
+            Type::Never => return TypeId::NEVER,
+            _ => return map(self, ty),
+        };
+        let mut images = Images { by_leaf: FxHashMap::default(), rebuilt: FxHashMap::default() };
+        let mut is_unchanged = true;
+        for &leaf in members {
+            let image = map(self, leaf);
+            if let Some(error) = self.aborted {
+                return error;
+            }
+            is_unchanged &= image == leaf;
+            images.by_leaf.insert(self.resolve(leaf), (image != leaf).then_some(image));
+        }
+        if is_unchanged { ty } else { self.rebuild(ty, &mut images).0 }
+    }
+
+    /// `written` with its leaves replaced, and whether that only took members away.
+    fn rebuild(&mut self, written: TypeId, images: &mut Images) -> (TypeId, bool) {
+        let resolved = self.resolve(written);
+        if !matches!(self.get(resolved), Type::Union(_)) {
+            // A leaf that the normal form dropped stays only beside the unchanged member that covers it.
+            let covering =
+                || images.by_leaf.get(&self.primitive_of(resolved)?).map(|image| image.map(|_| TypeId::NEVER));
+            return match images.by_leaf.get(&resolved).copied().or_else(covering) {
+                Some(None) => (written, true),
+                Some(Some(image)) => (image, image == TypeId::NEVER),
+                None => (if resolved == TypeId::NEVER { written } else { TypeId::NEVER }, true),
+            };
+        }
+        if let Some(&known) = images.rebuilt.get(&written) {
+            return known;
+        }
+        let result = if let Type::Union(members) = self.get(written) {
+            let parts: Vec<_> = members.iter().map(|&member| self.rebuild(member, images)).collect();
+            let is_unchanged = parts.iter().map(|(part, _)| part).eq(members);
+            (
+                if is_unchanged { written } else { self.union(parts.iter().map(|(part, _)| *part)) },
+                parts.iter().all(|(_, is_subset)| *is_subset),
+            )
+        } else {
+            let inner = self.step(written).unwrap_or(resolved);
+            match (self.rebuild(inner, images), self.get(written)) {
+                ((same, _), _) if same == inner => (written, true),
+                ((part, true), Type::Documented { doc, role, .. }) => (self.documented(Some(doc), role, part), true),
+                ((part, true), Type::Named { symbol, .. }) => {
+                    (self.documented(self.symbol_doc(symbol), Role::Narrowed, part), true)
+                }
+                (changed, _) => changed,
+            }
+        };
+        images.rebuilt.insert(written, result);
+        result
+    }
+}
+
+struct Images {
+    /// By resolved leaf; `None` where it is unchanged.
+    by_leaf: FxHashMap<TypeId, Option<TypeId>>,
+    rebuilt: FxHashMap<TypeId, (TypeId, bool)>,
+}
+
+/// Keeps the first of each.
+pub(super) fn dedup(types: &mut Vec<TypeId>) {
+    if types.len() > FEW {
+        let mut seen = FxHashSet::default();
+        return types.retain(|ty| seen.insert(*ty));
+    }
+    for index in (1..types.len()).rev() {
+        if types[..index].contains(&types[index]) {
+            types.remove(index);
+        }
+    }
+}
