@@ -226,7 +226,8 @@ impl<'a> Program<'a> {
             Some(path) => {
                 let tier = if self.file(specifier.file).tier == Tier::Types { Tier::Types } else { Tier::Project };
                 let file = self.load(&path, tier).map_err(|error| Fault::Reported(vec![error]))?;
-                self.trusted(file)?
+                // A package's entry may be a script that declares the module by name.
+                self.ambient_module(name, !self.module(file).is_module).map_or_else(|| self.trusted(file), Ok)?
             }
             None => ambient.or_else(|| self.ambient_module(name, true)).ok_or_else(|| {
                 let help = if name.starts_with('.') {

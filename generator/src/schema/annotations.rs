@@ -113,6 +113,10 @@ fn spread_links(text: String) -> String {
         rest.split_once("{@link").and_then(|(before, link)| Some((before, link.split_once('}')?)))
     {
         let (kind, target) = link.split_once(char::is_whitespace).unwrap_or((link, ""));
+        let target = target.split_once('|').map_or_else(
+            || target.to_owned(),
+            |(address, label)| format!("{} {}", address.trim_end(), label.trim_start()),
+        );
         spread += &format!("{before} {{@link{kind}  {} }} ", target.trim());
         rest = after;
     }

@@ -55,8 +55,7 @@ impl Names {
         let mut wishes: FxHashMap<NodeId, Spelling> =
             plan.definitions.keys().filter_map(|&node| Some((node, graph.named(node)?.spelling.clone()))).collect();
         for (name, root) in roots {
-            let site = graph[*root].site.map(|site| (0..name.len(), site));
-            wishes.insert(*root, Spelling { text: name.clone(), names: site.into_iter().collect() });
+            wishes.insert(*root, Spelling::of_root(name, graph[*root].site));
         }
         let only_root = if let [(_, root)] = roots { Some(*root) } else { None };
         let texts = tell_apart(graph, &wishes, only_root);

@@ -263,13 +263,16 @@ impl Renderer<'_> {
         for keyword in &annotations.keywords {
             self.spell_keyword(keyword, annotations, &mut added);
         }
-        let clashes =
-            |(name, value): &(String, Value)| written.get(name).is_some_and(|inner| !replaces(name, value, inner));
-        let is_bound = |name: &str| name.ends_with("inimum") || name.ends_with("aximum");
         // Draft 4 spells a bound with two keywords, which must stay together.
+        let is_bound = |name: &String| name.ends_with("inimum") || name.ends_with("aximum");
         let splits_bound = self.dialect.is_draft4_based()
             && added.iter().any(|(name, _)| is_bound(name))
-            && written.keys().any(|name| name.starts_with("exclusive"));
+            && written.keys().any(is_bound);
+        added.retain(|(name, value)| {
+            splits_bound || written.get(name).is_none_or(|inner| !is_tighter(name, inner, value))
+        });
+        let clashes =
+            |(name, value): &(String, Value)| written.get(name).is_some_and(|inner| !replaces(name, value, inner));
         if splits_bound || added.iter().any(clashes) {
             let (rules, notes): (Schema, Schema) = written.into_iter().partition(|(name, _)| !is_note(name));
             written = notes;
@@ -323,12 +326,19 @@ fn is_note(keyword: &str) -> bool {
 
 /// Whether a comment's keyword may take the place of the same one further in, and nothing is lost.
 fn replaces(keyword: &str, outer: &Value, inner: &Value) -> bool {
-    match (outer.as_f64(), inner.as_f64()) {
-        _ if outer == inner || matches!(keyword, "type" | "format") || constrained_by(keyword).is_none() => true,
-        (Some(outer), Some(inner)) if keyword.starts_with("min") || keyword == "exclusiveMinimum" => outer > inner,
-        (Some(outer), Some(inner)) if keyword.starts_with("max") || keyword == "exclusiveMaximum" => outer < inner,
+    outer == inner
+        || matches!(keyword, "type" | "format")
+        || constrained_by(keyword).is_none()
+        || is_tighter(keyword, outer, inner)
+}
+
+/// Whether the keyword is a bound, and `a` lets less through than `b`.
+fn is_tighter(keyword: &str, a: &Value, b: &Value) -> bool {
+    a.as_f64().zip(b.as_f64()).is_some_and(|(a, b)| match keyword {
+        "minimum" | "exclusiveMinimum" | "minLength" | "minItems" | "minProperties" => a > b,
+        "maximum" | "exclusiveMaximum" | "maxLength" | "maxItems" | "maxProperties" => a < b,
         _ => false,
-    }
+    })
 }
 
 fn drop_repeats(members: &mut Vec<Value>) {

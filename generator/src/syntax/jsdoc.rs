@@ -16,10 +16,11 @@ pub struct Tag<'a> {
     pub span: Span,
 }
 
-/// The lines of the comment at `span` without their margins, each with its offset in `source`.
+/// The lines of a comment, or of a part of one, without their margins; each with its offset in `source`.
 fn lines(source: &str, span: Span) -> impl Iterator<Item = (usize, &str)> {
-    let body = source[span.range()].strip_prefix("/**").and_then(|rest| rest.strip_suffix("*/")).unwrap_or_default();
-    let mut next = span.start as usize + "/**".len();
+    let text = &source[span.range()];
+    let opened = text.strip_prefix("/**").unwrap_or(text);
+    let (body, mut next) = (opened.strip_suffix("*/").unwrap_or(opened), span.end as usize - opened.len());
     body.split('\n').enumerate().map(move |(index, line)| {
         let trimmed = line.trim_start();
         let text = if index == 0 { line } else { trimmed.strip_prefix('*').unwrap_or(trimmed) };
@@ -43,6 +44,19 @@ pub fn has_tag(source: &str, span: Span, name: &str) -> bool {
     let text = &source[span.range()];
     let is_mentioned = memchr::memchr_iter(b'@', text.as_bytes()).any(|at| text[at + 1..].starts_with(name));
     is_mentioned && parse(source, span).tags.iter().any(|tag| tag.name == name)
+}
+
+/// The text of `@param name text`, which can be parsed like a comment of its own.
+pub fn param_tag(source: &str, comment: Span, name: &str) -> Option<Span> {
+    let tags = parse(source, comment).tags;
+    tags.iter().enumerate().filter(|(_, tag)| tag.name == "param").find_map(|(index, tag)| {
+        let end = tags.get(index + 1).map_or(comment.end, |next| next.span.start) as usize;
+        let text = source[tag.span.start as usize + "@param".len()..end].trim_start();
+        let text =
+            text.strip_prefix('{').and_then(|typed| typed.split_once('}')).map_or(text, |(_, rest)| rest.trim_start());
+        let description = text.strip_prefix(name).filter(|rest| rest.starts_with(char::is_whitespace))?;
+        Some(Span::new(end - description.len(), end))
+    })
 }
 
 pub fn parse(source: &str, span: Span) -> JsDoc<'_> {
@@ -88,7 +102,8 @@ fn next_tag(line: &str, from: usize) -> Option<usize> {
     let mut in_code = false;
     memchr::memchr2_iter(b'@', b'`', &bytes[from..]).map(|at| at + from).find(|&at| {
         in_code ^= bytes[at] == b'`';
-        let starts_word = at == 0 || matches!(bytes[at - 1], b' ' | b'\t');
+        let starts_word =
+            line[..at].trim_end_matches('@').bytes().next_back().is_none_or(|before| matches!(before, b' ' | b'\t'));
         bytes[at] == b'@'
             && !in_code
             && starts_word

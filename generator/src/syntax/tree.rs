@@ -215,6 +215,8 @@ pub struct TypeParam {
 #[derive(Debug, Default)]
 pub struct Function {
     pub span: Span,
+    /// The comment of a declared function or a constructor, whose `@param` tags describe the parameters.
+    pub doc: Option<Span>,
     pub type_params: Box<[TypeParamId]>,
     pub this: Option<TypeNode>,
     pub params: Box<[Param]>,
@@ -232,6 +234,14 @@ pub struct Function {
     pub asserts: bool,
     pub is_async: bool,
     pub is_generator: bool,
+}
+
+impl Function {
+    /// A parameter's own comment, or else its `@param` tag.
+    pub fn param_doc(&self, source: &str, index: usize) -> Option<Span> {
+        let param = self.params.get(index)?;
+        param.doc.or_else(|| super::jsdoc::param_tag(source, self.doc?, &param.name))
+    }
 }
 
 #[derive(Debug)]

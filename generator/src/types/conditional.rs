@@ -18,8 +18,14 @@ fn is_boxed(node: &ConditionalType) -> bool {
 impl<'a> Evaluator<'a> {
     pub(super) fn conditional(&mut self, node: Node<'a, ConditionalType>, env: Env) -> TypeId {
         let check = self.eval(node.with(&node.syntax.check), env);
-        let TypeKind::Parameter(param) = node.check.kind else { return self.choose_branch(node, env, check) };
+        // A `@hidden` type has no values, so it is tested as `never` is. The tag is the peer's, and so is this meaning.
+        let TypeKind::Parameter(param) = node.check.kind else {
+            return self.choose_branch(node, env, if self.names_hidden(check) { TypeId::NEVER } else { check });
+        };
         self.map_union(check, &mut |this, leaf| {
+            if this.names_hidden(leaf) {
+                return leaf;
+            }
             if this.reduce(leaf) == TypeId::NEVER {
                 return TypeId::NEVER;
             }

@@ -16,16 +16,38 @@ impl<'a> Evaluator<'a> {
         span.filter(|_| !self.program.is_standard(file)).map(|span| Doc { site: Site { file, span }, inherited: None })
     }
 
-    /// The comment of a declared type. Where declarations merge, later comments fill in what the first lacks.
+    /// The comment of a declared type. Where declarations merge, as a constant and a type of one name do, the others'
+    /// comments fill in what the type's first lacks.
     pub fn symbol_doc(&self, symbol: SymbolId) -> Option<Doc<'a>> {
-        let declarations =
-            self.program.symbol(symbol).declarations.iter().filter(|one| Meaning::Type.covers(&one.kind));
-        let docs = declarations.rev().filter_map(|declaration| self.doc_at(declaration.file, declaration.doc));
+        let of_kind = |is_type| {
+            self.program
+                .symbol(symbol)
+                .declarations
+                .iter()
+                .filter(move |one| Meaning::Type.covers(&one.kind) == is_type)
+        };
+        let docs = of_kind(true)
+            .chain(of_kind(false))
+            .rev()
+            .filter_map(|declaration| self.doc_at(declaration.file, declaration.doc));
         docs.reduce(|later, doc| Doc { inherited: Some(self.program.arena.bump.alloc(later)), ..doc })
     }
 
     pub fn has_tag(&self, doc: Option<Doc<'a>>, name: &str) -> bool {
         doc.is_some_and(|doc| syntax::jsdoc::has_tag(&self.program.source(doc.site.file).text, doc.site.span, name))
+    }
+
+    pub fn is_hidden(&self, symbol: SymbolId) -> bool {
+        self.program
+            .symbol(symbol)
+            .declarations
+            .iter()
+            .any(|one| Meaning::Type.covers(&one.kind) && self.has_tag(self.doc_at(one.file, one.doc), "hidden"))
+    }
+
+    /// Whether `ty` is a reference to a `@hidden` type.
+    pub(super) fn names_hidden(&self, ty: TypeId) -> bool {
+        matches!(self.get(ty), Type::Named { symbol, .. } if self.is_hidden(symbol))
     }
 
     /// The key of a member, or else the type of its computed name.

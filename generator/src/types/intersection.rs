@@ -7,10 +7,11 @@ use crate::diagnostics::limits::UNION_MEMBERS;
 
 impl<'a> Evaluator<'a> {
     pub fn intersection(&mut self, operands: &[TypeId]) -> TypeId {
-        self.deeper_type(|this| this.multiply_out(operands))
+        self.deeper_type(|this| this.multiply_out(operands, false))
     }
 
-    fn multiply_out(&mut self, operands: &[TypeId]) -> TypeId {
+    /// `is_incidental`: nobody wrote these types side by side, so none of them is meant as a brand of another.
+    fn multiply_out(&mut self, operands: &[TypeId], is_incidental: bool) -> TypeId {
         let mut factors: Vec<TypeId> = Vec::with_capacity(operands.len());
         let (mut has_any, mut has_union) = (false, false);
         for &operand in operands {
@@ -28,10 +29,11 @@ impl<'a> Evaluator<'a> {
         if has_any {
             return TypeId::ANY;
         }
-        if !has_union {
+        if factors.is_empty() || (!has_union && !is_incidental) {
             return self.simplify(&factors);
         }
         self.drop_supersets(&mut factors);
+        let is_incidental = is_incidental || factors.iter().any(|&factor| self.mixes_sorts(factor));
         let size = factors.iter().fold(1_usize, |size, &factor| size.saturating_mul(self.leaves(factor).len()));
         let mut product = factors[0];
         for &factor in &factors[1..] {
@@ -42,11 +44,48 @@ impl<'a> Evaluator<'a> {
                     .past_limit(format!("this intersection multiplies out to more than {UNION_MEMBERS} members"));
             } else {
                 product = self.map_union(product, &mut |this, left| {
-                    this.map_union(factor, &mut |this, right| this.simplify(&[left, right]))
+                    this.map_union(factor, &mut |this, right| {
+                        let is_empty =
+                            is_incidental && (this.can_never_be(left, right) || this.can_never_be(right, left));
+                        if is_empty { TypeId::NEVER } else { this.simplify(&[left, right]) }
+                    })
                 });
             }
         }
         product
+    }
+
+    /// Whether values of the type are primitives or lists, whatever it is branded with.
+    fn is_primitive_or_list(&mut self, ty: TypeId) -> bool {
+        let resolved = self.resolve(ty);
+        match self.get(resolved) {
+            Type::Intersection(parts) => parts.iter().any(|&part| self.is_primitive_or_list(part)),
+            kind => matches!(kind, Type::Array { .. } | Type::Tuple { .. }) || self.primitive_of(resolved).is_some(),
+        }
+    }
+
+    fn mixes_sorts(&mut self, ty: TypeId) -> bool {
+        let present: Vec<_> = self.leaves(ty).into_iter().filter(|&leaf| !self.kind(leaf).is_nullish()).collect();
+        let plain = present.iter().filter(|&&leaf| self.is_primitive_or_list(leaf)).count();
+        plain > 0 && plain < present.len()
+    }
+
+    /// Whether no primitive or list of type `plain` is an `object` too. The compiler keeps such a pair as a member that
+    /// no value fits; a schema would take it for a branded primitive, and accept values that the compiler refuses.
+    fn can_never_be(&mut self, plain: TypeId, object: TypeId) -> bool {
+        if !self.is_primitive_or_list(plain) || self.is_primitive_or_list(object) || self.has_params(object) {
+            return false;
+        }
+        self.speculate(|this| {
+            let (offered, wanted) = (this.members(plain), this.members(object));
+            let is_data =
+                |property: &Property<'a>| matches!(property.key, Key::Name(name) if !name.starts_with(['_', '~']));
+            wanted.indexes.iter().any(|index| this.resolve(index.key) == TypeId::STRING)
+                || wanted
+                    .properties
+                    .iter()
+                    .any(|property| is_data(property) && !property.optional && offered.get(property.key).is_none())
+        }) == Some(true)
     }
 
     /// Objects are closed, so a union intersected with a subset of itself is that subset.
@@ -181,7 +220,7 @@ impl<'a> Evaluator<'a> {
             bare.push(self.without_docs(ty, &mut docs));
             docs[before..].iter_mut().filter(|_| index > 0).for_each(|(_, role)| *role = Role::Secondary);
         }
-        let met = self.intersection(&bare);
+        let met = self.deeper_type(|this| this.multiply_out(&bare, true));
         self.with_docs(met, docs)
     }
 

@@ -18,6 +18,19 @@ pub struct Spelling {
     pub text: String,
     /// The declared types in it: where each name starts and ends, and where it is declared.
     pub names: Vec<(Range<usize>, Site)>,
+    /// Some part has no name, and is only sketched.
+    pub is_sketchy: bool,
+}
+
+impl Spelling {
+    /// The name that a root was asked for by.
+    pub fn of_root(name: &str, site: Option<Site>) -> Self {
+        Self {
+            text: name.to_owned(),
+            names: site.map(|site| (0..name.len(), site)).into_iter().collect(),
+            is_sketchy: false,
+        }
+    }
 }
 
 struct Printer<'e, 'a> {
@@ -111,6 +124,7 @@ impl Printer<'_, '_> {
     /// An operand is in parentheses where it is a union or an intersection.
     fn print(&mut self, ty: TypeId, is_operand: bool) {
         if self.is_full() {
+            self.out.is_sketchy = true;
             return self.push("…");
         }
         let ty = self.evaluator.without_docs(ty, &mut Vec::new());
@@ -130,7 +144,16 @@ impl Printer<'_, '_> {
                 self.out.text += "typeof ";
                 self.declared(symbol, &[]);
             }
-            Type::Union(members) => self.list([open, " | ", close], members, false),
+            Type::Union(members) => match &members
+                .iter()
+                .copied()
+                .filter(|&member| !(self.is_name && self.evaluator.names_hidden(member)))
+                .collect::<Vec<_>>()[..]
+            {
+                [] => self.push("never"),
+                [only] => self.print(*only, is_operand),
+                shown => self.list([open, " | ", close], shown, false),
+            },
             Type::Intersection(parts) => self.list([open, " & ", close], parts, true),
             // A recursive array would print nothing before it recursed.
             Type::Array { element, .. }
@@ -176,6 +199,7 @@ impl Printer<'_, '_> {
     }
 
     fn object(&mut self, ty: TypeId) {
+        self.out.is_sketchy = true;
         let members = self.evaluator.members(ty);
         if members.is_callable() {
             return self.push("function");

@@ -14,7 +14,8 @@ impl<'a> Evaluator<'a> {
         let (type_params, env) = self.open_params(env, function.file, &function.type_params);
         let parameter = |(index, param): (usize, &'a crate::syntax::Param)| {
             let ty = self.parameter_type(function, index, env);
-            let ty = self.documented(self.doc_at(function.file, param.doc), Role::Own, ty);
+            let doc = function.param_doc(&self.program.source(function.file).text, index);
+            let ty = self.documented(self.doc_at(function.file, doc), Role::Own, ty);
             Parameter { name: &param.name, ty, optional: param.optional, rest: param.rest }
         };
         let params: Vec<_> = function.syntax.params.iter().enumerate().map(parameter).collect();

@@ -3,7 +3,7 @@
 use super::*;
 use crate::diagnostics::limits::{TUPLE_ELEMENTS, UNION_MEMBERS};
 use crate::program::FileId;
-use crate::syntax::TupleElement;
+use crate::syntax::{TupleElement, TypeKind, TypeNode};
 
 impl<'a> Element<'a> {
     pub fn new(ty: TypeId, kind: ElementKind) -> Self {
@@ -38,7 +38,17 @@ impl<'a> Evaluator<'a> {
             Element { ty, kind, label: element.label.as_deref() }
         };
         let elements: Vec<_> = nodes.iter().map(element).collect();
-        self.tuple(&elements, readonly)
+        let tuple = self.tuple(&elements, readonly);
+        match (nodes, self.get(tuple)) {
+            // `[...T[]]` is `T[]` in every relation, but the peer spells it as a tuple.
+            ([TupleElement { ty: TypeNode { kind: TypeKind::Array { .. }, .. }, .. }], Type::Array { element, .. })
+                if env == Env::EMPTY =>
+            {
+                let elements = self.alloc(&[Element::new(element, ElementKind::Rest)]);
+                self.intern(Type::Tuple { elements, readonly })
+            }
+            _ => tuple,
+        }
     }
 
     pub(super) fn tuple(&mut self, elements: &[Element<'a>], readonly: bool) -> TypeId {

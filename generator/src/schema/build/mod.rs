@@ -94,10 +94,7 @@ impl<'b, 'a> Builder<'b, 'a> {
         if self.graph.named(node).is_some() && !root.is_function {
             return node;
         }
-        let spelling = Spelling {
-            text: root.name.clone(),
-            names: site.map(|site| (0..root.name.len(), site)).into_iter().collect(),
-        };
+        let spelling = Spelling::of_root(&root.name, site);
         self.graph.add(Shape::Named(Box::new(Named { body: node, spelling, is_exposed: true, is_helper: false })), site)
     }
 
@@ -252,7 +249,7 @@ impl<'b, 'a> Builder<'b, 'a> {
             self.described(given, annotations)
         } else if annotations.as_ref().is_some_and(|annotations| annotations.get("$ref").is_some()) {
             self.annotated(TypeId::ANY, annotations)
-        } else if self.is_hidden(symbol) || self.report_dead_end(ty) {
+        } else if self.evaluator.is_hidden(symbol) || self.report_dead_end(ty) {
             self.node(TypeId::NEVER)
         } else {
             let mut body = self.evaluator.step(ty).unwrap_or(ty);
@@ -270,13 +267,10 @@ impl<'b, 'a> Builder<'b, 'a> {
                 self.annotated(body, annotations)
             }
         };
-        let spelling = self.evaluator.spelling(ty);
-        Shape::Named(Box::new(Named {
-            body,
-            spelling,
-            is_exposed: self.is_exposed(symbol),
-            is_helper: self.evaluator.is_helper(symbol),
-        }))
+        let (spelling, is_helper) = (self.evaluator.spelling(ty), self.evaluator.is_helper(symbol));
+        // A helper applied to something without a name has no name worth a definition.
+        let is_exposed = self.is_exposed(symbol) && !(is_helper && spelling.is_sketchy);
+        Shape::Named(Box::new(Named { body, spelling, is_exposed, is_helper }))
     }
 
     /// What the standard helpers at the top of `ty` come to.
@@ -293,10 +287,6 @@ impl<'b, 'a> Builder<'b, 'a> {
             .program
             .declaration_site(symbol)
             .is_some_and(|site| self.evaluator.program.is_standard(site.file))
-    }
-
-    fn is_hidden(&self, symbol: SymbolId) -> bool {
-        self.evaluator.has_tag(self.evaluator.symbol_doc(symbol), "hidden")
     }
 
     fn is_exposed(&self, symbol: SymbolId) -> bool {

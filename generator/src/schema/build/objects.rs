@@ -122,14 +122,13 @@ impl<'a> Builder<'_, 'a> {
     }
 
     fn object(&mut self, ty: TypeId, members: &Members<'a>) -> Shape {
-        let kind = self.evaluator.get(ty);
-        let parts = if let Type::Intersection(parts) = kind { parts } else { &[] };
+        let parts = if let Type::Intersection(parts) = self.evaluator.get(ty) { parts } else { &[] };
         let mut object = Object { is_merged: !parts.is_empty() || !members.bases.is_empty(), ..Object::default() };
         if self.options.additional_properties {
             object.others = Others::Anything;
         }
         for index in members.indexes {
-            self.add_index(index, members, matches!(kind, Type::Mapped { .. }), &mut object);
+            self.add_index(index, members, &mut object);
         }
         let indexed: Vec<_> =
             parts.iter().map(|&part| self.evaluator.members(part)).filter(|part| !part.indexes.is_empty()).collect();
@@ -185,16 +184,17 @@ impl<'a> Builder<'_, 'a> {
         Some(Field { node: self.node(ty), ..field })
     }
 
-    fn add_index(&mut self, index: &Index, members: &Members<'a>, is_mapped: bool, object: &mut Object) {
+    fn add_index(&mut self, index: &Index, members: &Members<'a>, object: &mut Object) {
         let key = match self.evaluator.kind(index.key) {
             Type::Intersection(parts) => self.primitive_part(parts).unwrap_or(TypeId::STRING),
             _ => index.key,
         };
         let key = self.evaluator.resolve(key);
-        let mut value = self.evaluator.force(index.value);
-        if is_mapped {
-            value = self.evaluator.without_undefined(value);
-        }
+        let value = match self.evaluator.get(index.value) {
+            // The `undefined` that a mapped type's `?` adds says only that a key may be absent.
+            Type::Union(&[value, TypeId::UNDEFINED]) if self.evaluator.is_mapped_value(value) => value,
+            _ => index.value,
+        };
         let pattern = match self.evaluator.primitive_of(key) {
             _ if key == TypeId::STRING => {
                 let value = self.peel(value);

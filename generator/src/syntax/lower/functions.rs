@@ -86,9 +86,10 @@ pub(super) fn local_name(local: LocalId, span: Span) -> Expr {
 }
 
 impl Lowering<'_> {
-    pub(super) fn constructor(&mut self, node: &ast::Function<'_>) -> FunctionId {
-        let id = self.function(Parts { body: None, ..node.into() });
-        self.module.functions[id.0 as usize].is_implementation = node.body.is_some();
+    pub(super) fn constructor(&mut self, node: &ast::MethodDefinition<'_>) -> FunctionId {
+        let (id, doc) = (self.function(Parts { body: None, ..node.value.as_ref().into() }), self.doc_before(node));
+        let function = &mut self.module.functions[id.0 as usize];
+        (function.is_implementation, function.doc) = (node.value.body.is_some(), doc);
         id
     }
 
@@ -119,6 +120,7 @@ impl Lowering<'_> {
         });
         let function = Function {
             span: parts.span,
+            doc: None,
             this: self.annotation(parts.this.and_then(|this| this.type_annotation.as_deref())),
             params: params.into(),
             params_span: span_of(parts.params),

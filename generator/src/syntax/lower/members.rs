@@ -111,7 +111,7 @@ impl Lowering<'_> {
         for element in &node.body.body {
             match element {
                 ast::ClassElement::MethodDefinition(method) if method.kind.is_constructor() => {
-                    let function = self.constructor(&method.value);
+                    let function = self.constructor(method);
                     constructors.push(function);
                     members.extend(self.parameter_properties(function, method));
                 }
@@ -168,12 +168,18 @@ impl Lowering<'_> {
     }
 
     fn parameter_properties(&self, function: FunctionId, constructor: &ast::MethodDefinition<'_>) -> Vec<Member> {
-        let lowered = &self.module.functions[function.0 as usize].params;
-        let fields =
-            constructor.value.params.items.iter().zip(lowered).enumerate().filter(|(_, (node, _))| node.has_modifier());
+        let declared = &self.module.functions[function.0 as usize];
+        let fields = constructor
+            .value
+            .params
+            .items
+            .iter()
+            .zip(&declared.params)
+            .enumerate()
+            .filter(|(_, (node, _))| node.has_modifier());
         let member = |(index, (node, param)): (usize, (&ast::FormalParameter<'_>, &Param))| Member {
             span: param.span,
-            doc: param.doc,
+            doc: declared.param_doc(self.text, index),
             key: Key::Name(param.name.clone()),
             optional: node.optional,
             readonly: node.readonly,

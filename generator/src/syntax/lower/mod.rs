@@ -152,6 +152,18 @@ impl<'a> Lowering<'a> {
     }
 
     fn declare(&mut self, symbol: Option<SymbolId>, declaration: Declaration) {
+        let function = match &declaration.kind {
+            DeclarationKind::Variable(variable)
+                if let Some(Expr { kind: ExprKind::Function(id), .. }) = variable.value =>
+            {
+                Some(id)
+            }
+            DeclarationKind::Function(id) => Some(*id),
+            _ => None,
+        };
+        if let Some(id) = function {
+            self.module.functions[id.0 as usize].doc = declaration.doc;
+        }
         match self.local_of(symbol) {
             Some(local) => self.module.locals[local.0 as usize].push(declaration),
             None => self.module.scopes[self.scope.0 as usize].declarations.push(declaration),

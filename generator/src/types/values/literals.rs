@@ -65,13 +65,17 @@ impl<'a> Evaluator<'a> {
     /// The alternatives that a place expects, with type parameters replaced by their constraints.
     fn alternatives(&mut self, expected: Option<Expected>) -> Vec<TypeId> {
         let wanted = expected.and_then(|expected| expected.ty).map(|ty| self.base_constraint(ty));
-        wanted.map_or_else(Vec::new, |wanted| self.leaves(wanted))
+        let leaves = wanted.map_or_else(Vec::new, |wanted| self.leaves(wanted));
+        leaves
+            .into_iter()
+            .flat_map(|leaf| if let Type::Intersection(parts) = self.kind(leaf) { parts.to_vec() } else { vec![leaf] })
+            .collect()
     }
 
     fn expected_at(&mut self, alternatives: &[TypeId], key: TypeId, is_const: bool) -> Option<Expected> {
         let part = |&object: &TypeId| match self.kind(object) {
             Type::Mapped { node, env } if self.is_generic(object) => Some(self.mapped_thunk(node, env, key, false)),
-            kind if kind.is_object() || matches!(kind, Type::Intersection(_)) => self.try_indexed(object, key).ok(),
+            kind if kind.is_object() => self.try_indexed(object, key).ok(),
             _ => None,
         };
         let parts: Vec<_> = alternatives.iter().filter_map(part).collect();
