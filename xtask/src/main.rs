@@ -1,1 +1,59 @@
-fn main() {}
+//! `cargo xtask`: the tool itself, and the project's chores.
+
+mod bench;
+mod consumers;
+mod damage;
+mod differential;
+mod docs;
+#[cfg(test)]
+mod laws;
+mod random;
+mod tools;
+
+use std::process::{Command, ExitCode};
+
+use clap::Parser;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+#[derive(Parser)]
+#[command(name = "cargo xtask", bin_name = "cargo xtask")]
+enum Task {
+    /// Turn TypeScript types into JSON Schema; see `cargo xtask gen-schemas --help`
+    GenSchemas,
+    /// Run the conformance suites of ../shared against the list of known failures
+    Conformance {
+        /// Suites, and the runner's options
+        #[arg(allow_hyphen_values = true)]
+        arguments: Vec<String>,
+    },
+    /// Compare our verdicts with the compiler's, on random types and values
+    Differential(differential::Arguments),
+    /// Time us beside the peers
+    Bench(bench::Arguments),
+    /// Damage Vega-Lite's example charts, and count the reports that point at the damage
+    Damage(damage::Arguments),
+    /// Feed the example project's schemas to Ajv, a code generator and an OpenAPI validator
+    Consumers,
+    /// Write the generated parts of the docs
+    Docs,
+}
+
+fn main() -> ExitCode {
+    if std::env::args_os().nth(1).is_some_and(|task| task == "gen-schemas") {
+        return gen_schemas::run_command("cargo xtask gen-schemas", std::env::args_os().skip(2));
+    }
+    let result = match Task::parse() {
+        Task::GenSchemas => Ok(()),
+        Task::Conformance { arguments } => {
+            tools::conformance(&arguments).and_then(|mut runner: Command| tools::run(&mut runner))
+        }
+        Task::Differential(arguments) => differential::run(&arguments),
+        Task::Bench(arguments) => bench::run(&arguments),
+        Task::Damage(arguments) => damage::run(&arguments),
+        Task::Consumers => consumers::run(),
+        Task::Docs => docs::run(),
+    };
+    result.inspect_err(|error| eprintln!("error: {error:#}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+}

@@ -93,7 +93,9 @@ impl Names {
         let mut current = node;
         while let Some(place) = plan.places[&current] {
             match &graph[place.parent].shape {
-                Shape::AnyOf(_) | Shape::Tagged { .. } => words.extend(tag_of(graph, current)),
+                Shape::AnyOf(_) | Shape::Tagged { .. } if is_worth_sharing(graph, place.parent) => {
+                    words.extend(tag_of(graph, current))
+                }
                 _ => words.extend(place.property.map(str::to_owned)),
             }
             current = place.parent;

@@ -1,0 +1,11 @@
+//! The command, as `cargo gen-schemas`.
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> std::process::ExitCode {
+    // Cargo passes the subcommand's name first.
+    let mut arguments = std::env::args_os().skip(1).peekable();
+    arguments.next_if(|first| first == "gen-schemas");
+    gen_schemas::run_command("cargo gen-schemas", arguments)
+}

@@ -1,0 +1,57 @@
+//! The time and the peak memory of a process.
+
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use anyhow::{Result, ensure};
+use wait4::Wait4;
+
+#[derive(Clone, Copy)]
+pub struct Cost {
+    pub milliseconds: f64,
+    pub megabytes: f64,
+}
+
+impl Cost {
+    pub fn time(self) -> String {
+        time_text(self.milliseconds)
+    }
+
+    pub fn text(self) -> String {
+        format!("{}, {:.0} MB", self.time(), self.megabytes)
+    }
+}
+
+pub fn time_text(milliseconds: f64) -> String {
+    if milliseconds < 1000.0 { format!("{milliseconds:.1} ms") } else { format!("{:.2} s", milliseconds / 1000.0) }
+}
+
+pub fn milliseconds_since(start: Instant) -> f64 {
+    start.elapsed().as_secs_f64() * 1000.0
+}
+
+/// Fails where the process does.
+pub fn once(command: &mut Command) -> Result<Cost> {
+    let start = Instant::now();
+    let usage = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?.wait4()?;
+    let milliseconds = milliseconds_since(start);
+    ensure!(usage.status.success(), "{command:?} failed with {}", usage.status);
+    Ok(Cost { milliseconds, megabytes: usage.rusage.maxrss as f64 / 1e6 })
+}
+
+pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    let mut values: Vec<_> = values.into_iter().collect();
+    values.sort_by(f64::total_cmp);
+    values.get(values.len() / 2).copied().unwrap_or(f64::NAN)
+}
+
+pub fn typical(costs: &[Cost]) -> Cost {
+    Cost {
+        milliseconds: median(costs.iter().map(|cost| cost.milliseconds)),
+        megabytes: median(costs.iter().map(|cost| cost.megabytes)),
+    }
+}
+
+pub fn repeatedly(command: &mut Command, times: usize) -> Result<Vec<Cost>> {
+    (0..times).map(|_| once(command)).collect()
+}

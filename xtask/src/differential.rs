@@ -1,0 +1,213 @@
+//! Random types and values, judged by the compiler and by our schema.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+use anyhow::{Result, ensure};
+use gen_schemas::Generator;
+use serde_json::{Value, json};
+
+use crate::random::{HELPERS, Types, values_near};
+use crate::tools;
+
+const TYPES_PER_BATCH: u64 = 500;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// How many types to try
+    #[arg(long, default_value_t = 500)]
+    types: u64,
+    /// The seed of the first type; each next type takes the next seed
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+}
+
+struct Case {
+    seed: u64,
+    /// One line: the constants, and `Root`.
+    source: String,
+    /// Our schema, or our errors.
+    schema: Result<Value, String>,
+    values: Vec<Value>,
+}
+
+#[derive(Default)]
+struct Tally {
+    types: usize,
+    refused_by_compiler: usize,
+    values: usize,
+    accepted: usize,
+    by_convention: usize,
+    disagreements: Vec<String>,
+}
+
+pub fn schema_of(source: &str) -> Result<Value, String> {
+    let generator = Generator::from_sources([("random.ts", format!("{HELPERS}{source}"))])
+        .options(|options| options.ref_encode = false);
+    generator
+        .generate(&["Root"])
+        .map(|generated| generated.schema.to_value())
+        .map_err(|error| error.diagnostics()[0].message().to_owned())
+}
+
+/// With references spelt as URIs again.
+pub fn validator(schema: &Value) -> Result<jsonschema::Validator> {
+    fn encode(schema: &mut Value) {
+        match schema {
+            Value::Array(items) => items.iter_mut().for_each(encode),
+            Value::Object(entries) => entries.iter_mut().for_each(|(key, value)| {
+                match value.as_str().and_then(|target| target.strip_prefix("#/definitions/")) {
+                    Some(name) if key == "$ref" => {
+                        *value = name
+                            .bytes()
+                            .fold("#/definitions/".to_owned(), |uri, byte| format!("{uri}%{byte:02X}"))
+                            .into()
+                    }
+                    _ => encode(value),
+                }
+            }),
+            _ => {}
+        }
+    }
+    let mut schema = schema.clone();
+    encode(&mut schema);
+    jsonschema::draft7::new(&schema).map_err(|error| anyhow::anyhow!("{error}"))
+}
+
+/// Undoes the conventions by which our objects are stricter than the compiler's: a literal may mix the keys of a union's
+/// members, `{}` takes anything but `null`, and a list or a string can be an object with a number index.
+fn relax(schema: &mut Value, is_in_union: bool) {
+    let is_object = schema["type"] == "object";
+    let has_no_properties = schema["properties"].as_object().is_none_or(serde_json::Map::is_empty);
+    match schema {
+        Value::Array(items) => items.iter_mut().for_each(|item| relax(item, is_in_union)),
+        Value::Object(entries) => {
+            entries.iter_mut().for_each(|(key, value)| relax(value, is_in_union || key == "anyOf"));
+            if is_object && has_no_properties && entries.get("additionalProperties") == Some(&json!(false)) {
+                entries.shift_remove("type");
+                entries.insert("not".to_owned(), json!({ "type": "null" }));
+            }
+            if is_object
+                && (is_in_union || has_no_properties)
+                && entries.get("additionalProperties") == Some(&json!(false))
+            {
+                entries.shift_remove("additionalProperties");
+            }
+        }
+        _ => {}
+    }
+}
+
+fn case(seed: u64) -> Case {
+    let mut types = Types::new(seed);
+    let root = types.any(1 + seed as usize % 3);
+    let source = format!("{}type Root = {root};", types.constants);
+    let schema = schema_of(&source);
+    Case { seed, values: schema.as_ref().map(|schema| values_near(seed, schema)).unwrap_or_default(), source, schema }
+}
+
+/// The compiler's first error on each line of `text`.
+fn compile(text: &str) -> Result<BTreeMap<usize, String>> {
+    let (_guard, folder) = tools::scratch()?;
+    std::fs::write(folder.join("cases.ts"), text)?;
+    let options =
+        ["--noEmit", "--strict", "--lib", "es2022", "--types", "", "--skipLibCheck", "--pretty", "false", "cases.ts"];
+    let output = tools::tsc()?.args(options).current_dir(&folder).output()?;
+    let report = String::from_utf8(output.stdout)?;
+    let error = |line: &str| {
+        let (number, message) = line.strip_prefix("cases.ts(")?.split_once(',')?;
+        Some((number.parse().ok()?, message.split_once("error ")?.1.to_owned()))
+    };
+    let errors: BTreeMap<usize, String> = report.lines().rev().filter_map(error).collect();
+    // After a syntax error the compiler checks nothing, which would look like agreement on every accepted value.
+    ensure!(
+        errors.values().any(|message| message.starts_with("TS2"))
+            && errors.keys().all(|&line| line > HELPERS.lines().count()),
+        "the compiler failed:\n{report}"
+    );
+    Ok(errors)
+}
+
+fn judge(cases: &[Case], tally: &mut Tally) -> Result<()> {
+    let mut text = HELPERS.to_owned();
+    for case in cases {
+        writeln!(text, "namespace Case{} {{ {}", case.seed, case.source)?;
+        case.values
+            .iter()
+            .enumerate()
+            .try_for_each(|(index, value)| writeln!(text, "const sample{index}: Root = {value};"))?;
+        text += "}\n";
+    }
+    let errors = compile(&text)?;
+    let mut next_line = HELPERS.lines().count() + 1;
+    for case in cases {
+        let line = next_line;
+        next_line += case.values.len() + 2;
+        if errors.contains_key(&line) {
+            tally.refused_by_compiler += 1;
+            continue;
+        }
+        tally.types += 1;
+        let difference = match &case.schema {
+            Ok(schema) => compare(schema, &case.values, |index| errors.get(&(line + 1 + index)), tally)?,
+            Err(error) => Some(format!("we fail: {error}")),
+        };
+        tally
+            .disagreements
+            .extend(difference.map(|difference| format!("seed {}: {}\n    {difference}", case.seed, case.source)));
+    }
+    Ok(())
+}
+
+/// The smallest value on which the two disagree.
+fn compare<'e>(
+    schema: &Value,
+    values: &[Value],
+    compiler_error: impl Fn(usize) -> Option<&'e String>,
+    tally: &mut Tally,
+) -> Result<Option<String>> {
+    let mut relaxed = schema.clone();
+    relax(&mut relaxed["definitions"]["Root"], false);
+    relaxed["definitions"]
+        .as_object_mut()
+        .into_iter()
+        .flatten()
+        .filter(|(name, _)| *name != "Root")
+        .for_each(|(_, definition)| relax(definition, true));
+    let (ours, relaxed) = (validator(schema)?, validator(&relaxed)?);
+    let mut differences = Vec::new();
+    for (index, value) in values.iter().enumerate() {
+        tally.values += 1;
+        match (ours.is_valid(value), compiler_error(index)) {
+            (true, None) => tally.accepted += 1,
+            (false, Some(_)) => {}
+            (false, None) if relaxed.is_valid(value) => tally.by_convention += 1,
+            (false, None) => differences.push((value.to_string().len(), format!("only the compiler accepts {value}"))),
+            (true, Some(error)) => {
+                differences.push((value.to_string().len(), format!("only we accept {value}: {error}")))
+            }
+        }
+    }
+    Ok(differences.into_iter().min().map(|(_, difference)| difference))
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let mut tally = Tally::default();
+    let end = arguments.seed + arguments.types;
+    for start in (arguments.seed..end).step_by(TYPES_PER_BATCH as usize) {
+        judge(&(start..end.min(start + TYPES_PER_BATCH)).map(case).collect::<Vec<_>>(), &mut tally)?;
+    }
+    tally.disagreements.sort_by_key(String::len);
+    tally.disagreements.iter().for_each(|disagreement| println!("{disagreement}"));
+    println!(
+        "{} types ({} more did not compile), {} values ({} accepted by both, {} refused by convention): {} types disagree",
+        tally.types,
+        tally.refused_by_compiler,
+        tally.values,
+        tally.accepted,
+        tally.by_convention,
+        tally.disagreements.len()
+    );
+    ensure!(tally.disagreements.is_empty(), "we disagree with the compiler");
+    Ok(())
+}

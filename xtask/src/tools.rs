@@ -1,0 +1,100 @@
+//! The outside programs that chores use. The pinned ones are installed under `target/tools` on first use.
+
+use std::fs;
+use std::process::{Command, Stdio};
+
+use anyhow::{Context, Result, ensure};
+use camino::{Utf8Path, Utf8PathBuf};
+
+pub fn root() -> &'static Utf8Path {
+    Utf8Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap_or(".".into())
+}
+
+pub fn shared(path: &str) -> Utf8PathBuf {
+    root().join("../shared/conformance").join(path)
+}
+
+pub fn run(command: &mut Command) -> Result<()> {
+    let status = command.status().with_context(|| format!("cannot run {command:?}"))?;
+    ensure!(status.success(), "{} failed with {status}", command.get_program().display());
+    Ok(())
+}
+
+pub fn output(command: &mut Command) -> Result<String> {
+    let output = command.stderr(Stdio::inherit()).output().with_context(|| format!("cannot run {command:?}"))?;
+    let text = String::from_utf8(output.stdout)?;
+    ensure!(output.status.success(), "{command:?} failed with {}\n{text}", output.status);
+    Ok(text)
+}
+
+/// A folder that is removed when the first value is dropped.
+pub fn scratch() -> Result<(tempfile::TempDir, Utf8PathBuf)> {
+    let folder = tempfile::Builder::new().prefix("gen-schemas").tempdir()?;
+    let path = Utf8PathBuf::try_from(folder.path().canonicalize()?)?;
+    Ok((folder, path))
+}
+
+/// The release build of the command.
+pub fn binary() -> Result<Utf8PathBuf> {
+    let build =
+        ["build", "--quiet", "--release", "--bin", "gen-schemas", "--message-format", "json-render-diagnostics"];
+    let messages = output(Command::new(env!("CARGO")).args(build).current_dir(root()))?;
+    let executable = |line| Some(serde_json::from_str::<serde_json::Value>(line).ok()?["executable"].as_str()?.into());
+    messages.lines().rev().find_map(executable).context("cargo built no executable")
+}
+
+pub fn conformance(arguments: &[String]) -> Result<Command> {
+    let mut runner = Command::new("node");
+    runner
+        .arg(shared("run"))
+        .arg("--bin")
+        .arg(binary()?)
+        .arg("--known")
+        .arg(root().join("tests/conformance-known.txt"))
+        .args(arguments);
+    Ok(runner)
+}
+
+/// The folder with the conformance suites' packages, the peer among them.
+pub fn conformance_home() -> Result<Utf8PathBuf> {
+    Ok(output(Command::new("node").arg(shared("run")).arg("--home"))?.trim().into())
+}
+
+/// Runs `install` in a folder of its own, unless it has run there with the same `pins`.
+fn installed(name: &str, pins: &[&str], install: impl FnOnce(&Utf8Path) -> Result<()>) -> Result<Utf8PathBuf> {
+    let folder = root().join("target/tools").join(name);
+    let texts = pins
+        .iter()
+        .map(|pin| fs::read_to_string(root().join("xtask/tools").join(pin)))
+        .collect::<Result<Vec<_>, _>>()?;
+    if fs::read_to_string(folder.join("installed")).ok() != Some(texts.concat()) {
+        fs::create_dir_all(&folder)?;
+        pins.iter().zip(&texts).try_for_each(|(pin, text)| fs::write(folder.join(pin), text))?;
+        install(&folder)?;
+        fs::write(folder.join("installed"), texts.concat())?;
+    }
+    Ok(folder)
+}
+
+/// The `node_modules` folder with the compiler, Ajv and the second peer.
+pub fn node_modules() -> Result<Utf8PathBuf> {
+    let install = |folder: &Utf8Path| run(Command::new("npm").args(["ci", "--loglevel=error"]).current_dir(folder));
+    Ok(installed("npm", &["package.json", "package-lock.json", ".npmrc"], install)?.join("node_modules"))
+}
+
+pub fn tsc() -> Result<Command> {
+    let mut tsc = Command::new("node");
+    tsc.arg(node_modules()?.join("typescript/bin/tsc"));
+    Ok(tsc)
+}
+
+/// A Python that has the code generator and the OpenAPI validator.
+pub fn python() -> Result<Utf8PathBuf> {
+    let install = |folder: &Utf8Path| {
+        run(Command::new("python3").args(["-m", "venv", "."]).current_dir(folder))?;
+        run(Command::new(folder.join("bin/pip"))
+            .args(["install", "--quiet", "--disable-pip-version-check", "-r", "requirements.txt"])
+            .current_dir(folder))
+    };
+    Ok(installed("python", &["requirements.txt"], install)?.join("bin/python"))
+}
