@@ -100,7 +100,7 @@ fn relax(schema: &mut Value, is_in_union: bool) {
 
 fn case(seed: u64) -> Case {
     let mut types = Types::new(seed);
-    let root = types.any(1 + seed as usize % 3);
+    let root = types.any(1 + seed as usize % 4);
     let source = format!("{}type Root = {root};", types.constants);
     let schema = schema_of(&source);
     Case { seed, values: schema.as_ref().map(|schema| values_near(seed, schema)).unwrap_or_default(), source, schema }
@@ -110,8 +110,7 @@ fn case(seed: u64) -> Case {
 fn compile(text: &str) -> Result<BTreeMap<usize, String>> {
     let (_guard, folder) = tools::scratch()?;
     std::fs::write(folder.join("cases.ts"), text)?;
-    let options =
-        ["--noEmit", "--strict", "--lib", "es2022", "--types", "", "--skipLibCheck", "--pretty", "false", "cases.ts"];
+    let options = ["--noEmit", "--strict", "--lib", "es2022", "--skipLibCheck", "--pretty", "false", "cases.ts"];
     let output = tools::tsc()?.args(options).current_dir(&folder).output()?;
     let report = String::from_utf8(output.stdout)?;
     let error = |line: &str| {

@@ -215,6 +215,12 @@ impl<'a> Program<'a> {
         self.symbol(self.globals.holders[Tier::Project as usize]?).exports.get(name).copied()
     }
 
+    /// A type as the compiler's `lib` declares it, also where the prelude has one of that name.
+    pub fn library_type(&mut self, name: &str) -> Option<SymbolId> {
+        let holder = self.holder(Tier::Lib)?;
+        self.symbol(holder).exports.get(name).copied()
+    }
+
     pub(super) fn global(&mut self, name: &'a str, meaning: Meaning) -> Option<SymbolId> {
         self.globals.asked.insert(name);
         if name == "globalThis" {

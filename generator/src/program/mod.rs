@@ -267,6 +267,10 @@ impl<'a> Program<'a> {
         };
         match symbol.parent.filter(is_namespace) {
             Some(parent) => format!("{}.{}", self.qualified_name(parent), symbol.name),
+            // The peer's name for a type in a module's `declare global`.
+            None if symbol.is_exported() && symbol.parent.is_some_and(|parent| self.is_global_holder(parent)) => {
+                format!("global.{}", symbol.name)
+            }
             None => symbol.name.to_owned(),
         }
     }

@@ -12,10 +12,10 @@ type Extract<Member, Wanted> = Member extends Wanted ? Member : never;
 type NonNullable<Value> = Value & {};
 type PropertyKey = string | number | symbol;
 
-type Parameters<F> = F extends (...all: infer All) => any ? All : never;
-type ReturnType<F> = F extends (...all: any) => infer Result ? Result : any;
-type ConstructorParameters<C> = C extends abstract new (...all: infer All) => any ? All : never;
-type InstanceType<C> = C extends abstract new (...all: any) => infer Made ? Made : any;
+type Parameters<F extends (...all: any) => any> = F extends (...all: infer All) => any ? All : never;
+type ReturnType<F extends (...all: any) => any> = F extends (...all: any) => infer Result ? Result : any;
+type ConstructorParameters<C extends abstract new (...all: any) => any> = C extends abstract new (...all: infer All) => any ? All : never;
+type InstanceType<C extends abstract new (...all: any) => any> = C extends abstract new (...all: any) => infer Made ? Made : any;
 type ThisParameterType<F> = F extends (this: infer Self, ...all: never) => any ? Self : unknown;
 type OmitThisParameter<F> = F extends (...all: infer All) => infer Result ? (...all: All) => Result : F;
 type Awaited<Value> = Value extends object & { then(resolve: infer Resolve, ...more: any): any }
@@ -178,7 +178,12 @@ interface Function {
   bind(self: any, ...first: any[]): any;
   call(self: any, ...all: any[]): any;
 }
-interface CallableFunction extends Function {}
+interface CallableFunction extends Function {
+  apply<Result>(this: (...all: any) => Result, self: any, all?: any): Result;
+  bind<F>(this: F, self: any): F;
+  bind<Result>(this: (...all: any) => Result, self: any, ...first: any[]): (...rest: any[]) => Result;
+  call<Result>(this: (...all: any) => Result, self: any, ...all: any[]): Result;
+}
 interface NewableFunction extends Function {}
 
 interface String {
@@ -300,7 +305,7 @@ interface URL extends Record<
 }
 declare var URL: { new (address: string | URL, base?: string | URL): URL; prototype: URL };
 
-interface Error { name: string; message: string; stack?: string }
+interface Error { name: string; message: string; stack?: string; cause?: unknown }
 interface ErrorConstructor { new (message?: string, options?: object): Error; (message?: string, options?: object): Error }
 declare var Error: ErrorConstructor;
 

@@ -132,27 +132,31 @@ pub struct Reader<'r, 'a> {
 }
 
 impl Reader<'_, '_> {
-    /// A comment without a description, or without tags, takes those of the member that it overrides.
+    /// Merged declarations' comments add up. An overridden member lends its description where there is none, and its
+    /// tags only after `@inheritDoc`.
     pub fn read(&mut self, doc: Doc<'_>) -> Annotations {
-        let chain = std::iter::successors(Some(doc), |doc| doc.inherited.copied());
-        let (mut description, mut tags) = (String::new(), Vec::new());
-        for Doc { site, .. } in chain {
+        let (mut description, mut tags) = (String::new(), Vec::<(Tag<'_>, Site)>::new());
+        for Doc { site, is_inherited, .. } in doc.chain() {
             let parsed = jsdoc::parse(&self.program.source(site.file).text, site.span);
             if description.is_empty() {
                 description = parsed.description;
+            } else if !is_inherited && !parsed.description.is_empty() && parsed.description != description {
+                description = format!("{description} \n {}", parsed.description);
             }
-            if tags.iter().all(|(tag, _): &(Tag<'_>, _)| tag.name.eq_ignore_ascii_case("inheritDoc")) {
-                tags = parsed
-                    .tags
-                    .into_iter()
-                    .map(|tag| (Site { span: tag.span, ..site }, tag))
-                    .map(|(site, tag)| (tag, site))
-                    .collect();
+            let placed = parsed
+                .tags
+                .into_iter()
+                .map(|tag| (Site { span: tag.span, ..site }, tag))
+                .map(|(site, tag)| (tag, site));
+            if !is_inherited {
+                tags.extend(placed);
+            } else if tags.iter().any(|(tag, _)| tag.name.eq_ignore_ascii_case("inheritDoc")) {
+                tags.splice(..0, placed);
             }
         }
         let mut annotations = Annotations::default();
         if self.options.js_doc == JsDoc::Extended {
-            self.read_extended(doc.site, description, &tags, &mut annotations);
+            self.read_extended(doc, description, &tags, &mut annotations);
         }
         for (tag, site) in &tags {
             let is_extra = self.options.validation_keywords.iter().any(|extra| extra == tag.name);
@@ -169,11 +173,12 @@ impl Reader<'_, '_> {
 
     fn read_extended(
         &mut self,
-        site: Site,
+        doc: Doc<'_>,
         description: String,
         tags: &[(Tag<'_>, Site)],
         annotations: &mut Annotations,
     ) {
+        let site = doc.site;
         let mut add = |name: &str, value: Value, site| {
             annotations.keywords.push(Keyword { name: name.to_owned(), value, site: Some(site) })
         };
@@ -183,7 +188,7 @@ impl Reader<'_, '_> {
             add("description", unwrap_lines(description).into(), site);
             markdown.into_iter().for_each(|markdown| add("markdownDescription", markdown.into(), site));
         }
-        if self.options.full_description {
+        if self.options.full_description && !doc.is_inherited {
             add("fullDescription", jsdoc::full_text(&self.program.source(site.file).text, site.span).into(), site);
         }
         let named = |name| tags.iter().filter(move |(tag, _)| tag.name == name);

@@ -174,7 +174,12 @@ impl Renderer<'_> {
                 }
             }
             Shape::Annotated(inner, annotations) => {
-                let inner = self.node(*inner);
+                let known = self.referred.len();
+                let mut inner = self.node(*inner);
+                // `@asType` takes the place of a reference.
+                if annotations.get("type").is_some() && inner.shift_remove("$ref").is_some() {
+                    self.referred.truncate(known);
+                }
                 self.annotate(inner, annotations)
             }
             Shape::Named(named) => self.node(named.body),
@@ -250,9 +255,6 @@ impl Renderer<'_> {
     }
 
     pub(super) fn annotate(&mut self, mut written: Schema, annotations: &Annotations) -> Schema {
-        if annotations.get("type").is_some() {
-            written.shift_remove("$ref");
-        }
         if !annotations.keywords.is_empty() {
             written = self.with_room_beside_ref(
                 written,

@@ -227,6 +227,8 @@ pub struct Function {
     pub returns_span: Option<Span>,
     /// The `T` of `x is T`.
     pub predicate: Option<TypeNode>,
+    /// What the whole body says about the only parameter, as in `x => x !== null`.
+    pub implied_test: Option<Box<Narrowing>>,
     /// Lowered only where the return type must be inferred.
     pub body: Option<Body>,
     /// An implementation is hidden by the overloads before it.
@@ -472,6 +474,9 @@ pub enum Test {
     Has(Name),
     /// The value was passed to this function, in a call that stands as a statement.
     Asserted(LocalId),
-    /// A test or an assignment that is not followed, such as a call of a type guard.
+    /// The value was passed to this function, which may be a type guard.
+    Guarded(LocalId),
+    InstanceOf(LocalId),
+    /// A test or an assignment that is not followed.
     Opaque,
 }

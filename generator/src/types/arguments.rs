@@ -1,6 +1,7 @@
 //! Checks written type arguments against their constraints.
 //!
-//! The tool is no type checker, so it reports only what is plainly wrong: a mismatch in which one side is primitive.
+//! The tool is no type checker, so it reports only what is plainly wrong: a mismatch in which one side is primitive, or
+//! something that cannot be called where a function or a constructor is wanted.
 
 use super::*;
 
@@ -39,15 +40,16 @@ impl Evaluator<'_> {
     }
 
     fn plain_mismatch(&mut self, argument: TypeId, constraint: TypeId) -> Option<TypeId> {
-        let is_primitive = |this: &mut Self, ty| {
-            let ty = this.resolve(ty);
-            this.primitive_of(ty).is_some()
-        };
-        let wants_primitive = self.leaves(constraint).iter().all(|&leaf| is_primitive(self, leaf));
+        let wants_primitive = self.leaves(constraint).iter().all(|&leaf| self.is_primitive(leaf));
         self.leaves(argument).into_iter().find(|&leaf| {
             // Projects without `strictNullChecks` pass `null` for anything.
             let is_exempt = self.kind(leaf).is_nullish() || self.has_params(leaf) || self.kind(leaf) == Type::Any;
-            !is_exempt && (wants_primitive || is_primitive(self, leaf)) && !self.assignable(leaf, constraint)
+            let is_plain = |this: &mut Self| {
+                wants_primitive
+                    || this.is_primitive(leaf)
+                    || (this.members(constraint).is_callable() && !this.members(leaf).is_callable())
+            };
+            !is_exempt && is_plain(self) && !self.assignable(leaf, constraint)
         })
     }
 

@@ -13,36 +13,33 @@ impl<'a> Evaluator<'a> {
 
     /// The comments of the standard library describe helpers, not a user's data.
     pub(super) fn doc_at(&self, file: FileId, span: Option<Span>) -> Option<Doc<'a>> {
-        span.filter(|_| !self.program.is_standard(file)).map(|span| Doc { site: Site { file, span }, inherited: None })
+        span.filter(|_| !self.program.is_standard(file)).map(|span| Doc {
+            site: Site { file, span },
+            is_inherited: false,
+            next: None,
+        })
     }
 
-    /// The comment of a declared type. Where declarations merge, as a constant and a type of one name do, the others'
-    /// comments fill in what the type's first lacks.
+    /// The comments of a declared type, and of what merges with it, such as a constant of the same name.
     pub fn symbol_doc(&self, symbol: SymbolId) -> Option<Doc<'a>> {
-        let of_kind = |is_type| {
-            self.program
-                .symbol(symbol)
-                .declarations
-                .iter()
-                .filter(move |one| Meaning::Type.covers(&one.kind) == is_type)
-        };
-        let docs = of_kind(true)
-            .chain(of_kind(false))
-            .rev()
-            .filter_map(|declaration| self.doc_at(declaration.file, declaration.doc));
-        docs.reduce(|later, doc| Doc { inherited: Some(self.program.arena.bump.alloc(later)), ..doc })
-    }
-
-    pub fn has_tag(&self, doc: Option<Doc<'a>>, name: &str) -> bool {
-        doc.is_some_and(|doc| syntax::jsdoc::has_tag(&self.program.source(doc.site.file).text, doc.site.span, name))
-    }
-
-    pub fn is_hidden(&self, symbol: SymbolId) -> bool {
-        self.program
+        let docs = self
+            .program
             .symbol(symbol)
             .declarations
             .iter()
-            .any(|one| Meaning::Type.covers(&one.kind) && self.has_tag(self.doc_at(one.file, one.doc), "hidden"))
+            .rev()
+            .filter_map(|declaration| self.doc_at(declaration.file, declaration.doc));
+        docs.reduce(|later, doc| Doc { next: Some(self.program.arena.bump.alloc(later)), ..doc })
+    }
+
+    pub fn has_tag(&self, doc: Option<Doc<'a>>, name: &str) -> bool {
+        doc.into_iter().flat_map(Doc::chain).any(|doc| {
+            !doc.is_inherited && syntax::jsdoc::has_tag(&self.program.source(doc.site.file).text, doc.site.span, name)
+        })
+    }
+
+    pub fn is_hidden(&self, symbol: SymbolId) -> bool {
+        self.has_tag(self.symbol_doc(symbol), "hidden")
     }
 
     /// Whether `ty` is a reference to a `@hidden` type.
@@ -208,6 +205,14 @@ impl<'a> Evaluator<'a> {
             if is_base { &mut built.bases } else { &mut implemented }.push(self.eval(node, env));
         }
         for base in built.bases.clone() {
+            if let (Type::Union(_), Some(site)) = (self.kind(base), self.program.declaration_site(symbol)) {
+                built.errors.push(
+                    self.error(
+                        Fault::new(Code::Unsupported, "an interface or a class cannot extend a union", site)
+                            .with_help("write a type alias with `&`".to_owned()),
+                    ),
+                );
+            }
             let inherited = self.members_within(base, this);
             self.inherit_docs(own, inherited, built);
             built.inherit(inherited);
@@ -226,15 +231,16 @@ impl<'a> Evaluator<'a> {
     fn inherit_docs(&mut self, own: usize, base: &Members<'a>, built: &mut MembersBuilder<'a>) {
         for property in built.properties.values_mut().take(own).filter(|property| property.kind != PropertyKind::Method)
         {
-            let Some(inherited) = base.get(property.key).and_then(|overridden| overridden.doc.as_ref()) else {
+            let Some(inherited) = base.get(property.key).and_then(|overridden| overridden.doc) else {
                 continue;
             };
             let bare = match (property.doc, self.get(property.ty)) {
-                (Some(Doc { inherited: Some(_), .. }), _) => continue,
+                (Some(doc), _) if doc.is_inherited || doc.next.is_some() => continue,
                 (Some(_), Type::Documented { inner, .. }) => inner,
                 _ => property.ty,
             };
-            property.doc = Some(property.doc.map_or(*inherited, |doc| Doc { inherited: Some(inherited), ..doc }));
+            let inherited: &Doc<'a> = self.program.arena.bump.alloc(Doc { is_inherited: true, ..inherited });
+            property.doc = Some(property.doc.map_or(*inherited, |doc| Doc { next: Some(inherited), ..doc }));
             property.ty = self.documented(property.doc, Role::Own, bare);
         }
     }

@@ -29,6 +29,10 @@ fn arithmetic(operator: &str, a: f64, b: f64) -> Option<f64> {
 }
 
 impl<'a> Evaluator<'a> {
+    pub(super) fn is_enum(&self, symbol: SymbolId) -> bool {
+        self.program.symbol(symbol).type_declaration().is_some_and(|one| matches!(one.kind, DeclarationKind::Enum(_)))
+    }
+
     pub(super) fn is_enum_member(&self, symbol: SymbolId) -> bool {
         self.program
             .symbol(symbol)

@@ -89,8 +89,14 @@ impl<'a> Evaluator<'a> {
             TypeKind::Indexed(parts) => {
                 let (object, key) = (self.eval(node.with(&parts[0]), env), self.eval(node.with(&parts[1]), env));
                 match self.try_indexed(object, key) {
+                    Ok(TypeId::UNDEFINED)
+                        if is_closed(&node)
+                            && matches!(self.kind(object), Type::Tuple { elements, .. } if self.numeric_value(key).is_some_and(|at| at >= elements.len() as f64)) =>
+                    {
+                        self.missing_property(object, key, node.at(parts[1].span))
+                    }
                     Ok(ty) => ty,
-                    Err(missing) if is_closed(&node) => self.no_such_property(object, missing, node.at(parts[1].span)),
+                    Err(missing) if is_closed(&node) => self.missing_property(object, missing, node.at(parts[1].span)),
                     // The compiler checks a generic access against constraints, and has this for an instance that fails.
                     Err(_) => TypeId::UNKNOWN,
                 }

@@ -13,6 +13,9 @@ use crate::syntax::jsdoc;
 /// A type whose text is longer than this is declared once under a name, which keeps the output linear.
 const LONGEST_INLINE: usize = 4_000;
 
+/// Stands among the declarations for a global type that is used by its name.
+const GLOBAL: &str = "(global)";
+
 /// A member of an evaluated type.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -81,7 +84,10 @@ pub fn expand(evaluator: &mut Evaluator<'_>, roots: &[(String, TypeId)]) -> Resu
     if !expander.errors.is_empty() {
         return Err(expander.errors);
     }
-    Ok(Expansion { text: expander.declarations.into_values().collect::<Vec<_>>().join("\n"), members })
+    Ok(Expansion {
+        text: expander.declarations.into_values().filter(|text| text != GLOBAL).collect::<Vec<_>>().join("\n"),
+        members,
+    })
 }
 
 fn is_listed(property: &Property<'_>) -> bool {
@@ -142,10 +148,15 @@ impl<'a> Expander<'_, 'a> {
     }
 
     fn comment(&self, docs: impl IntoIterator<Item = Doc<'a>>) -> Option<String> {
-        let chains = docs.into_iter().flat_map(|doc| std::iter::successors(Some(doc), |doc| doc.inherited.copied()));
-        let texts: Vec<_> = chains
-            .map(|doc| jsdoc::full_text(&self.evaluator.program.source(doc.site.file).text, doc.site.span))
-            .collect();
+        let text = |doc: Doc<'a>| {
+            let source = &self.evaluator.program.source(doc.site.file).text;
+            if doc.is_inherited {
+                jsdoc::parse(source, doc.site.span).description
+            } else {
+                jsdoc::full_text(source, doc.site.span)
+            }
+        };
+        let texts: Vec<_> = docs.into_iter().flat_map(Doc::chain).map(text).filter(|text| !text.is_empty()).collect();
         // Text after a tag would become part of that tag, so later comments give only their tags.
         let tags = texts
             .iter()
@@ -240,6 +251,7 @@ impl<'a> Expander<'_, 'a> {
             return String::new();
         }
         match self.evaluator.get(ty) {
+            Type::Literal(Literal::Number(bits)) if !f64::from_bits(bits).is_finite() => "number".to_owned(),
             _ if let Some(text) = self.evaluator.atom_text(ty) => text,
             Type::EnumMember { value, .. } => self.text(value),
             Type::UniqueSymbol(site) => format!("typeof {}", self.symbol_name(ty, site)),
@@ -283,6 +295,10 @@ impl<'a> Expander<'_, 'a> {
                     .map(|argument| self.text(argument))
                     .collect();
                 let name = self.evaluator.program.qualified_name(symbol);
+                // A declaration of ours may have taken the name, or may not take it from now on.
+                let is_taken =
+                    !self.declarations.entry(name.clone()).or_insert_with(|| GLOBAL.to_owned()).starts_with(GLOBAL);
+                let name = if is_taken { format!("globalThis.{name}") } else { name };
                 if arguments.is_empty() { name } else { format!("{name}<{}>", arguments.join(", ")) }
             }
             Type::Instance { .. } | Type::Mapped { .. } | Type::Conditional { .. } if self.evaluator.has_params(ty) => {
@@ -384,7 +400,14 @@ impl<'a> Expander<'_, 'a> {
         let generics = if params.is_empty() { String::new() } else { format!("<{}>", params.join(", ")) };
         let mut parameters = self.evaluator.parameter_elements(signature);
         parameters.iter_mut().for_each(|parameter| parameter.label = parameter.label.or(Some("")));
-        let text = format!("{generics}({}){arrow}{}", self.elements(&parameters), self.text(signature.returns));
+        let this = signature.this.map(|ty| Element { ty, kind: ElementKind::Required, label: Some("this") });
+        let returns = match (signature.predicate, signature.params) {
+            (Some(predicate), [only]) if is_identifier(only.name) => {
+                format!("{} is {}", only.name, self.text(predicate))
+            }
+            _ => self.text(signature.returns),
+        };
+        let text = format!("{generics}({}){arrow}{returns}", self.elements(&[this.as_slice(), &parameters].concat()));
         if params.is_empty() || !std::mem::take(&mut self.needs_erasure) {
             return text;
         }

@@ -7,6 +7,9 @@ use super::tuple::fixed_start;
 use super::*;
 use crate::syntax::MappedType;
 
+/// How many conditional types deep a pattern's branches are looked into; a recursive one has no end.
+const CONDITIONALS_ENTERED: usize = 3;
+
 /// A candidate found in a surer way replaces all that were found in a less sure one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Sureness {
@@ -53,6 +56,8 @@ pub(super) struct Slot {
     /// A callback's parameter is typed with it, after which `fixed` stands.
     pub is_fixing: bool,
     pub fixed: Option<TypeId>,
+    /// What the call's place expects it to be. It may mention the parameters of a call around it.
+    pub expected: Option<TypeId>,
     sureness: Sureness,
 }
 
@@ -65,6 +70,12 @@ pub(super) struct Inference {
     hits: usize,
 }
 
+impl Slot {
+    pub fn has_candidates(&self) -> bool {
+        !self.lower.is_empty() || !self.upper.is_empty()
+    }
+}
+
 impl Inference {
     pub fn new(params: &[TypeId]) -> Self {
         let slot = |&param| Slot {
@@ -74,6 +85,7 @@ impl Inference {
             is_top_level: true,
             is_fixing: false,
             fixed: None,
+            expected: None,
             sureness: Sureness::None,
         };
         Self { slots: params.iter().map(slot).collect(), visited: FxHashSet::default(), open: Vec::new(), hits: 0 }
@@ -159,16 +171,19 @@ impl<'a> Evaluator<'a> {
                 }
             }
             (_, Type::Conditional { node, env }) => {
-                if inference.visited.insert((reduced, pattern, flow))
-                    && !self.keeps_growing(&inference.open, reduced, pattern)
-                {
+                let nesting = inference
+                    .open
+                    .iter()
+                    .filter(|(_, open)| matches!(self.get(*open), Type::Conditional { .. }))
+                    .count();
+                if nesting < CONDITIONALS_ENTERED && inference.visited.insert((reduced, pattern, flow)) {
+                    inference.open.push((reduced, pattern));
+                    let env = self.open_params(env, node.file, &node.infers).1;
                     for branch in [&node.syntax.then, &node.syntax.otherwise] {
-                        // Only a bare parameter is taken: looking further would unroll a recursive type.
-                        if let crate::syntax::TypeKind::Parameter(_) = branch.kind {
-                            let branch = self.eval(node.with(branch), env);
-                            self.infer_in(inference, source, branch, flow.at_most(Sureness::Bare));
-                        }
+                        let branch = self.eval(node.with(branch), env);
+                        self.infer_in(inference, source, branch, flow.at_most(Sureness::Bare));
                     }
+                    inference.open.pop();
                 }
             }
             (Type::Union(members), _) => {
@@ -239,10 +254,7 @@ impl<'a> Evaluator<'a> {
     fn match_union(&mut self, inference: &mut Inference, source: TypeId, patterns: &[TypeId], flow: Flow) {
         let (bare, shaped): (Vec<_>, Vec<_>) =
             patterns.iter().copied().partition(|&pattern| inference.has_slot(self.resolve(pattern)));
-        let (generic, plain): (Vec<_>, Vec<_>) = shaped.into_iter().partition(|&pattern| {
-            let pattern = self.resolve(pattern);
-            self.has_params(pattern)
-        });
+        let (generic, plain): (Vec<_>, Vec<_>) = shaped.into_iter().partition(|&pattern| self.mentions_params(pattern));
         let unclaimed = self.filter(source, |this, leaf| {
             let resolved = this.resolve(leaf);
             !plain.iter().any(|&pattern| {
@@ -314,6 +326,10 @@ impl<'a> Evaluator<'a> {
                 };
                 let lists: Vec<_> = parts.iter().filter_map(|&part| self.list_base(part)).collect();
                 match (self.get(pattern), lists.first().and_then(|&list| self.as_elements(list))) {
+                    (Type::Array { .. }, None) if matches!(self.kind(source), Type::Instance { symbol, .. } if self.is_builtin(symbol, "Iterable")) =>
+                    {
+                        self.match_members(inference, source, pattern, flow);
+                    }
                     (Type::Tuple { elements, .. }, Some((from, _))) => {
                         self.match_elements(inference, from, elements, flow)
                     }
@@ -375,9 +391,10 @@ impl<'a> Evaluator<'a> {
 
     fn match_members(&mut self, inference: &mut Inference, source: TypeId, pattern: TypeId, flow: Flow) {
         let (offered, wanted) = (self.members(source), self.members(pattern));
-        if wanted.properties.iter().any(|property| !property.optional && offered.get(property.key).is_none())
-            && !offered.is_callable()
-        {
+        let lacks = |a: &Members<'a>, b: &Members<'a>| {
+            b.properties.iter().any(|property| !property.optional && a.get(property.key).is_none())
+        };
+        if lacks(offered, wanted) && lacks(wanted, offered) && !offered.is_callable() {
             return;
         }
         for property in wanted.properties {
@@ -411,7 +428,7 @@ impl<'a> Evaluator<'a> {
         flow: Flow,
     ) {
         let source = self.base_signature(source);
-        let target = self.instantiate_signature(target, &vec![TypeId::ANY; target.type_params.len()]);
+        let target = self.erased_signature(target);
         let backwards = Flow { is_bivariant: flow.is_bivariant || target.is_method, ..flow.reversed() };
         if let Some((from, to)) = source.this.zip(target.this) {
             self.infer_in(inference, from, to, backwards);

@@ -73,6 +73,9 @@ impl<'a> Evaluator<'a> {
     /// Whether no primitive or list of type `plain` is an `object` too. The compiler keeps such a pair as a member that
     /// no value fits; a schema would take it for a branded primitive, and accept values that the compiler refuses.
     fn can_never_be(&mut self, plain: TypeId, object: TypeId) -> bool {
+        if self.is_primitive(plain) && self.as_elements(object).is_some() {
+            return true;
+        }
         if !self.is_primitive_or_list(plain) || self.is_primitive_or_list(object) || self.has_params(object) {
             return false;
         }
@@ -141,7 +144,7 @@ impl<'a> Evaluator<'a> {
             let this_part = parts[index].1;
             let others: Vec<_> =
                 parts.iter().map(|(_, resolved)| *resolved).filter(|&other| other != this_part).collect();
-            if others.iter().any(|&other| self.are_disjoint(this_part, other)) {
+            if others.iter().any(|&other| self.are_disjoint(this_part, other) || self.are_disjoint(other, this_part)) {
                 return TypeId::NEVER;
             }
             if others.iter().any(|&other| self.adds_nothing(this_part, other, operands)) {

@@ -32,8 +32,7 @@ impl<'a> Evaluator<'a> {
                         .filter(|property| property.is_public)
                         .map(|property| self.key_type(property)),
                 );
-                // An enum's reverse mapping is not among its keys.
-                for index in members.indexes.iter().filter(|_| !matches!(kind, Type::Static { .. })) {
+                for index in members.indexes {
                     keys.push(index.key);
                     keys.extend(
                         (self.resolve(index.key) == TypeId::STRING && !matches!(kind, Type::Mapped { .. }))
@@ -128,6 +127,10 @@ impl<'a> Evaluator<'a> {
             (_, Type::Error(_)) => return Some(self.resolve(key)),
             (Type::Any | Type::Error(_), _) => return Some(self.resolve(object)),
             (Type::Array { element, .. }, Type::Number) => return Some(self.force(element)),
+            // An enum's reverse mapping, which is not among its keys.
+            (Type::Static { symbol, .. }, _) if self.is_enum(symbol) && self.assignable(key, TypeId::NUMBER) => {
+                return Some(TypeId::STRING);
+            }
             (Type::Tuple { elements, .. }, Type::Number) => return Some(self.elements_union(elements)),
             (Type::Tuple { elements, .. }, _) if name == Some(Key::Name("length")) => {
                 return Some(self.tuple_length(elements));
@@ -155,7 +158,7 @@ impl<'a> Evaluator<'a> {
 
     /// A member that every function, or every object, has.
     pub(super) fn universal_property(&mut self, members: &Members<'a>, key: Key<'a>) -> Option<&'a Property<'a>> {
-        let owners: &[&str] = if members.is_callable() { &["Function", "Object"] } else { &["Object"] };
+        let owners: &[&str] = if members.is_callable() { &["CallableFunction", "Object"] } else { &["Object"] };
         owners.iter().find_map(|name| {
             let owner = self.builtin(name, &[]);
             self.members(owner).get(key)
@@ -198,7 +201,27 @@ impl<'a> Evaluator<'a> {
         if self.assignable(present, bound) { ty } else { self.meet(&[ty, bound]) }
     }
 
-    pub(super) fn no_such_property(&mut self, object: TypeId, key: TypeId, site: Site) -> TypeId {
+    /// A member that the prelude leaves out of a standard type, from the compiler's `lib`.
+    fn library_member(&mut self, object: TypeId, key: TypeId) -> Option<TypeId> {
+        let resolved = self.resolve(object);
+        let (name, arguments) = match (self.get(resolved), self.primitive_of(resolved)) {
+            (Type::Instance { symbol, env }, _) if self.program.is_prelude(self.site_of(resolved)?.file) => {
+                (self.program.symbol(symbol).name, self.instance_arguments(symbol, env))
+            }
+            (Type::Array { .. } | Type::Tuple { .. }, _) => ("Array", vec![self.element_type(resolved)?]),
+            (_, Some(TypeId::STRING)) => ("String", Vec::new()),
+            _ => return None,
+        };
+        let symbol = self.program.library_type(name)?;
+        let full = self.named(symbol, &arguments, Env::EMPTY, None);
+        self.try_indexed(full, key).ok()
+    }
+
+    /// The type of an access that `try_indexed` refused: an error, unless the compiler's `lib` has the member.
+    pub(super) fn missing_property(&mut self, object: TypeId, key: TypeId, site: Site) -> TypeId {
+        if let Some(member) = self.library_member(object, key) {
+            return member;
+        }
         let message = format!(
             "`{}` has no property `{}`",
             self.brief(object),

@@ -31,6 +31,8 @@ impl<'a> Evaluator<'a> {
         match self.get(reduced) {
             Type::Never | Type::Error(_) => reduced,
             kind if kind.is_nullish() || reduced == TypeId::OBJECT || self.primitive_of(reduced).is_some() => source,
+            // The compiler maps the wrapper object's methods, which leaves a type that only the primitive fits.
+            Type::Intersection(parts) if keeps_lists && parts.iter().any(|&part| self.is_primitive(part)) => source,
             Type::Array { readonly, .. } if keeps_lists => {
                 let mut element = self.mapped_thunk(node, env, TypeId::NUMBER, node.optional == Some(false));
                 if node.optional == Some(true) {
@@ -91,8 +93,13 @@ impl<'a> Evaluator<'a> {
         matches!(self.get(ty), Type::Lazy(Thunk::MappedValue { .. } | Thunk::Meet(_)))
     }
 
+    /// The `T` of `[K in keyof T]`, where it is a type parameter and no key is renamed.
+    pub fn whole_source(&mut self, node: Node<'a, MappedType>, env: Env) -> Option<TypeId> {
+        homomorphic_param(&node).filter(|_| node.rename.is_none()).map(|param| self.argument(env, node.file, param))
+    }
+
     /// The type whose modifiers carry over: the `T` of `[K in keyof T]`, or of `[P in K]` with `K extends keyof T`.
-    pub fn modifiers_source(&mut self, node: Node<'a, MappedType>, env: Env) -> Option<TypeId> {
+    fn modifiers_source(&mut self, node: Node<'a, MappedType>, env: Env) -> Option<TypeId> {
         let keys: &'a TypeNode = match node.syntax.keys.kind {
             TypeKind::Parameter(id) => self.type_param(node.file, id)?.syntax.constraint.as_ref()?,
             _ => &node.syntax.keys,
@@ -107,7 +114,7 @@ impl<'a> Evaluator<'a> {
         let mut keys = Vec::new();
         match source.zip(original).filter(|_| matches!(node.keys.kind, TypeKind::Keyof(_))) {
             Some((source, _)) if self.resolve(source) == TypeId::ANY => keys.push(TypeId::STRING),
-            Some((source, original)) => {
+            Some((_, original)) => {
                 built.errors.extend(original.errors);
                 keys.extend(
                     original
@@ -116,8 +123,7 @@ impl<'a> Evaluator<'a> {
                         .filter(|property| property.is_public)
                         .map(|property| self.key_type(property)),
                 );
-                let is_enum = matches!(self.kind(source), Type::Static { .. });
-                keys.extend(original.indexes.iter().filter(|_| !is_enum).map(|index| index.key));
+                keys.extend(original.indexes.iter().map(|index| index.key));
             }
             None => {
                 let written = self.eval(node.with(&node.syntax.keys), env);
@@ -164,15 +170,18 @@ impl<'a> Evaluator<'a> {
                 earlier.ty = ty;
                 return;
             }
-            let is_copy = node.value.as_ref().is_some_and(|value| matches!(value.kind, TypeKind::Indexed(_)));
+            // A copy of a method is a method. An accessor stays out of the data only if it is not asked for by name.
+            let is_key = |index: &TypeNode| matches!(index.kind, TypeKind::Parameter(id) if id == node.key);
+            let is_copy =
+                matches!(&node.value, Some(TypeNode { kind: TypeKind::Indexed(parts), .. }) if is_key(&parts[1]));
+            let is_kept = |kind: &PropertyKind| {
+                is_copy && (*kind == PropertyKind::Method || matches!(node.keys.kind, TypeKind::Keyof(_)))
+            };
             built.add(Property {
                 optional: node.optional.unwrap_or(was_optional),
                 readonly: node.readonly.unwrap_or(model.is_some_and(|model| model.readonly)),
                 is_numeric,
-                kind: model
-                    .map(|model| model.kind)
-                    .filter(|&kind| is_copy || kind != PropertyKind::Method)
-                    .unwrap_or(PropertyKind::Field),
+                kind: model.map(|model| model.kind).filter(is_kept).unwrap_or(PropertyKind::Field),
                 site,
                 doc: model.and_then(|model| model.doc),
                 ..Property::new(property_key, ty)

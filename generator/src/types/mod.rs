@@ -19,6 +19,7 @@ mod members;
 mod model;
 mod print;
 mod relation;
+mod relation_of_signatures;
 mod resolve;
 mod signatures;
 mod store;
@@ -44,7 +45,7 @@ pub struct Evaluator<'a> {
     members: FxHashMap<(TypeId, TypeId), Result<&'a Members<'a>, members::InProgress>>,
     reduced: FxHashMap<TypeId, TypeId>,
     erased: FxHashMap<(TypeId, u8), TypeId>,
-    calls: FxHashMap<(Node<'a, Call>, Env), TypeId>,
+    calls: FxHashMap<(Node<'a, Call>, Env, Option<TypeId>), TypeId>,
     relations: relation::Relations,
     /// References with written arguments, whose constraints are checked once evaluation is over.
     unchecked: Vec<(Node<'a, Reference>, TypeId)>,

@@ -215,11 +215,19 @@ pub enum ElementKind {
     Spread,
 }
 
-/// A JSDoc comment, and the one of the member that it overrides.
+/// A JSDoc comment, and the others that speak of the same thing.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Doc<'a> {
     pub site: Site,
-    pub inherited: Option<&'a Doc<'a>>,
+    /// It is on a member that is overridden, and lends only its description.
+    pub is_inherited: bool,
+    pub next: Option<&'a Doc<'a>>,
+}
+
+impl<'a> Doc<'a> {
+    pub fn chain(self) -> impl Iterator<Item = Doc<'a>> {
+        std::iter::successors(Some(self), |doc| doc.next.copied())
+    }
 }
 
 /// How a comment came to a type.

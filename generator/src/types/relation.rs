@@ -1,6 +1,5 @@
 //! Assignability. A pair that is being compared is assumed to be related, which ends recursion.
 
-use super::infer::Inference;
 use super::tuple::{fixed_start, min_length};
 use super::*;
 
@@ -425,55 +424,5 @@ impl<'a> Evaluator<'a> {
                         .all(|value| self.assignable(value, index.value))
             }
         }
-    }
-
-    fn fits_signatures(&mut self, offered: &[Signature<'a>], wanted: &[Signature<'a>]) -> bool {
-        wanted.iter().all(|target| {
-            offered
-                .iter()
-                .any(|source| (target.is_abstract || !source.is_abstract) && self.fits_signature(source, target))
-        })
-    }
-
-    fn fits_signature(&mut self, source: &Signature<'a>, target: &Signature<'a>) -> bool {
-        let to = self.parameter_elements(target);
-        let source = if source.type_params.len() == target.type_params.len() {
-            self.instantiate_signature(source, target.type_params)
-        } else {
-            let mut inference = Inference::new(source.type_params);
-            let from = self.parameter_elements(source);
-            self.infer_parameters(&mut inference, &to, &from);
-            let values = self.inferred_arguments(&mut inference, source);
-            self.instantiate_signature(source, &values)
-        };
-        let from = self.parameter_elements(&source);
-        if fixed_start(&to) == to.len() && min_length(&from) > to.len() {
-            return false;
-        }
-        let is_bivariant = source.is_method || target.is_method;
-        let takes = |this: &mut Self, given, taken| {
-            this.assignable(given, taken) || (is_bivariant && this.assignable(taken, given))
-        };
-        let spread_at =
-            |elements: &[Element<'a>]| elements.iter().position(|element| element.kind == ElementKind::Spread);
-        let spread = spread_at(&from).into_iter().chain(spread_at(&to)).min();
-        let takes_each = (0..spread.unwrap_or(from.len().max(to.len()))).all(|position| {
-            self.element_at(&to, position)
-                .zip(self.element_at(&from, position))
-                .is_none_or(|(given, taken)| takes(self, given, taken))
-        });
-        let takes_rest = spread.is_none_or(|position| {
-            let (given, taken) = (self.elements_from(&to, position), self.elements_from(&from, position));
-            position >= from.len()
-                || self.element_type(given).is_some_and(|element| self.resolve(element) == TypeId::ANY)
-                || takes(self, given, taken)
-        });
-        takes_each
-            && takes_rest
-            && target
-                .predicate
-                .is_none_or(|wanted| source.predicate.is_some_and(|offered| self.assignable(offered, wanted)))
-            && (matches!(self.kind(target.returns), Type::Void | Type::Any)
-                || self.assignable(source.returns, target.returns))
     }
 }

@@ -200,6 +200,14 @@ impl<'a> Evaluator<'a> {
         erased
     }
 
+    /// Like `has_params`, without counting what a lazy type merely has in scope.
+    pub(super) fn mentions_params(&mut self, ty: TypeId) -> bool {
+        self.has_params(ty) && {
+            let resolved = self.resolve(ty);
+            self.has_params(resolved)
+        }
+    }
+
     /// Whether operators on `ty` must wait until its free parameters are known.
     pub fn is_generic(&mut self, ty: TypeId) -> bool {
         if !self.has_params(ty) {

@@ -21,6 +21,7 @@ impl<'a> Evaluator<'a> {
         let params: Vec<_> = function.syntax.params.iter().enumerate().map(parameter).collect();
         let [this, returns, predicate] = [&function.syntax.this, &function.syntax.returns, &function.syntax.predicate]
             .map(|node| node.as_ref().map(|node| self.on_demand(function.with(node), env)));
+        let predicate = predicate.or_else(|| self.implied_predicate(function, params.first()?.ty));
         Signature {
             type_params: self.alloc(&type_params),
             this,
@@ -66,6 +67,10 @@ impl<'a> Evaluator<'a> {
             predicate: signature.predicate.map(|predicate| self.instantiate(predicate, substitution)),
             ..*signature
         }
+    }
+
+    pub(super) fn erased_signature(&mut self, signature: &Signature<'a>) -> Signature<'a> {
+        self.instantiate_signature(signature, &vec![TypeId::ANY; signature.type_params.len()])
     }
 
     /// A type parameter's default, where the parameters before it have `values`.

@@ -113,6 +113,11 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    pub(super) fn is_primitive(&mut self, ty: TypeId) -> bool {
+        let resolved = self.resolve(ty);
+        self.primitive_of(resolved).is_some()
+    }
+
     /// The members of a union, none for `never`, and any other type by itself.
     pub fn leaves(&mut self, ty: TypeId) -> Vec<TypeId> {
         match self.kind(ty) {

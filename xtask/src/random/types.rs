@@ -81,7 +81,6 @@ const ANY: &[&str] = &[
     "Readonly<A>",
     "Required<Box<A>>[\"b\"]",
     "[A, A][1]",
-    "(number & { [brand]?: 1 })",
     "typeof $V",
     "typeof $[V, V] as const",
     "typeof $({ a: V } as const)",
@@ -192,6 +191,7 @@ const OPERAND: &[&str] = &[
     "{}",
     "object",
     "undefined",
+    "(P & { [brand]: 1 })",
     "((a: P) => P)",
     "Record<string, X>",
 ];

@@ -8,7 +8,7 @@ use crate::schema::Functions;
 use crate::schema::graph::{Object, Others};
 use crate::sources::json::end_of_string_or_comment;
 use crate::syntax::Function;
-use crate::types::{Key, Property, Signature};
+use crate::types::{Key, Members, Property, PropertyKind};
 
 impl<'a> Builder<'_, 'a> {
     /// Whether `--functions hide` leaves an object type out.
@@ -17,11 +17,20 @@ impl<'a> Builder<'_, 'a> {
             Some(Builtin::Opaque(symbol)) => _ = self.opaque(ty, symbol),
             Some(Builtin::Function) => {}
             _ => {
-                return !matches!(self.evaluator.get(ty), Type::Mapped { .. } | Type::Tuple { .. })
-                    && self.evaluator.members(ty).is_callable();
+                return self.is_function(ty);
             }
         }
         true
+    }
+
+    /// An interface that has data beside its signatures is described by that data, as the peer does.
+    pub(super) fn is_function(&mut self, ty: TypeId) -> bool {
+        let kind = self.evaluator.get(ty);
+        !matches!(kind, Type::Mapped { .. } | Type::Tuple { .. }) && {
+            let members = self.evaluator.members(ty);
+            let has_data = members.properties.iter().any(|property| property.kind == PropertyKind::Field);
+            members.is_callable() && !(has_data && matches!(kind, Type::Instance { .. } | Type::Shape { .. }))
+        }
     }
 
     pub(super) fn opaque(&mut self, ty: TypeId, builtin: SymbolId) -> Shape {
@@ -43,7 +52,7 @@ impl<'a> Builder<'_, 'a> {
         }
     }
 
-    pub(super) fn function(&mut self, signature: Option<&Signature<'a>>) -> Shape {
+    pub(super) fn function(&mut self, members: &Members<'a>) -> Shape {
         if self.options.functions == Functions::Fail {
             let help = format!("{}\nor choose `--functions hide` or `--functions comment`", self.way_here(None));
             let error = Diagnostic::new(Code::Function, "a function has no JSON form")
@@ -53,7 +62,12 @@ impl<'a> Builder<'_, 'a> {
         if self.options.functions != Functions::Comment {
             return Shape::Never;
         }
-        let Some(signature) = signature.map(|signature| self.evaluator.base_signature(signature)) else {
+        let Some(signature) = members
+            .calls
+            .first()
+            .or(members.constructs.first())
+            .map(|signature| self.evaluator.base_signature(signature))
+        else {
             return Shape::Comment { text: "Function".to_owned(), arguments: None };
         };
         let mut object = Object { others: Others::Refused, ..Object::default() };
@@ -62,6 +76,7 @@ impl<'a> Builder<'_, 'a> {
             object.fields.extend(self.field(param.name, property, false));
         }
         let text = signature.node.map_or_else(|| "() =>undefined".to_owned(), |function| self.signature_text(function));
+        let text = if members.calls.is_empty() { format!("new {text}") } else { text };
         Shape::Comment { text, arguments: (!signature.params.is_empty()).then(|| self.add(Shape::Object(object))) }
     }
 

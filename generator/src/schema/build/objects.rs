@@ -18,7 +18,14 @@ pub(super) enum Builtin {
 impl<'a> Builder<'_, 'a> {
     /// What `ty` is, if it is or extends something of the standard library that is no plain data.
     pub(super) fn builtin(&mut self, ty: TypeId) -> Option<Builtin> {
-        let Type::Instance { symbol, .. } = self.evaluator.kind(ty) else { return None };
+        let symbol = match self.evaluator.kind(ty) {
+            Type::Instance { symbol, .. } => symbol,
+            // A deep helper maps the methods of a `Date` too, and the result is still a date.
+            Type::Mapped { node, env } => {
+                return self.evaluator.whole_source(node, env).and_then(|source| self.builtin(source));
+            }
+            _ => return None,
+        };
         let members = self.evaluator.members(ty);
         if !self.is_standard(symbol) {
             let bases = if members.errors.is_empty() { members.bases } else { &[] };
@@ -50,6 +57,9 @@ impl<'a> Builder<'_, 'a> {
 
     /// The member that makes an intersection a branded primitive.
     pub(super) fn primitive_part(&mut self, parts: &[TypeId]) -> Option<TypeId> {
+        if parts.iter().any(|&part| self.evaluator.as_elements(part).is_some()) {
+            return None;
+        }
         let mut primitives = parts
             .iter()
             .copied()
@@ -105,14 +115,14 @@ impl<'a> Builder<'_, 'a> {
             }
             Some(Builtin::Same(other)) => return self.same_as(other),
             Some(Builtin::Opaque(symbol)) => return self.opaque(ty, symbol),
-            Some(Builtin::Function) => return self.function(None),
+            Some(Builtin::Function) => return self.function(members),
             None => {}
         }
         if let Some(list) = self.evaluator.list_base(ty) {
             return self.same_as(list);
         }
-        if members.is_callable() {
-            return self.function(members.calls.iter().chain(members.constructs).next());
+        if self.is_function(ty) {
+            return self.function(members);
         }
         if members.get(Key::Name("then")).is_some_and(|then| then.kind == PropertyKind::Method && !then.optional) {
             let promised = self.evaluator.awaited(ty);

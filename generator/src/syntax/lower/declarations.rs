@@ -141,7 +141,7 @@ impl Lowering<'_> {
         let kind = match self.dotted_name(value) {
             Some(path) => DeclarationKind::Link(Box::new(path)),
             None => DeclarationKind::Variable(Box::new(Variable {
-                is_const: false,
+                is_const: true,
                 annotation: None,
                 value: Some(self.expr(value)),
             })),
@@ -149,7 +149,7 @@ impl Lowering<'_> {
         self.add(ident(name, value), Export::Only, kind);
     }
 
-    fn dotted_name(&self, mut value: &ast::Expression<'_>) -> Option<Path> {
+    pub(super) fn dotted_name(&mut self, mut value: &ast::Expression<'_>) -> Option<Path> {
         let mut rest = Vec::new();
         while let ast::Expression::StaticMemberExpression(access) = value {
             rest.push(ident(&access.property.name, &access.property));
@@ -157,7 +157,7 @@ impl Lowering<'_> {
         }
         let ast::Expression::Identifier(first) = value else { return None };
         Some(Path {
-            head: Head::Scope(self.scope),
+            head: self.head_of(first),
             first: ident(&first.name, value),
             rest: rest.into_iter().rev().collect(),
         })

@@ -120,12 +120,22 @@ impl<'a> Lowering<'a> {
             }
             Statement::ExpressionStatement(statement) => match &statement.expression {
                 Expression::AssignmentExpression(assignment) => {
-                    self.learn(&self.text[span_of(&assignment.left).range()], None, Test::Opaque, true);
+                    let gives_default = matches!(assignment.operator.as_str(), "??=" | "||=")
+                        && !assignment.right.is_null_or_undefined();
+                    let test = if gives_default && assignment.right.is_literal() {
+                        Test::Nullish { null: true, undefined: true }
+                    } else {
+                        Test::Opaque
+                    };
+                    self.learn(&self.text[span_of(&assignment.left).range()], None, test, false);
                 }
                 Expression::CallExpression(call) => self.may_assert(call),
                 _ => {}
             },
             _ => {
+                if let Statement::VariableDeclaration(variables) = statement {
+                    self.note_conditions(variables);
+                }
                 if let Some(declaration) = statement.as_declaration() {
                     self.declaration(declaration, Export::No, self.doc_before(statement), false);
                 }
@@ -147,10 +157,16 @@ impl<'a> Lowering<'a> {
     fn switch(&mut self, switch: &ast::SwitchStatement<'_>, exits: &mut Exits) -> bool {
         let outer_break = std::mem::take(&mut exits.has_break);
         let mut falls_through = false;
-        for case in &switch.cases {
+        let values = || switch.cases.iter().filter_map(|case| case.test.as_ref());
+        // The cases that lead into the current statements.
+        let mut entered = 0..0;
+        for (index, case) in switch.cases.iter().enumerate() {
             let outer = self.facts.len();
-            match &case.test {
-                Some(value) if !falls_through => self.compare(&switch.discriminant, value, true, true),
+            entered = if falls_through { entered.start } else { index }..index + 1;
+            match &switch.cases[entered.clone()] {
+                [ast::SwitchCase { test: Some(value), .. }] => self.compare(&switch.discriminant, value, true, true),
+                [_] => values().for_each(|value| self.compare(&switch.discriminant, value, true, false)),
+                _ if case.consequent.is_empty() => {}
                 _ => self.distrust(&switch.discriminant),
             }
             falls_through = self.statements(&case.consequent, exits);
@@ -198,19 +214,54 @@ impl<'a> Lowering<'a> {
         });
     }
 
+    /// A hidden name for the function or class that a test names.
+    fn link(&mut self, node: &Expression<'_>) -> Option<LocalId> {
+        let path = self.dotted_name(node)?;
+        Some(self.declare_hidden(path.first.clone(), DeclarationKind::Link(Box::new(path))))
+    }
+
     /// A call that stands as a statement narrows its arguments if the function is declared with `asserts`.
     fn may_assert(&mut self, call: &ast::CallExpression<'_>) {
-        let Expression::Identifier(callee) = &call.callee else { return };
         let before = self.facts.len();
         call.arguments.iter().filter_map(ast::Argument::as_expression).for_each(|argument| self.distrust(argument));
-        if self.facts.len() > before {
-            let path = Path {
-                head: self.head_of(callee),
-                first: super::ident(&callee.name, &call.callee),
-                rest: Box::default(),
-            };
-            let callee = self.declare_hidden(path.first.clone(), DeclarationKind::Link(Box::new(path)));
-            self.facts[before..].iter_mut().for_each(|(_, fact)| fact.test = Test::Asserted(callee));
+        match (self.facts.len() > before && call.callee.is_identifier_reference())
+            .then(|| self.link(&call.callee))
+            .flatten()
+        {
+            Some(callee) => self.facts[before..].iter_mut().for_each(|(_, fact)| fact.test = Test::Asserted(callee)),
+            None => self.facts.truncate(before),
+        }
+    }
+
+    /// What `test` says about `name`, if it is one comparison of that.
+    pub(super) fn sole_fact(&mut self, test: &Expression<'_>, name: &str) -> Option<Box<Narrowing>> {
+        let before = self.facts.len();
+        if matches!(
+            test,
+            Expression::BinaryExpression(_) | Expression::UnaryExpression(_) | Expression::CallExpression(_)
+        ) {
+            self.assume(test, true);
+        }
+        let mut facts = self.facts.drain(before..).filter(|(subject, _)| *subject == name);
+        facts.next().filter(|_| facts.next().is_none()).map(|(_, fact)| Box::new(fact))
+    }
+
+    /// After `const ok = test`, a test of `ok` says what `test` says.
+    fn note_conditions(&mut self, variables: &ast::VariableDeclaration<'_>) {
+        for variable in variables.declarations.iter().filter(|_| variables.kind.is_const()) {
+            if let Some(
+                test @ (Expression::BinaryExpression(_)
+                | Expression::UnaryExpression(_)
+                | Expression::LogicalExpression(_)),
+            ) = &variable.init
+            {
+                let before = self.facts.len();
+                let facts = [false, true].map(|holds| {
+                    self.assume(test, holds);
+                    self.facts.split_off(before)
+                });
+                self.conditions.push((&self.text[span_of(&variable.id).range()], facts));
+            }
         }
     }
 
@@ -239,7 +290,22 @@ impl<'a> Lowering<'a> {
             {
                 this.learn_of(&both.right, Test::Has(key.value.as_str().into()), holds);
             }
-            _ => this.learn_of(test, Test::Truthy, holds),
+            Expression::BinaryExpression(both) if both.operator == BinaryOperator::Instanceof => {
+                let test = this.link(&both.right).map_or(Test::Opaque, Test::InstanceOf);
+                this.learn_of(&both.left, test, holds);
+            }
+            Expression::CallExpression(call)
+                if let [only] = &call.arguments[..]
+                    && let Some(argument) = only.as_expression() =>
+            {
+                let test = this.link(&call.callee).map_or(Test::Opaque, Test::Guarded);
+                this.learn_of(argument, test, holds);
+            }
+            _ => {
+                let named = this.conditions.iter().rfind(|(name, _)| Some(*name) == this.subject(test));
+                this.facts.extend(named.map(|(_, facts)| facts[usize::from(holds)].clone()).unwrap_or_default());
+                this.learn_of(test, Test::Truthy, holds);
+            }
         });
     }
 

@@ -96,7 +96,7 @@ impl Lowering<'_> {
     pub(super) fn function(&mut self, parts: Parts<'_, '_>) -> FunctionId {
         let id = FunctionId(self.module.functions.len() as u32);
         self.module.functions.push(Function::default());
-        let (mark, outer_facts) = (self.mentioned.len(), self.facts.len());
+        let (mark, outer_facts, outer_conditions) = (self.mentioned.len(), self.facts.clone(), self.conditions.len());
         let type_params = self.type_params(parts.type_params);
         let mut params = Vec::with_capacity(parts.params.parameters_count());
         for node in &parts.params.items {
@@ -118,6 +118,10 @@ impl Lowering<'_> {
             ast::TSType::TSTypePredicate(predicate) if !predicate.asserts => predicate.type_annotation.as_deref(),
             _ => None,
         });
+        let implied_test = match (parts.body, &params[..], parts.returns) {
+            (Some(BodyNode::Expression(test)), [only], None) => self.sole_fact(test, &only.name),
+            _ => None,
+        };
         let function = Function {
             span: parts.span,
             doc: None,
@@ -127,6 +131,7 @@ impl Lowering<'_> {
             returns: self.annotation(parts.returns),
             returns_span: parts.returns.map(span_of),
             predicate: self.annotation(predicate),
+            implied_test,
             body: parts.body.filter(|_| parts.returns.is_none()).map(|body| match body {
                 BodyNode::Statements(statements) => self.body(statements),
                 BodyNode::Expression(value) => Body { returned: Box::new([self.expr(value)]), may_fall_through: false },
@@ -139,7 +144,8 @@ impl Lowering<'_> {
             is_generator: parts.is_generator,
             type_params,
         };
-        self.facts.truncate(outer_facts);
+        self.facts = outer_facts;
+        self.conditions.truncate(outer_conditions);
         self.captures_since(mark, &function.type_params);
         self.module.functions[id.0 as usize] = function;
         id

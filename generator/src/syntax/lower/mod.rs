@@ -16,6 +16,8 @@ use super::tree::*;
 use crate::diagnostics::Span;
 use crate::diagnostics::limits::SYNTAX_DEPTH;
 
+type Facts<'a> = Vec<(&'a str, Narrowing)>;
+
 struct Lowering<'a> {
     text: &'a str,
     scoping: &'a Scoping,
@@ -30,7 +32,9 @@ struct Lowering<'a> {
     /// The `infer` declarations of the conditional types being lowered.
     infers: Vec<TypeParamId>,
     /// What the conditions around the current place say, by the text of the value that they test.
-    facts: Vec<(&'a str, Narrowing)>,
+    facts: Facts<'a>,
+    /// Constants that hold a condition, with what follows if they are false and if they are true.
+    conditions: Vec<(&'a str, [Facts<'a>; 2])>,
     depth: usize,
 }
 
@@ -101,6 +105,7 @@ impl<'a> Lowering<'a> {
             mentioned: Vec::new(),
             infers: Vec::new(),
             facts: Vec::new(),
+            conditions: Vec::new(),
             depth: 0,
         }
     }

@@ -39,7 +39,7 @@ impl<'a> Evaluator<'a> {
                 let list = operand(self, list);
                 self.iterated(list, site)
             }
-            ExprKind::Call(call) => self.call(expr.with(call), env),
+            ExprKind::Call(call) => self.call(expr.with(call), env, expected.and_then(|expected| expected.ty)),
             ExprKind::Instantiate(generic, arguments) => {
                 let (generic, arguments) = (operand(self, generic), self.eval_all(expr.file, arguments, env));
                 self.applied(generic, &arguments)
@@ -86,6 +86,7 @@ impl<'a> Evaluator<'a> {
                 self.binary(operator, left, right)
             }
             ExprKind::Either(branches) => {
+                let expected = expected.map(|expected| Expected { is_const: false, ..expected });
                 let types = branches.iter().map(|branch| self.type_of(expr.with(branch), env, expected)).collect();
                 self.union_of_values(types)
             }
@@ -121,7 +122,7 @@ impl<'a> Evaluator<'a> {
         if optional && present != ty { self.union([result, TypeId::UNDEFINED]) } else { result }
     }
 
-    pub(super) fn non_nullish(&mut self, ty: TypeId) -> TypeId {
+    pub(in crate::types) fn non_nullish(&mut self, ty: TypeId) -> TypeId {
         self.filter(ty, |this, leaf| !this.kind(leaf).is_nullish())
     }
 

@@ -64,8 +64,12 @@ impl<'a> Evaluator<'a> {
 
     /// The alternatives that a place expects, with type parameters replaced by their constraints.
     fn alternatives(&mut self, expected: Option<Expected>) -> Vec<TypeId> {
-        let wanted = expected.and_then(|expected| expected.ty).map(|ty| self.base_constraint(ty));
-        let leaves = wanted.map_or_else(Vec::new, |wanted| self.leaves(wanted));
+        let mut leaves = Vec::new();
+        // One by one, or a parameter without a constraint would swallow the others.
+        for leaf in expected.and_then(|expected| expected.ty).map_or_else(Vec::new, |ty| self.leaves(ty)) {
+            let constraint = self.base_constraint(leaf);
+            leaves.extend(self.leaves(constraint));
+        }
         leaves
             .into_iter()
             .flat_map(|leaf| if let Type::Intersection(parts) = self.kind(leaf) { parts.to_vec() } else { vec![leaf] })
@@ -75,6 +79,12 @@ impl<'a> Evaluator<'a> {
     fn expected_at(&mut self, alternatives: &[TypeId], key: TypeId, is_const: bool) -> Option<Expected> {
         let part = |&object: &TypeId| match self.kind(object) {
             Type::Mapped { node, env } if self.is_generic(object) => Some(self.mapped_thunk(node, env, key, false)),
+            Type::Tuple { elements, .. } if let Some(position) = self.numeric_value(key) => {
+                self.element_at(elements, position as usize)
+            }
+            Type::Instance { symbol, env } if self.is_builtin(symbol, "Iterable") => {
+                self.instance_arguments(symbol, env).first().copied()
+            }
             kind if kind.is_object() => self.try_indexed(object, key).ok(),
             _ => None,
         };
@@ -189,18 +199,17 @@ impl<'a> Evaluator<'a> {
                 }
                 Err(computed) => {
                     let key = if self.assignable(computed, TypeId::NUMBER) { TypeId::NUMBER } else { TypeId::STRING };
-                    let earlier = built
-                        .indexes
-                        .pop()
-                        .map(|index| index.value)
-                        .into_iter()
-                        .chain(built.properties.values().map(|one| one.ty));
-                    let value = self.union(earlier.chain([ty]).collect::<Vec<_>>());
-                    built.indexes.push(Index { key, value, readonly: is_const, site });
+                    built.indexes.push(Index { key, value: ty, readonly: is_const, site });
                 }
             }
         }
-        self.record(&built.properties.into_values().collect::<Vec<_>>(), &built.indexes)
+        // A key that is not known may be any of the others.
+        let properties: Vec<_> = built.properties.into_values().collect();
+        let value = self
+            .union(built.indexes.iter().map(|index| index.value).chain(properties.iter().map(|property| property.ty)));
+        let index =
+            built.indexes.iter().min_by_key(|index| index.key != TypeId::STRING).map(|&index| Index { value, ..index });
+        self.record(&properties, index.as_slice())
     }
 
     /// What `...value` copies.
@@ -216,8 +225,12 @@ impl<'a> Evaluator<'a> {
             return open;
         }
         let has_members = |&leaf: &TypeId| {
-            (self.kind(leaf).is_object() || matches!(self.kind(leaf), Type::Intersection(_)))
-                && !self.members(leaf).is_empty()
+            (self.kind(leaf).is_object() || matches!(self.kind(leaf), Type::Intersection(_))) && {
+                let members = self.members(leaf);
+                !members.indexes.is_empty()
+                    || !members.errors.is_empty()
+                    || members.properties.iter().any(|property| property.ty != TypeId::NEVER)
+            }
         };
         let mut objects: Vec<_> = all.iter().copied().filter(has_members).collect();
         // `...(flag && { a })` and `...maybe` make their properties optional, where there is one object to choose.

@@ -48,7 +48,7 @@ impl<'a> Evaluator<'a> {
                 return self.unsupported(Unsupported::Construct("`this` outside a class"), path.at(path.first.span));
             }
             _ => match self.program.resolve_path(path, Meaning::Value) {
-                Ok((symbol, rest)) => (self.value_of(symbol, env), rest),
+                Ok((symbol, rest)) => (self.value_in_file(symbol, path.file, env), rest),
                 Err(fault) => return self.error(fault),
             },
         };
@@ -59,6 +59,22 @@ impl<'a> Evaluator<'a> {
         ty
     }
 
+    /// In its own file, `const mode: "a" | "b" = "a"` is known to be the one member.
+    fn value_in_file(&mut self, symbol: SymbolId, file: crate::program::FileId, env: Env) -> TypeId {
+        let declared = self.value_of(symbol, env);
+        let literal = self.program.symbol(symbol).declarations.iter().filter(|one| one.file == file).find_map(|one| {
+            match &one.syntax.kind {
+                DeclarationKind::Variable(variable) if variable.is_const && variable.annotation.is_some() => {
+                    Some(one.with(variable.value.as_ref()?))
+                }
+                _ => None,
+            }
+        });
+        let Some(literal) = literal.filter(|_| matches!(self.kind(declared), Type::Union(_))) else { return declared };
+        let given = self.type_of(literal, env, None);
+        self.filter(declared, |this, leaf| this.assignable(given, leaf))
+    }
+
     pub fn value_of(&mut self, symbol: SymbolId, env: Env) -> TypeId {
         let env = if self.program.symbol(symbol).is_local { env } else { Env::EMPTY };
         let lazy = self.lazy(Thunk::Value(symbol, env));
@@ -67,7 +83,7 @@ impl<'a> Evaluator<'a> {
 
     fn property_of_value(&mut self, object: TypeId, key: TypeId, site: Site) -> TypeId {
         let object = self.base_constraint(object);
-        self.try_indexed(object, key).unwrap_or_else(|missing| self.no_such_property(object, missing, site))
+        self.try_indexed(object, key).unwrap_or_else(|missing| self.missing_property(object, missing, site))
     }
 
     pub(super) fn compute_value(&mut self, id: SymbolId, env: Env) -> TypeId {

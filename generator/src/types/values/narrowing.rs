@@ -1,7 +1,7 @@
 //! What a condition leaves of a union. A test that is not followed is an error wherever it could matter.
 
 use super::*;
-use crate::syntax::{Narrowing, Test};
+use crate::syntax::{LocalId, Narrowing, Test};
 
 impl<'a> Evaluator<'a> {
     /// `Some` where all values of the type are truthy, or all are falsy.
@@ -30,19 +30,71 @@ impl<'a> Evaluator<'a> {
         })
     }
 
+    fn signatures_of(&mut self, fact: Node<'a, Narrowing>, link: LocalId) -> &'a Members<'a> {
+        let link = self.program.local(fact.file, link);
+        let callee =
+            self.program.followed_value(link).map_or(TypeId::UNKNOWN, |callee| self.value_of(callee, Env::EMPTY));
+        self.members(callee)
+    }
+
+    /// What is left where a guard for `guarded` has passed, or has failed.
+    fn narrow_to(&mut self, ty: TypeId, guarded: TypeId, holds: bool) -> TypeId {
+        self.map_union(
+            ty,
+            &mut |this, leaf| match this.resolve(leaf) != TypeId::ANY && this.assignable(leaf, guarded) {
+                fits if fits == holds => leaf,
+                false if this.assignable(guarded, leaf) => guarded,
+                _ => TypeId::NEVER,
+            },
+        )
+    }
+
+    /// A callback such as `x => x !== null` is a type guard if its test splits the parameter's type cleanly.
+    pub(in crate::types) fn implied_predicate(
+        &mut self,
+        function: Node<'a, Function>,
+        param: TypeId,
+    ) -> Option<TypeId> {
+        let fact = function.with(function.syntax.implied_test.as_deref()?);
+        let narrowed = self.narrow(param, fact, function.at(function.span));
+        let kept = if narrowed == param || self.is_error(narrowed) { Vec::new() } else { self.leaves(narrowed) };
+        let is_certain = |&leaf: &TypeId| match &fact.syntax.test {
+            Test::Truthy => fact.property.is_none() && self.truthiness(leaf).is_some(),
+            Test::Equals(_) => fact.property.is_some() || !fact.holds || self.kind(leaf).is_unit(),
+            _ => true,
+        };
+        (!kept.is_empty() && kept.iter().all(is_certain)).then_some(narrowed)
+    }
+
     pub(super) fn narrow(&mut self, ty: TypeId, fact: Node<'a, Narrowing>, site: Site) -> TypeId {
         let kind = self.kind(ty);
         let is_followed = match &fact.test {
-            Test::Asserted(callee) => {
-                let callee = self.program.local(fact.file, *callee);
-                let asserts = self.program.followed_value(callee).is_some_and(|callee| {
-                    let callee = self.value_of(callee, Env::EMPTY);
-                    self.members(callee).calls.iter().any(|signature| signature.node.is_some_and(|node| node.asserts))
-                });
-                if !asserts {
-                    return ty;
+            Test::Asserted(callee)
+                if !self
+                    .signatures_of(fact, *callee)
+                    .calls
+                    .iter()
+                    .any(|one| one.node.is_some_and(|node| node.asserts)) =>
+            {
+                return ty;
+            }
+            Test::Asserted(_) => false,
+            Test::Guarded(callee) | Test::InstanceOf(callee) => {
+                let members = self.signatures_of(fact, *callee);
+                let is_guard = matches!(fact.test, Test::Guarded(_));
+                let signature = if is_guard {
+                    members.calls.iter().find(|one| one.predicate.is_some())
+                } else {
+                    members.constructs.first()
+                };
+                match signature.map(|signature| self.erased_signature(signature)) {
+                    None if is_guard && members.is_callable() => return ty,
+                    Some(signature) if fact.property.is_none() => {
+                        return self.narrow_to(ty, signature.predicate.unwrap_or(signature.returns), fact.holds);
+                    }
+                    Some(_) => return ty,
+                    None => false,
                 }
-                false
             }
             Test::Opaque => false,
             Test::Typeof(name)
@@ -119,7 +171,7 @@ impl<'a> Evaluator<'a> {
                         .unwrap_or_else(|| if self.members(leaf).is_callable() { "function" } else { "object" }),
                 )
             }
-            Test::Asserted(_) | Test::Opaque => None,
+            Test::Asserted(_) | Test::Guarded(_) | Test::InstanceOf(_) | Test::Opaque => None,
         }
     }
 }
