@@ -1,1 +1,19 @@
+//! Tests of the built command and of the library. Most are driven by the files under `fixtures`.
 
+mod cache;
+mod cases;
+mod commands;
+mod files;
+#[cfg(unix)]
+mod git;
+mod library;
+#[cfg(target_os = "linux")]
+mod limits;
+#[cfg(target_os = "linux")]
+mod machine;
+mod mutation;
+mod repository;
+mod support;
+mod transcripts;
+#[cfg(unix)]
+mod watch;

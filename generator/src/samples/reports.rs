@@ -7,7 +7,8 @@ use super::explain::{Fault, Problem, alternatives, literals};
 use crate::diagnostics::{Code, Diagnostic, SourceText, Span, abbreviate, count, did_you_mean, nearest};
 use crate::schema::graph::{Graph, NodeId, Others, Shape};
 use crate::sources::json::{Located, LocatedKind};
-use crate::types::{is_identifier, quoted};
+use crate::syntax::is_identifier;
+use crate::types::quoted;
 
 /// How many members of a union, or properties of an object, a message lists.
 const LISTED: usize = 8;

@@ -13,6 +13,7 @@ use oxc_span::SourceType;
 
 use crate::diagnostics::{Code, Diagnostic, SourceText, Span, display_path};
 pub use cache::ParseCache;
+pub use oxc_syntax::identifier::is_identifier_name as is_identifier;
 pub use tree::*;
 
 /// A file with more syntax errors than this shows the first ones.

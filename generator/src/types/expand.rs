@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::*;
 use crate::diagnostics::Location;
 use crate::diagnostics::limits::{ARGUMENT_DEPTH, INSTANCES_ON_A_PATH};
-use crate::syntax::jsdoc;
+use crate::syntax::{is_identifier, jsdoc};
 
 /// A type whose text is longer than this is declared once under a name, which keeps the output linear.
 const LONGEST_INLINE: usize = 4_000;

@@ -35,7 +35,7 @@ use crate::diagnostics::{Code, Diagnostic};
 use crate::program::{Fault, Node, Program, Root, Site};
 use crate::syntax::{Call, Reference, Unsupported};
 pub use model::*;
-pub use print::{Spelling, is_identifier, quoted};
+pub use print::{Spelling, quoted};
 
 pub struct Evaluator<'a> {
     pub program: Program<'a>,

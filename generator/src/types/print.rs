@@ -44,9 +44,6 @@ pub fn quoted(text: &str) -> String {
     serde_json::Value::from(text).to_string()
 }
 
-pub fn is_identifier(name: &str) -> bool {
-    oxc_syntax::identifier::is_identifier_name(name)
-}
 
 impl<'a> Evaluator<'a> {
     pub fn spelling(&mut self, ty: TypeId) -> Spelling {

@@ -4,7 +4,8 @@ use super::*;
 use crate::diagnostics::limits::{ARGUMENT_DEPTH, INSTANCES_ON_A_PATH};
 use crate::diagnostics::{Code, Location};
 use crate::program::Fault;
-use crate::types::{is_identifier, quoted};
+use crate::syntax::is_identifier;
+use crate::types::quoted;
 
 /// Steps shown at each end of a long way.
 const STEPS_SHOWN: usize = 4;

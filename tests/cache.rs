@@ -1,0 +1,124 @@
+//! The cache never changes a result.
+
+use std::collections::BTreeMap;
+use std::fs;
+
+use fastrand::Rng;
+
+use crate::support::{CONFIG, Sandbox, files_under};
+
+const EDITS: usize = 400;
+
+/// Each path that an edit may touch, with the texts that it may be given. The first text is there at the start, unless
+/// it is empty. Most texts of a file have one length, so that only the content tells them apart.
+const FILES: &[(&str, &[&str])] = &[
+    ("schemas.toml", &[
+        "[[schema]]\nroots = [\"src/api/*.ts\"]\nout = \"out/{type}.json\"\nsamples = [\"samples/{type}/*\"]\n[[schema]]\nroots = [\"src/other.ts\"]\nout = \"out/other.json\"\n",
+        "[[schema]]\nroots = [\"src/api/**\"]\nout = \"out/{type}.json\"\ndialect = \"draft-04\"\ninvalid-samples = [\"samples/**\"]\n",
+        "# Moved down.\n[[schema]]\nroots = [\"src/api/*.ts\"]\nout = \"out/all.json\"\noverrides = { Id = { type = \"null\" }, Nope = {} }\nsamples = [\"samples/**\"]\n",
+    ]),
+    ("tsconfig.json", &["{ \"extends\": \"./base.json\" }", "{ \"extends\": \"./base.json\", \"include\": [\"src/api\"] }"]),
+    ("base.json", &["{ \"compilerOptions\": { \"paths\": { \"~/*\": [\"./src/*\"] } } }", "{ \"compilerOptions\": { \"paths\": { \"~/*\": [\"./alt/*\", \"./src/*\"] } } }"]),
+    ("src/api/order.ts", &[
+        "import { Id } from \"~/id\"; import { Tag } from \"pkg\"; export interface Order { id: Id; tag?: Tag }",
+        "import { Id } from \"../id\"; export interface Order { id: Id; /** @default 1 */ note?: string }",
+        "\nimport { Id } from \"../id\"; export interface Order { id: Id; /** @default 1 */ note?: string }",
+    ]),
+    ("src/api/extra.ts", &["", "export type Extra = 1;", "export type Extra = 2;"]),
+    ("src/api/deep/more.ts", &["", "export type More = [1, 2];"]),
+    ("src/id/index.ts", &["export type Id = string;", "export type Id = number;"]),
+    ("src/id.ts", &["", "export type Id = 1 | 22;", "export type Id = 2 | 11;", "export type Id = ;"]),
+    ("alt/id.ts", &["", "export type Id = boolean;"]),
+    ("src/other.ts", &["export type Other = { at: Date };", "export type Other = { at: null };"]),
+    ("src/augment.ts", &["export {};", "export {}; declare module \"pkg\" { interface Tag { more: 1 } }", "export const unused = 1;"]),
+    ("node_modules/pkg/package.json", &["{ \"types\": \"a.d.ts\" }", "{ \"types\": \"b.d.ts\" }"]),
+    ("node_modules/pkg/a.d.ts", &["export interface Tag { a: 1 }", "export interface Tag { a: 2 }"]),
+    ("node_modules/pkg/b.d.ts", &["export interface Tag { b: 1 }"]),
+    ("src/node_modules/pkg/index.d.ts", &["", "export interface Tag { near: 1 }"]),
+    ("samples/Order/one.json", &["{ \"id\": \"a\" }", "{ \"id\": 111 }", "{ \"id\": "]),
+    ("samples/Order/two.yaml", &["", "id: 1", "id: a"]),
+    ("out/Order.json", &["", "{}"]),
+];
+
+fn outputs(sandbox: &Sandbox) -> BTreeMap<String, String> {
+    let entry = |path: camino::Utf8PathBuf| (path.file_name().unwrap().to_owned(), fs::read_to_string(&path).unwrap());
+    files_under(&sandbox.path.join("out")).into_iter().map(entry).collect()
+}
+
+/// Keeps the time stamp of a file that is there already.
+fn put(sandbox: &Sandbox, name: &str, text: &str) {
+    let path = sandbox.path.join(name);
+    let stamp = fs::metadata(&path).and_then(|old| old.modified());
+    if text.is_empty() {
+        let _ = fs::remove_file(&path);
+        return;
+    }
+    sandbox.write(name, text);
+    if let Ok(stamp) = stamp {
+        fs::File::options().write(true).open(path).unwrap().set_modified(stamp).unwrap();
+    }
+}
+
+#[test]
+fn after_any_edit_a_cached_run_equals_an_uncached_one() {
+    let twins = [(), ()].map(|()| Sandbox::new(FILES.iter().map(|(name, texts)| (*name, texts[0])).filter(|(_, text)| !text.is_empty())));
+    let mut rng = Rng::with_seed(7);
+    let (mut damage, mut successes, mut hits) = (Vec::new(), 0, 0);
+    for round in 0..EDITS {
+        let ((name, texts), (other, other_texts)) = (FILES[rng.usize(1..FILES.len())], FILES[rng.usize(1..FILES.len())]);
+        // Deletions and renames mostly break the project, so each is undone a round later.
+        let mut edits: Vec<(&str, String)> = std::mem::take(&mut damage);
+        match rng.u8(..10) {
+            0 => edits.push((FILES[0].0, rng.choice(FILES[0].1).unwrap().to_string())),
+            1 => edits.push((name, String::new())),
+            2 if name != other => edits.extend([(other, twins[0].read(name)), (name, String::new())]),
+            _ => edits.push((name, rng.choice(texts).unwrap().to_string())),
+        }
+        if edits.last().is_some_and(|(_, text)| text.is_empty() || text.ends_with("= ;")) {
+            damage = vec![(name, texts[0].to_owned()), (other, other_texts[0].to_owned())];
+        }
+        twins.iter().for_each(|twin| edits.iter().for_each(|(name, text)| put(twin, name, text)));
+        let mode = if rng.u8(..5) == 0 { "--check" } else { "" };
+        let (cached, uncached) = (twins[0].run(&format!("{mode} --verbose")), twins[1].run(&format!("{mode} --no-cache")));
+        let messages: String = cached.messages().lines().filter(|line| !line.starts_with("made ") && !line.starts_with("checked ")).map(|line| format!("{line}\n")).collect();
+        assert_eq!((cached.status, messages), (uncached.status, uncached.messages()), "round {round}: {edits:?}");
+        assert_eq!(outputs(&twins[0]), outputs(&twins[1]), "round {round}: {edits:?}");
+        successes += usize::from(!cached.stderr.contains("nothing written"));
+        hits += usize::from(!cached.stderr.contains("made "));
+    }
+    assert!(successes > EDITS / 2 && hits > EDITS / 10, "{successes} runs made schemas, and {hits} made nothing again");
+}
+
+fn project() -> Sandbox {
+    let config = format!("{CONFIG}samples = [\"samples/*.json\"]\n");
+    let sandbox = Sandbox::new([("schemas.toml", config.as_str()), ("tsconfig.json", "{}"), ("main.ts", "export type Root = number;"), ("unused.ts", "export const a = 1;"), ("samples/a.json", "1"), ("samples/b.json", "2")]);
+    sandbox.run("--verbose").expect(0, &["made out/root.json: the cache has nothing", "checked 2 of 2"]);
+    sandbox
+}
+
+#[test]
+fn only_what_is_affected_is_done_again() {
+    let sandbox = project();
+    sandbox.write("unused.ts", "export const a = 2;");
+    sandbox.write("samples/b.json", "3");
+    assert_eq!(sandbox.run("--verbose").messages(), "checked 1 of 2 samples\n1 schema up to date; 2 samples\n");
+    let stamp = || fs::metadata(sandbox.path.join("out/root.json")).unwrap().modified().unwrap();
+    let before = stamp();
+    sandbox.write("main.ts", "export type Root = number; // The same schema.");
+    sandbox.run("--verbose").expect(0, &["made out/root.json: main.ts changed", "checked 0 of 2"]);
+    assert_eq!(stamp(), before);
+    assert_eq!(sandbox.read(".gen-schemas-cache/.gitignore"), "*\n");
+}
+
+#[test]
+fn a_damaged_or_unwritable_cache_is_no_error() {
+    let sandbox = project();
+    let file = ".gen-schemas-cache/schemas.toml.cache";
+    for damaged in [sandbox.read(file).replace("Root", "Toot"), "\u{0}junk".to_owned(), String::new()] {
+        sandbox.write(file, damaged);
+        sandbox.run("--verbose").expect(0, &["the cache has nothing"]);
+    }
+    fs::remove_dir_all(sandbox.path.join(".gen-schemas-cache")).unwrap();
+    sandbox.write(".gen-schemas-cache", "a file in the folder's place");
+    assert_eq!(sandbox.run("").expect(0, &[]).messages(), "1 schema up to date; 2 samples\n");
+}

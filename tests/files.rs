@@ -1,0 +1,71 @@
+//! Files as people save them.
+
+use crate::support::{CONFIG, PROGRAM, Run, Sandbox};
+
+const FILES: [(&str, &str); 4] = [
+    ("main.ts", "#!/usr/bin/env node\nimport { Größe } from \"~/größe\";\n/**\n * Two\n * lines.\n */\nexport interface Root {\n\t/** Süß. */ größe: Größe;\n}\n"),
+    ("lib/größe.ts", "export type Größe = `a\nb` | \"é\";\n"),
+    ("tsconfig.json", "{\n\t// Ü\n\t\"compilerOptions\": { \"paths\": { \"~/*\": [\"./lib/*\"] } },\n}\n"),
+    ("samples/é.JSON", "{\n\t\"größe\": \"e\"\n}\n"),
+];
+
+/// The output and the messages for a project whose every file is saved by `encode`.
+fn result(folder: &str, encode: fn(&str) -> Vec<u8>) -> (String, String) {
+    let sandbox = Sandbox::new([]);
+    let config = format!("{CONFIG}samples = [\"samples/*\"]\n");
+    FILES.into_iter().chain([("schemas.toml", config.as_str())]).for_each(|(name, text)| sandbox.write(&format!("{folder}/{name}"), encode(text)));
+    let run = Run::from(sandbox.command(PROGRAM).current_dir(sandbox.path.join(folder)).output().unwrap());
+    (sandbox.read(&format!("{folder}/out/root.json")), run.expect(1, &["samples/é.JSON:2:11", "main.ts:8:13"]).messages())
+}
+
+#[test]
+fn encodings_line_ends_and_odd_folders_change_nothing() {
+    let clean = result("plain", |text| text.into());
+    assert!(clean.0.contains("\"Two lines.\"") && clean.0.contains("\"a\\nb\""));
+    let encodings: [fn(&str) -> Vec<u8>; 6] = [
+        |text| format!("\u{feff}{text}").into(),
+        |text| text.replace('\n', "\r\n").into(),
+        |text| text.replace('\n', "\r").into(),
+        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        |text| format!("\u{feff}{text}").replace('\n', "\r\n").encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        |text| text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+    ];
+    encodings.into_iter().for_each(|encode| assert_eq!(result("plain", encode), clean));
+    assert_eq!(result("my [app] {ü}", |text| text.into()), clean);
+}
+
+#[test]
+fn a_schema_that_git_checked_out_with_crlf_is_not_stale() {
+    let sandbox = Sandbox::new([("schemas.toml", CONFIG), ("main.ts", "export type Root = 1;")]);
+    sandbox.run("").expect(0, &[]);
+    sandbox.write("out/root.json", sandbox.read("out/root.json").replace('\n', "\r\n"));
+    sandbox.run("--check --no-cache").expect(0, &["up to date"]);
+}
+
+#[test]
+fn globs_take_brackets_braces_and_exclusions() {
+    let sandbox = Sandbox::new([("app/[id]/a.ts", "export type A = 1;"), ("app/b/B.TS", "export type B = 1;"), ("app/b/c.test.ts", "export type C = 1;"), ("lib/x/d.ts", "export type D = 1;")]);
+    let names = |globs: &str| {
+        let schema: serde_json::Value = serde_json::from_str(&sandbox.run(globs).expect(0, &[]).stdout).unwrap();
+        schema["definitions"].as_object().unwrap().keys().cloned().collect::<String>()
+    };
+    assert_eq!(names("-p app/[id]/*.ts"), "A");
+    assert_eq!(names("-p app -p !**/*.test.ts"), "AB");
+    assert_eq!(names("-p {app/b,lib/x}/[cd]*.ts"), "CD");
+}
+
+#[test]
+#[cfg(unix)]
+fn links_are_followed_and_their_loops_end() {
+    let sandbox = Sandbox::new([
+        ("schemas.toml", "[[schema]]\nroots = [\"src/**/*.ts\"]\nout = \"link.json\"\n"),
+        ("src/main.ts", "export type { Root } from \"a\";"),
+        ("node_modules/.pnpm/a@1/node_modules/a/index.d.ts", "import { B } from \"b\"; export type Root = B;"),
+        ("node_modules/.pnpm/b@1/node_modules/b/index.d.ts", "export type B = \"from-b\";"),
+        ("real.json", ""),
+    ]);
+    let links = "ln -s .pnpm/a@1/node_modules/a node_modules/a && ln -s ../../b@1/node_modules/b node_modules/.pnpm/a@1/node_modules/b \
+                 && ln -s . src/loop && ln -s self.ts src/self.ts && ln -s real.json link.json";
+    sandbox.shell(&format!("{links} && \"$0\"")).expect(0, &[]);
+    assert!(sandbox.read("real.json").contains("from-b") && sandbox.path.join("link.json").is_symlink());
+}

@@ -1,0 +1,59 @@
+//! The repository itself: its stages, its generated files, and its example.
+
+use std::fs;
+
+use crate::support::{PROGRAM, Run, Sandbox, files_under, repository};
+
+fn read(path: &str) -> String {
+    fs::read_to_string(repository().join(path)).unwrap().replace("\r\n", "\n")
+}
+
+#[test]
+fn each_stage_uses_only_those_before_it() {
+    let library = read("generator/src/lib.rs");
+    let stages: Vec<_> = library.lines().filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';')).collect();
+    assert_eq!(stages, ["diagnostics", "sources", "syntax", "program", "types", "schema", "samples", "project", "cli"]);
+    for (index, stage) in stages.iter().enumerate() {
+        for path in files_under(&repository().join("generator/src").join(stage)) {
+            let text = fs::read_to_string(&path).unwrap();
+            for used in text.split("crate::").skip(1).map(|rest| rest.split(|c: char| !c.is_alphanumeric()).next().unwrap()) {
+                assert!(stages[..=index].contains(&used), "{path} uses crate::{used}");
+            }
+            assert!(*stage == "syntax" || !text.contains("oxc_"), "{path} uses oxc");
+            assert!(["sources", "project"].contains(stage) || !text.contains("fs::"), "{path} goes to the disk");
+        }
+    }
+}
+
+#[test]
+fn generated_docs_are_current() {
+    let print = |arguments| Sandbox::new([]).run(arguments).expect(0, &[]).stdout;
+    let cure = "run `cargo xtask docs`";
+    assert!(read("docs/codes.md") == print("reference codes"), "{cure}");
+    assert!(read("docs/schemas.toml.schema.json") == print("config-schema"), "{cure}");
+    assert!(read("docs/configuration.md").contains(&print("reference keys")), "{cure}");
+}
+
+#[test]
+fn the_schema_of_the_config_accepts_a_config_and_refuses_a_wrong_key() {
+    let schema = serde_json::from_str(&read("docs/schemas.toml.schema.json")).unwrap();
+    let config = |key: &str| serde_json::json!({ "defaults": { "dialect": "2020-12" }, "schema": [{ "out": "a.json", key: ["a.ts"] }] });
+    assert!(jsonschema::is_valid(&schema, &config("roots")));
+    assert!(!jsonschema::is_valid(&schema, &config("rots")));
+}
+
+#[test]
+fn the_page_of_limits_gives_every_constant_with_its_value() {
+    let page = read("docs/limits.md");
+    for constant in read("generator/src/diagnostics/limits.rs").lines().filter_map(|line| line.strip_prefix("pub const ")) {
+        let (name, value) = (constant.split(':').next().unwrap(), constant.split("= ").nth(1).unwrap());
+        let value = value.trim_end_matches(';').replace(" * 1024 * 1024", " MiB").replace('_', ",");
+        assert!(page.contains(&format!("| `{name}` | {value} |")), "{name} is {value}");
+    }
+}
+
+#[test]
+fn the_example_project_is_up_to_date() {
+    let output = std::process::Command::new(PROGRAM).args(["--check", "--no-cache", "--deny-warnings"]).current_dir(repository()).output();
+    Run::from(output.unwrap()).expect(0, &["4 schemas up to date; 7 samples"]);
+}
