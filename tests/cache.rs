@@ -12,25 +12,43 @@ const EDITS: usize = 400;
 /// Each path that an edit may touch, with the texts that it may be given. The first text is there at the start, unless
 /// it is empty. Most texts of a file have one length, so that only the content tells them apart.
 const FILES: &[(&str, &[&str])] = &[
-    ("schemas.toml", &[
-        "[[schema]]\nroots = [\"src/api/*.ts\"]\nout = \"out/{type}.json\"\nsamples = [\"samples/{type}/*\"]\n[[schema]]\nroots = [\"src/other.ts\"]\nout = \"out/other.json\"\n",
-        "[[schema]]\nroots = [\"src/api/**\"]\nout = \"out/{type}.json\"\ndialect = \"draft-04\"\ninvalid-samples = [\"samples/**\"]\n",
-        "# Moved down.\n[[schema]]\nroots = [\"src/api/*.ts\"]\nout = \"out/all.json\"\noverrides = { Id = { type = \"null\" }, Nope = {} }\nsamples = [\"samples/**\"]\n",
-    ]),
-    ("tsconfig.json", &["{ \"extends\": \"./base.json\" }", "{ \"extends\": \"./base.json\", \"include\": [\"src/api\"] }"]),
-    ("base.json", &["{ \"compilerOptions\": { \"paths\": { \"~/*\": [\"./src/*\"] } } }", "{ \"compilerOptions\": { \"paths\": { \"~/*\": [\"./alt/*\", \"./src/*\"] } } }"]),
-    ("src/api/order.ts", &[
-        "import { Id } from \"~/id\"; import { Tag } from \"pkg\"; export interface Order { id: Id; tag?: Tag }",
-        "import { Id } from \"../id\"; export interface Order { id: Id; /** @default 1 */ note?: string }",
-        "\nimport { Id } from \"../id\"; export interface Order { id: Id; /** @default 1 */ note?: string }",
-    ]),
+    (
+        "schemas.toml",
+        &[
+            "[[schema]]\nroots = [\"src/api/*.ts\"]\nout = \"out/{type}.json\"\nsamples = [\"samples/{type}/*\"]\n[[schema]]\nroots = [\"src/other.ts\"]\nout = \"out/other.json\"\n",
+            "[[schema]]\nroots = [\"src/api/**\"]\nout = \"out/{type}.json\"\ndialect = \"draft-04\"\ninvalid-samples = [\"samples/**\"]\n",
+            "# Moved down.\n[[schema]]\nroots = [\"src/api/*.ts\"]\nout = \"out/all.json\"\noverrides = { Id = { type = \"null\" }, Nope = {} }\nsamples = [\"samples/**\"]\n",
+        ],
+    ),
+    (
+        "tsconfig.json",
+        &["{ \"extends\": \"./base.json\" }", "{ \"extends\": \"./base.json\", \"include\": [\"src/api\"] }"],
+    ),
+    (
+        "base.json",
+        &[
+            "{ \"compilerOptions\": { \"paths\": { \"~/*\": [\"./src/*\"] } } }",
+            "{ \"compilerOptions\": { \"paths\": { \"~/*\": [\"./alt/*\", \"./src/*\"] } } }",
+        ],
+    ),
+    (
+        "src/api/order.ts",
+        &[
+            "import { Id } from \"~/id\"; import { Tag } from \"pkg\"; export interface Order { id: Id; tag?: Tag }",
+            "import { Id } from \"../id\"; export interface Order { id: Id; /** @default 1 */ note?: string }",
+            "\nimport { Id } from \"../id\"; export interface Order { id: Id; /** @default 1 */ note?: string }",
+        ],
+    ),
     ("src/api/extra.ts", &["", "export type Extra = 1;", "export type Extra = 2;"]),
     ("src/api/deep/more.ts", &["", "export type More = [1, 2];"]),
     ("src/id/index.ts", &["export type Id = string;", "export type Id = number;"]),
     ("src/id.ts", &["", "export type Id = 1 | 22;", "export type Id = 2 | 11;", "export type Id = ;"]),
     ("alt/id.ts", &["", "export type Id = boolean;"]),
     ("src/other.ts", &["export type Other = { at: Date };", "export type Other = { at: null };"]),
-    ("src/augment.ts", &["export {};", "export {}; declare module \"pkg\" { interface Tag { more: 1 } }", "export const unused = 1;"]),
+    (
+        "src/augment.ts",
+        &["export {};", "export {}; declare module \"pkg\" { interface Tag { more: 1 } }", "export const unused = 1;"],
+    ),
     ("node_modules/pkg/package.json", &["{ \"types\": \"a.d.ts\" }", "{ \"types\": \"b.d.ts\" }"]),
     ("node_modules/pkg/a.d.ts", &["export interface Tag { a: 1 }", "export interface Tag { a: 2 }"]),
     ("node_modules/pkg/b.d.ts", &["export interface Tag { b: 1 }"]),
@@ -61,11 +79,14 @@ fn put(sandbox: &Sandbox, name: &str, text: &str) {
 
 #[test]
 fn after_any_edit_a_cached_run_equals_an_uncached_one() {
-    let twins = [(), ()].map(|()| Sandbox::new(FILES.iter().map(|(name, texts)| (*name, texts[0])).filter(|(_, text)| !text.is_empty())));
+    let twins = [(), ()].map(|()| {
+        Sandbox::new(FILES.iter().map(|(name, texts)| (*name, texts[0])).filter(|(_, text)| !text.is_empty()))
+    });
     let mut rng = Rng::with_seed(7);
     let (mut damage, mut successes, mut hits) = (Vec::new(), 0, 0);
     for round in 0..EDITS {
-        let ((name, texts), (other, other_texts)) = (FILES[rng.usize(1..FILES.len())], FILES[rng.usize(1..FILES.len())]);
+        let ((name, texts), (other, other_texts)) =
+            (FILES[rng.usize(1..FILES.len())], FILES[rng.usize(1..FILES.len())]);
         // Deletions and renames mostly break the project, so each is undone a round later.
         let mut edits: Vec<(&str, String)> = std::mem::take(&mut damage);
         match rng.u8(..10) {
@@ -79,8 +100,14 @@ fn after_any_edit_a_cached_run_equals_an_uncached_one() {
         }
         twins.iter().for_each(|twin| edits.iter().for_each(|(name, text)| put(twin, name, text)));
         let mode = if rng.u8(..5) == 0 { "--check" } else { "" };
-        let (cached, uncached) = (twins[0].run(&format!("{mode} --verbose")), twins[1].run(&format!("{mode} --no-cache")));
-        let messages: String = cached.messages().lines().filter(|line| !line.starts_with("made ") && !line.starts_with("checked ")).map(|line| format!("{line}\n")).collect();
+        let (cached, uncached) =
+            (twins[0].run(&format!("{mode} --verbose")), twins[1].run(&format!("{mode} --no-cache")));
+        let messages: String = cached
+            .messages()
+            .lines()
+            .filter(|line| !line.starts_with("made ") && !line.starts_with("checked "))
+            .map(|line| format!("{line}\n"))
+            .collect();
         assert_eq!((cached.status, messages), (uncached.status, uncached.messages()), "round {round}: {edits:?}");
         assert_eq!(outputs(&twins[0]), outputs(&twins[1]), "round {round}: {edits:?}");
         successes += usize::from(!cached.stderr.contains("nothing written"));
@@ -91,7 +118,14 @@ fn after_any_edit_a_cached_run_equals_an_uncached_one() {
 
 fn project() -> Sandbox {
     let config = format!("{CONFIG}samples = [\"samples/*.json\"]\n");
-    let sandbox = Sandbox::new([("schemas.toml", config.as_str()), ("tsconfig.json", "{}"), ("main.ts", "export type Root = number;"), ("unused.ts", "export const a = 1;"), ("samples/a.json", "1"), ("samples/b.json", "2")]);
+    let sandbox = Sandbox::new([
+        ("schemas.toml", config.as_str()),
+        ("tsconfig.json", "{}"),
+        ("main.ts", "export type Root = number;"),
+        ("unused.ts", "export const a = 1;"),
+        ("samples/a.json", "1"),
+        ("samples/b.json", "2"),
+    ]);
     sandbox.run("--verbose").expect(0, &["made out/root.json: the cache has nothing", "checked 2 of 2"]);
     sandbox
 }

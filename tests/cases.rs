@@ -18,12 +18,15 @@ impl<'t> Case<'t> {
     fn parse(text: &'t str) -> Self {
         let (mut settings, mut checks) = (String::new(), vec![("Root", Vec::new())]);
         for line in text.lines() {
-            let declared = line.trim_start_matches("export ").strip_prefix("type ").and_then(|rest| rest.split(' ').next());
+            let declared =
+                line.trim_start_matches("export ").strip_prefix("type ").and_then(|rest| rest.split(' ').next());
             match (line.split_once(" //~ "), line.strip_prefix("//").and_then(|rest| rest.split_once(' '))) {
                 (Some((_, expanded)), _) => checks.insert(0, (declared.unwrap(), vec![('~', expanded)])),
                 (_, Some((":", setting))) => settings += &format!("{setting}\n"),
                 (_, Some(("#", name))) => checks.push((name, Vec::new())),
-                (_, Some((mark @ ("+" | "-" | "="), rest))) => checks.last_mut().unwrap().1.push((mark.parse().unwrap(), rest)),
+                (_, Some((mark @ ("+" | "-" | "="), rest))) => {
+                    checks.last_mut().unwrap().1.push((mark.parse().unwrap(), rest))
+                }
                 _ => {}
             }
         }
@@ -33,13 +36,19 @@ impl<'t> Case<'t> {
     }
 
     fn project(&self, name: &str, more: &str) -> Project {
-        let config = format!("[defaults]\n{more}\n[[schema]]\nroots = [\"main.ts\"]\ntypes = [{name:?}]\nout = \"out.json\"\n{}", self.settings);
+        let config = format!(
+            "[defaults]\n{more}\n[[schema]]\nroots = [\"main.ts\"]\ntypes = [{name:?}]\nout = \"out.json\"\n{}",
+            self.settings
+        );
         self.sandbox.write("schemas.toml", config);
         Project::new(self.sandbox.path.join("schemas.toml"))
     }
 
     fn check_expansion(&self, name: &str, expected: &str) -> Result<(), String> {
-        let text = Generator::from_paths([self.sandbox.path.join("main.ts")]).expand(name).map_err(|error| format!("{error:?}"))?.text;
+        let text = Generator::from_paths([self.sandbox.path.join("main.ts")])
+            .expand(name)
+            .map_err(|error| format!("{error:?}"))?
+            .text;
         let text = text.split_whitespace().collect::<Vec<_>>().join(" ").replace("; }", " }").replace("export ", "");
         let found = text.trim_start_matches(&format!("type {name} = ")).trim_end_matches(';');
         if found == expected { Ok(()) } else { Err(format!("expands to {found}")) }
@@ -50,19 +59,25 @@ impl<'t> Case<'t> {
         let generated = project.generate().map_err(|error| format!("{error:?}"))?.remove(0);
         check_well_formed(&generated, dialect)?;
         let validator = project.validator(name).map_err(|error| format!("{error:?}"))?;
-        let is_loosened = dialect != DIALECTS[0] && generated.warnings.iter().any(|warning| warning.code() == "loosened");
+        let is_loosened =
+            dialect != DIALECTS[0] && generated.warnings.iter().any(|warning| warning.code() == "loosened");
         for &(mark, text) in lines {
             if mark == '=' && (layout, dialect) == ("declared", DIALECTS[0]) {
                 let (pointer, expected) = text.split_once(" is ").unwrap();
                 let found = generated.schema.as_value().pointer(pointer);
                 if found != (expected != "absent").then(|| serde_json::from_str::<Value>(expected).unwrap()).as_ref() {
-                    return Err(format!("{pointer} is {}", found.map_or_else(|| "absent".to_owned(), Value::to_string)));
+                    return Err(format!(
+                        "{pointer} is {}",
+                        found.map_or_else(|| "absent".to_owned(), Value::to_string)
+                    ));
                 }
             } else if mark == '+' || (mark == '-' && !is_loosened) {
                 match (validator.validate("value.json", text), mark) {
                     (Ok(()), '-') => return Err(format!("accepts {text}")),
                     (Err(error), '+') => return Err(format!("refuses {text}\n{error:?}")),
-                    (Err(error), _) if error.diagnostics()[0].code() == "malformed-data" => return Err(format!("{error:?}")),
+                    (Err(error), _) if error.diagnostics()[0].code() == "malformed-data" => {
+                        return Err(format!("{error:?}"));
+                    }
                     _ => {}
                 }
             }
@@ -75,12 +90,20 @@ impl<'t> Case<'t> {
 fn check_well_formed(generated: &Generated, dialect: &str) -> Result<(), String> {
     let mut schema = generated.schema.as_value().clone();
     if let Some(schemas) = schema.pointer("/components/schemas").cloned() {
-        let (draft, key) = if dialect == "openapi-3.0" { ("http://json-schema.org/draft-04/schema#", "definitions") } else { ("https://json-schema.org/draft/2020-12/schema", "$defs") };
+        let (draft, key) = if dialect == "openapi-3.0" {
+            ("http://json-schema.org/draft-04/schema#", "definitions")
+        } else {
+            ("https://json-schema.org/draft/2020-12/schema", "$defs")
+        };
         (schema["$schema"], schema[key]) = (draft.into(), schemas);
     }
     jsonschema::meta::validate(&schema).map_err(|error| format!("fails its meta-schema: {error}"))?;
     let has_remote_reference = generated.text.contains("\"$ref\": \"http");
-    if has_remote_reference { Ok(()) } else { jsonschema::validator_for(&schema).map(drop).map_err(|error| format!("does not compile: {error}")) }
+    if has_remote_reference {
+        Ok(())
+    } else {
+        jsonschema::validator_for(&schema).map(drop).map_err(|error| format!("does not compile: {error}"))
+    }
 }
 
 #[test]
@@ -88,10 +111,14 @@ fn each_case_holds_in_every_layout_and_dialect() {
     for_each_fixture("cases", |_, text| {
         let case = Case::parse(text);
         let check = |(name, lines): &(&str, Vec<(char, &str)>)| {
-            let mut variants = ["declared", "compact"].into_iter().flat_map(|layout| DIALECTS.map(|dialect| (layout, dialect)));
+            let mut variants =
+                ["declared", "compact"].into_iter().flat_map(|layout| DIALECTS.map(|dialect| (layout, dialect)));
             let result = match lines[..] {
                 [('~', expected)] => case.check_expansion(name, expected),
-                _ => variants.try_for_each(|(layout, dialect)| case.check_schema(name, lines, layout, dialect).map_err(|fault| format!("({layout}, {dialect}) {fault}"))),
+                _ => variants.try_for_each(|(layout, dialect)| {
+                    case.check_schema(name, lines, layout, dialect)
+                        .map_err(|fault| format!("({layout}, {dialect}) {fault}"))
+                }),
             };
             result.err().map(|fault| format!("{name} {fault}"))
         };

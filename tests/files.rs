@@ -3,7 +3,10 @@
 use crate::support::{CONFIG, PROGRAM, Run, Sandbox};
 
 const FILES: [(&str, &str); 4] = [
-    ("main.ts", "#!/usr/bin/env node\nimport { Größe } from \"~/größe\";\n/**\n * Two\n * lines.\n */\nexport interface Root {\n\t/** Süß. */ größe: Größe;\n}\n"),
+    (
+        "main.ts",
+        "#!/usr/bin/env node\nimport { Größe } from \"~/größe\";\n/**\n * Two\n * lines.\n */\nexport interface Root {\n\t/** Süß. */ größe: Größe;\n}\n",
+    ),
     ("lib/größe.ts", "export type Größe = `a\nb` | \"é\";\n"),
     ("tsconfig.json", "{\n\t// Ü\n\t\"compilerOptions\": { \"paths\": { \"~/*\": [\"./lib/*\"] } },\n}\n"),
     ("samples/é.JSON", "{\n\t\"größe\": \"e\"\n}\n"),
@@ -13,9 +16,15 @@ const FILES: [(&str, &str); 4] = [
 fn result(folder: &str, encode: fn(&str) -> Vec<u8>) -> (String, String) {
     let sandbox = Sandbox::new([]);
     let config = format!("{CONFIG}samples = [\"samples/*\"]\n");
-    FILES.into_iter().chain([("schemas.toml", config.as_str())]).for_each(|(name, text)| sandbox.write(&format!("{folder}/{name}"), encode(text)));
+    FILES
+        .into_iter()
+        .chain([("schemas.toml", config.as_str())])
+        .for_each(|(name, text)| sandbox.write(&format!("{folder}/{name}"), encode(text)));
     let run = Run::from(sandbox.command(PROGRAM).current_dir(sandbox.path.join(folder)).output().unwrap());
-    (sandbox.read(&format!("{folder}/out/root.json")), run.expect(1, &["samples/é.JSON:2:11", "main.ts:8:13"]).messages())
+    (
+        sandbox.read(&format!("{folder}/out/root.json")),
+        run.expect(1, &["samples/é.JSON:2:11", "main.ts:8:14"]).messages(),
+    )
 }
 
 #[test]
@@ -44,7 +53,12 @@ fn a_schema_that_git_checked_out_with_crlf_is_not_stale() {
 
 #[test]
 fn globs_take_brackets_braces_and_exclusions() {
-    let sandbox = Sandbox::new([("app/[id]/a.ts", "export type A = 1;"), ("app/b/B.TS", "export type B = 1;"), ("app/b/c.test.ts", "export type C = 1;"), ("lib/x/d.ts", "export type D = 1;")]);
+    let sandbox = Sandbox::new([
+        ("app/[id]/a.ts", "export type A = 1;"),
+        ("app/b/B.TS", "export type B = 1;"),
+        ("app/b/c.test.ts", "export type C = 1;"),
+        ("lib/x/d.ts", "export type D = 1;"),
+    ]);
     let names = |globs: &str| {
         let schema: serde_json::Value = serde_json::from_str(&sandbox.run(globs).expect(0, &[]).stdout).unwrap();
         schema["definitions"].as_object().unwrap().keys().cloned().collect::<String>()

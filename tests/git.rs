@@ -6,7 +6,8 @@ const COMMIT: &str = "git -c user.name=t -c user.email=t@example.com commit -qm 
 
 /// A repository with one commit, whose project is in `folder`.
 fn repository(folder: &str) -> Sandbox {
-    let sandbox = Sandbox::new([(".gitignore", "node_modules\n"), ("node_modules/ids/index.d.ts", "export type Id = string;")]);
+    let sandbox =
+        Sandbox::new([(".gitignore", "node_modules\n"), ("node_modules/ids/index.d.ts", "export type Id = string;")]);
     sandbox.write(&format!("{folder}/schemas.toml"), format!("{CONFIG}samples = [\"samples/*\"]\n"));
     sandbox.write(&format!("{folder}/main.ts"), source("a"));
     sandbox.write(&format!("{folder}/samples/one.json"), "{}");
@@ -41,7 +42,9 @@ fn the_index_is_judged_and_not_the_work_tree() {
 #[test]
 fn a_schema_that_is_not_in_the_index_is_missing_unless_it_is_ignored() {
     let sandbox = repository(".");
-    sandbox.shell("git rm -q --cached out/root.json && \"$0\" --check --staged").expect(1, &["out/root.json is missing"]);
+    sandbox
+        .shell("git rm -q --cached out/root.json && \"$0\" --check --staged")
+        .expect(1, &["out/root.json is missing"]);
     sandbox.shell(&format!("{COMMIT} && \"$0\" --check --staged")).expect(1, &["out/root.json is missing"]);
     sandbox.shell("echo out >> .gitignore && \"$0\" --check --staged").expect(0, &[]);
 }

@@ -38,7 +38,9 @@ fn run_unprivileged(sandbox: &Sandbox) -> Run {
 #[test]
 fn a_write_that_runs_out_of_room_changes_nothing() {
     let (sandbox, old) = stale_project();
-    sandbox.shell("trap '' XFSZ; ulimit -f 64; exec \"$0\"").expect(1, &["cannot write out/root.json: File too large", "1 error"]);
+    sandbox
+        .shell("trap '' XFSZ; ulimit -f 64; exec \"$0\"")
+        .expect(1, &["cannot write out/root.json: File too large", "1 error"]);
     assert_eq!(sandbox.read("out/root.json"), old);
     assert_eq!(files_under(&sandbox.path.join("out")).len(), 1);
     sandbox.shell("\"$0\" -p main.ts > /dev/full").expect(1, &["cannot write to stdout: No space left"]);
@@ -55,7 +57,8 @@ fn a_kill_in_the_middle_of_a_write_leaves_the_old_schema() {
 fn a_reader_never_sees_half_a_schema_while_runs_race() {
     let (sandbox, old) = stale_project();
     sandbox.write("other.ts", wide_type("other"));
-    let start = |source| sandbox.command(PROGRAM).args(["-p", source, "-t", "Root", "-o", "out/root.json"]).spawn().unwrap();
+    let start =
+        |source| sandbox.command(PROGRAM).args(["-p", source, "-t", "Root", "-o", "out/root.json"]).spawn().unwrap();
     let mut children: Vec<_> = ["main.ts", "other.ts"].into_iter().cycle().take(8).map(start).collect();
     while children.iter_mut().any(|child| child.try_wait().unwrap().is_none()) {
         assert!(sandbox.json("out/root.json").is_object());

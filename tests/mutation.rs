@@ -9,8 +9,12 @@ const ROUNDS: usize = 3000;
 
 #[test]
 fn spliced_sources_give_a_schema_or_a_report() {
-    let texts: Vec<_> = files_under(&repository().join("fixtures/cases")).iter().map(|path| std::fs::read_to_string(path).unwrap()).collect();
-    let pieces: Vec<Vec<_>> = texts.iter().map(|text| text.split_inclusive([' ', '\n', '<', '[', '(']).collect()).collect();
+    let texts: Vec<_> = files_under(&repository().join("fixtures/cases"))
+        .iter()
+        .map(|path| std::fs::read_to_string(path).unwrap())
+        .collect();
+    let pieces: Vec<Vec<_>> =
+        texts.iter().map(|text| text.split_inclusive([' ', '\n', '<', '[', '(']).collect()).collect();
     let mut rng = Rng::with_seed(3);
     let mut schemas = 0;
     for round in 0..ROUNDS {
@@ -25,9 +29,14 @@ fn spliced_sources_give_a_schema_or_a_report() {
         let source = source.concat();
         let generator = Generator::from_sources([("main.ts", source.as_str())]).options(|options| {
             options.expose = gen_schemas::Expose::All;
-            (options.layout, options.dialect) = if round % 2 == 0 { (Layout::Declared, Dialect::Draft07) } else { (Layout::Compact, Dialect::OpenApi30) };
+            (options.layout, options.dialect) = if round % 2 == 0 {
+                (Layout::Declared, Dialect::Draft07)
+            } else {
+                (Layout::Compact, Dialect::OpenApi30)
+            };
         });
-        let errors: Vec<Error> = [generator.generate(&["*"]).err(), generator.expand("*").err()].into_iter().flatten().collect();
+        let errors: Vec<Error> =
+            [generator.generate(&["*"]).err(), generator.expand("*").err()].into_iter().flatten().collect();
         schemas += usize::from(errors.is_empty());
         for error in errors {
             assert!(error.diagnostics().iter().all(|report| report.code() != "internal"), "{error:?}\n{source}");

@@ -16,7 +16,9 @@ fn each_stage_uses_only_those_before_it() {
     for (index, stage) in stages.iter().enumerate() {
         for path in files_under(&repository().join("generator/src").join(stage)) {
             let text = fs::read_to_string(&path).unwrap();
-            for used in text.split("crate::").skip(1).map(|rest| rest.split(|c: char| !c.is_alphanumeric()).next().unwrap()) {
+            for used in
+                text.split("crate::").skip(1).map(|rest| rest.split(|c: char| !c.is_alphanumeric()).next().unwrap())
+            {
                 assert!(stages[..=index].contains(&used), "{path} uses crate::{used}");
             }
             assert!(*stage == "syntax" || !text.contains("oxc_"), "{path} uses oxc");
@@ -45,7 +47,9 @@ fn the_schema_of_the_config_accepts_a_config_and_refuses_a_wrong_key() {
 #[test]
 fn the_page_of_limits_gives_every_constant_with_its_value() {
     let page = read("docs/limits.md");
-    for constant in read("generator/src/diagnostics/limits.rs").lines().filter_map(|line| line.strip_prefix("pub const ")) {
+    for constant in
+        read("generator/src/diagnostics/limits.rs").lines().filter_map(|line| line.strip_prefix("pub const "))
+    {
         let (name, value) = (constant.split(':').next().unwrap(), constant.split("= ").nth(1).unwrap());
         let value = value.trim_end_matches(';').replace(" * 1024 * 1024", " MiB").replace('_', ",");
         assert!(page.contains(&format!("| `{name}` | {value} |")), "{name} is {value}");
@@ -54,6 +58,9 @@ fn the_page_of_limits_gives_every_constant_with_its_value() {
 
 #[test]
 fn the_example_project_is_up_to_date() {
-    let output = std::process::Command::new(PROGRAM).args(["--check", "--no-cache", "--deny-warnings"]).current_dir(repository()).output();
+    let output = std::process::Command::new(PROGRAM)
+        .args(["--check", "--no-cache", "--deny-warnings"])
+        .current_dir(repository())
+        .output();
     Run::from(output.unwrap()).expect(0, &["4 schemas up to date; 7 samples"]);
 }

@@ -16,7 +16,8 @@ pub fn repository() -> &'static Utf8Path {
 /// The files in a folder and below it, sorted.
 pub fn files_under(folder: &Utf8Path) -> Vec<Utf8PathBuf> {
     let entries = folder.read_dir_utf8().into_iter().flatten().map(|entry| entry.unwrap().into_path());
-    let mut files: Vec<_> = entries.flat_map(|path| if path.is_dir() { files_under(&path) } else { vec![path] }).collect();
+    let mut files: Vec<_> =
+        entries.flat_map(|path| if path.is_dir() { files_under(&path) } else { vec![path] }).collect();
     files.sort();
     files
 }
@@ -52,7 +53,13 @@ impl Run {
 
     /// The messages without the time that the summary gives.
     pub fn messages(&self) -> String {
-        let line = |line: &str| line.rsplit_once(" in ").filter(|(_, time)| time.ends_with(" ms")).map_or(line, |(summary, _)| summary).to_owned() + "\n";
+        let line = |line: &str| {
+            line.rsplit_once(" in ")
+                .filter(|(_, time)| time.ends_with(" ms"))
+                .map_or(line, |(summary, _)| summary)
+                .to_owned()
+                + "\n"
+        };
         self.stderr.lines().map(line).collect()
     }
 }
@@ -83,10 +90,16 @@ impl Sandbox {
     /// A command in the sandbox, apart from the user's settings and from any git command that runs the tests.
     pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
-        for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("GIT_") || name.contains("COLOR") || name == "RUST_BACKTRACE") {
+        for (name, _) in std::env::vars()
+            .filter(|(name, _)| name.starts_with("GIT_") || name.contains("COLOR") || name == "RUST_BACKTRACE")
+        {
             command.env_remove(name);
         }
-        command.current_dir(&self.path).env("GIT_CONFIG_GLOBAL", "/dev/null").env("GIT_CEILING_DIRECTORIES", self.path.parent().unwrap()).env("LC_ALL", "C");
+        command
+            .current_dir(&self.path)
+            .env("GIT_CONFIG_GLOBAL", "/dev/null")
+            .env("GIT_CEILING_DIRECTORIES", self.path.parent().unwrap())
+            .env("LC_ALL", "C");
         command
     }
 

@@ -15,10 +15,18 @@ fn each_transcript_is_what_the_command_prints() {
         let sandbox = Sandbox::new(split_files(files));
         let replay = |script: &str| {
             let run = sandbox.shell(&script.replace("gen-schemas", &format!("'{PROGRAM}'")));
-            let printed = format!("$ {script}\n{}{}(exit status {})\n\n", run.stdout, run.messages(), run.status.unwrap());
+            let printed =
+                format!("$ {script}\n{}{}(exit status {})\n\n", run.stdout, run.messages(), run.status.unwrap());
             printed.lines().map(|line| line.trim_end().to_owned() + "\n").collect::<String>()
         };
-        let found = expected.lines().filter_map(|line| line.strip_prefix("$ ")).map(replay).collect::<String>().trim_end().to_owned() + "\n";
+        let found = expected
+            .lines()
+            .filter_map(|line| line.strip_prefix("$ "))
+            .map(replay)
+            .collect::<String>()
+            .trim_end()
+            .to_owned()
+            + "\n";
         if std::env::var_os("UPDATE").is_some() {
             fs::write(path, format!("{files}{HEADING}{found}")).unwrap();
             return Vec::new();
@@ -31,7 +39,10 @@ fn each_transcript_is_what_the_command_prints() {
 fn every_code_has_a_snapshot() {
     // These two need a fault that no input causes: see `machine` and `library`.
     const ELSEWHERE: [&str; 2] = ["watch", "internal"];
-    let transcripts: String = files_under(&repository().join("fixtures/transcripts")).iter().map(|path| fs::read_to_string(path).unwrap()).collect();
+    let transcripts: String = files_under(&repository().join("fixtures/transcripts"))
+        .iter()
+        .map(|path| fs::read_to_string(path).unwrap())
+        .collect();
     let page = Sandbox::new([]).run("reference codes").stdout;
     let codes: Vec<_> = page.lines().filter_map(|line| line.strip_prefix("| `")?.split('`').next()).collect();
     let missing: Vec<_> = codes.into_iter().filter(|code| !transcripts.contains(&format!("[{code}]\n"))).collect();

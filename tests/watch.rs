@@ -31,7 +31,12 @@ impl Watched {
     fn start(arguments: &[&str]) -> Self {
         let config = format!("{CONFIG}samples = [\"samples/**/*.json\"]\n");
         let main = "import { Part } from \"./lib/part\"; export type Root = { part?: Part };";
-        let sandbox = Sandbox::new([("schemas.toml", config.as_str()), ("main.ts", main), ("lib/part.ts", &part("first")), ("samples/a.json", "{}")]);
+        let sandbox = Sandbox::new([
+            ("schemas.toml", config.as_str()),
+            ("main.ts", main),
+            ("lib/part.ts", &part("first")),
+            ("samples/a.json", "{}"),
+        ]);
         let mut child = sandbox.command(PROGRAM).args(arguments).stderr(Stdio::piped()).spawn().unwrap();
         let (sender, lines) = mpsc::channel();
         let stderr = BufReader::new(child.stderr.take().unwrap());
@@ -108,7 +113,10 @@ fn polling_follows_every_kind_of_change() {
 fn a_switch_of_branch_is_followed() {
     let watched = Watched::start(&["--watch"]);
     let commit = "git add main.ts lib && git -c user.name=t -c user.email=t@example.com commit -qm change";
-    watched.sandbox.shell(&format!("git init -qb one && {commit} && git checkout -qb two && git mv lib moved")).expect(0, &[]);
+    watched
+        .sandbox
+        .shell(&format!("git init -qb one && {commit} && git checkout -qb two && git mv lib moved"))
+        .expect(0, &[]);
     watched.sandbox.write("main.ts", "export type Root = \"on-two\";");
     watched.sandbox.shell(&commit.replace(" lib", "")).expect(0, &[]);
     watched.wait_for_output("on-two");
@@ -121,7 +129,8 @@ fn a_switch_of_branch_is_followed() {
 fn a_change_is_found_though_its_event_was_lost_in_an_overflow() {
     let watched = Watched::start(&["--watch"]);
     let signal = |name| watched.sandbox.shell(&format!("kill -{name} {}", watched.child.id())).expect(0, &[]);
-    let queue: usize = fs::read_to_string("/proc/sys/fs/inotify/max_queued_events").map_or(16_384, |text| text.trim().parse().unwrap());
+    let queue: usize = fs::read_to_string("/proc/sys/fs/inotify/max_queued_events")
+        .map_or(16_384, |text| text.trim().parse().unwrap());
     signal("STOP");
     (0..queue.min(100_000)).for_each(|number| watched.sandbox.write(&format!("noise{}", number % 2), "x"));
     watched.sandbox.write("lib/part.ts", part("unseen"));

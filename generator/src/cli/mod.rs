@@ -10,7 +10,9 @@ use std::time::Instant;
 use camino::{Utf8Path, Utf8PathBuf};
 use clap::{CommandFactory, Parser};
 
-use crate::diagnostics::{Code, Diagnostic, catching_bugs, count, display_path, on_large_stack, reference_page};
+use crate::diagnostics::{
+    Code, Diagnostic, MessageFormat, catching_bugs, count, display_path, on_large_stack_beside, reference_page,
+};
 use crate::project::{
     self, Config, Entry, Index, Job, Outcome, RoundOptions, Session, Workspace, find_config, shell_quoted,
 };
@@ -31,32 +33,32 @@ use console::Console;
 /// let status = gen_schemas::run_command("cargo xtask gen-schemas", std::env::args_os().skip(2));
 /// ```
 pub fn run_command(name: &str, arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
-    let arguments = match Arguments::try_parse_from(
-        [OsString::from(name)].into_iter().chain(arguments.into_iter().map(Into::into)),
-    ) {
-        Ok(arguments) => arguments,
-        Err(error) => {
-            let _ = error.print();
-            return ExitCode::from(if error.use_stderr() { 2 } else { 0 });
-        }
-    };
+    let words: Vec<_> = [OsString::from(name)].into_iter().chain(arguments.into_iter().map(Into::into)).collect();
     // A panic is shown as a report; `RUST_BACKTRACE` adds the usual message.
     if std::env::var_os("RUST_BACKTRACE").is_none() {
         std::panic::set_hook(Box::new(|_| {}));
     }
-    let new_console = || Console::new(arguments.message_format, arguments.deny_warnings);
-    let status = on_large_stack(|| {
-        let console = new_console();
-        let run = |folder| Call { name, arguments: &arguments, console: &console, folder }.run();
-        if let Err(Failure(errors)) = project::current_folder().map_err(Failure::from).and_then(run) {
-            console.report(&errors);
-        }
-        console.status()
-    });
-    ExitCode::from(status.unwrap_or_else(|bug| {
-        new_console().report([&bug]);
+    let status = on_large_stack_beside(|| _ = crate::program::prelude(), || run(name, words));
+    ExitCode::from(status.unwrap_or_else(|error| {
+        Console::new(MessageFormat::Human, false).report([&error]);
         1
     }))
+}
+
+fn run(name: &str, words: Vec<OsString>) -> u8 {
+    let arguments = match Arguments::try_parse_from(words) {
+        Ok(arguments) => arguments,
+        Err(error) => {
+            let _ = error.print();
+            return if error.use_stderr() { 2 } else { 0 };
+        }
+    };
+    let console = Console::new(arguments.message_format, arguments.deny_warnings);
+    let call = || Call { name, arguments: &arguments, console: &console, folder: project::current_folder()? }.run();
+    if let Err(Failure(errors)) = catching_bugs(|| "this run".to_owned(), call).unwrap_or_else(|bug| Err(bug.into())) {
+        console.report(&errors);
+    }
+    console.status()
 }
 
 struct Failure(Vec<Diagnostic>);
@@ -176,7 +178,7 @@ impl Call<'_> {
 
     fn print_schema(&self, job: &Job) -> Result<(), Failure> {
         let built = self.console.with_progress(|_| job.build(workspace()))?;
-        let output = project::make_one(&built, &built.roots, &job.options, &Default::default())?;
+        let output = project::make_one(&built, &built.roots, &job.options, None)?;
         self.console.report(built.warnings.iter().chain(&output.warnings));
         // The blank line is the peer's.
         self.console.print(&[&output.text, "\n\n"])?;

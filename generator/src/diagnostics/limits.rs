@@ -24,8 +24,9 @@ pub const UNION_MEMBERS: usize = 100_000;
 pub const TUPLE_ELEMENTS: usize = 10_000;
 /// Bytes in a computed string literal type.
 pub const STRING_BYTES: usize = 1_000_000;
-/// Units of work for one root type: about one for each type made, member listed or pair compared.
-pub const WORK: u64 = 5_000_000;
+/// Units of work for one root type: about one for each type made, member listed or pair compared. Every two
+/// bytes of source that have been parsed add one.
+pub const WORK: u64 = 3_000_000;
 /// Reports shown for one data file; the rest are counted.
 pub const REPORTS_PER_FILE: usize = 10;
 /// The stack of a thread that parses or evaluates. Only the pages that it touches take memory.

@@ -1,6 +1,6 @@
 //! Declarations that apply without an import: the prelude, scripts, augmentations, `@types` and the compiler's `lib`.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use camino::{Utf8Path, Utf8PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -8,9 +8,21 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{FileId, Meaning, Node, Program, Symbol, SymbolId};
 use crate::diagnostics::SourceText;
 use crate::sources::{FileSet, Input, folder_of, is_in_package, is_typescript, join};
-use crate::syntax::{Declaration, DeclarationKind, FileReference, ScopeId};
+use crate::syntax::{Declaration, DeclarationKind, FileReference, Module, ScopeId};
 
 pub const PRELUDE: FileId = FileId(0);
+/// Fewer files than this are parsed sooner than another thread starts.
+const FILES_WORTH_HELP: usize = 8;
+
+/// Parsed once in a process.
+pub fn prelude() -> &'static (Arc<SourceText>, Arc<Module>) {
+    static PARSED: OnceLock<(Arc<SourceText>, Arc<Module>)> = OnceLock::new();
+    PARSED.get_or_init(|| {
+        let source = SourceText::new("prelude.d.ts", include_str!("prelude.d.ts"));
+        let module = crate::syntax::parse(&source);
+        (Arc::new(source), Arc::new(module))
+    })
+}
 
 /// Globals are looked up tier by tier. The later ones are loaded only on a miss, and never merge into earlier ones.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -37,6 +49,8 @@ pub struct Globals<'a> {
     /// Names that have been looked up in the first tier.
     asked: FxHashSet<&'a str>,
     late_files: Vec<Utf8PathBuf>,
+    library: Vec<Input>,
+    asked_of_library: FxHashSet<&'a str>,
 }
 
 impl<'a> Program<'a> {
@@ -48,11 +62,11 @@ impl<'a> Program<'a> {
 
     pub(super) fn load_globals(&mut self, early: &[Utf8PathBuf]) {
         self.open_tier(Tier::Project);
-        let prelude = SourceText::new("prelude.d.ts", include_str!("prelude.d.ts"));
-        self.add_file(&Input { source: Arc::new(prelude), digest: 0 }, Tier::Project);
         let start =
             self.setup.roots.iter().cloned().chain(self.setup.resolver.project_files(self.setup.roots)).collect();
         let files = self.import_closure(start, false);
+        let (source, module) = prelude().clone();
+        self.add_file(source, module, Tier::Project);
         for path in files.iter().filter(|path| self.setup.sources.outline(path).may_declare_globals).chain(early) {
             self.load_for_effects(path, Tier::Project);
         }
@@ -72,7 +86,11 @@ impl<'a> Program<'a> {
             if is_in_package(&path) && !may_enter_packages {
                 continue;
             }
-            for specifier in &self.setup.sources.outline(&path).imports {
+            let outline = self.setup.sources.outline(&path);
+            if outline.exports_types && !through_packages && files.len() > FILES_WORTH_HELP {
+                self.parse_ahead(&path);
+            }
+            for specifier in &outline.imports {
                 let found = self.setup.resolver.resolve(&path, specifier).filter(|found| is_typescript(found.as_str()));
                 files.extend(
                     found.filter(|found| {
@@ -82,6 +100,13 @@ impl<'a> Program<'a> {
             }
         }
         files
+    }
+
+    /// Whether a file is parsed ahead changes no result, so reading it for that is not recorded.
+    fn parse_ahead(&self, path: &Utf8Path) {
+        if let Ok(input) = self.setup.sources.quietly(|| self.setup.sources.read(path)) {
+            self.setup.parses.parse_ahead(&input);
+        }
     }
 
     fn load_for_effects(&mut self, path: &Utf8Path, tier: Tier) {
@@ -190,7 +215,7 @@ impl<'a> Program<'a> {
     /// The `declare module` block for a specifier. Only the project's own come before files.
     pub(super) fn ambient_module(&mut self, specifier: &str, has_no_file: bool) -> Option<SymbolId> {
         if has_no_file && !self.globals.ambient_modules.contains_key(specifier) && !specifier.starts_with('.') {
-            self.holder(Tier::Types);
+            self.holder(Tier::Types, "");
         }
         let modules = &self.globals.ambient_modules;
         let exact = modules.get(specifier).filter(|(_, tier)| has_no_file || *tier == Tier::Project);
@@ -216,8 +241,8 @@ impl<'a> Program<'a> {
     }
 
     /// A type as the compiler's `lib` declares it, also where the prelude has one of that name.
-    pub fn library_type(&mut self, name: &str) -> Option<SymbolId> {
-        let holder = self.holder(Tier::Lib)?;
+    pub fn library_type(&mut self, name: &'a str) -> Option<SymbolId> {
+        let holder = self.holder(Tier::Lib, name)?;
         self.symbol(holder).exports.get(name).copied()
     }
 
@@ -227,7 +252,7 @@ impl<'a> Program<'a> {
             return self.globals.holders[Tier::Project as usize];
         }
         let in_tier = |this: &mut Self, tier| {
-            let holder = this.holder(tier)?;
+            let holder = this.holder(tier, name)?;
             let symbol = *this.symbol(holder).exports.get(name)?;
             this.with_meaning(symbol, meaning).ok()?
         };
@@ -252,16 +277,29 @@ impl<'a> Program<'a> {
         }
     }
 
-    fn holder(&mut self, tier: Tier) -> Option<SymbolId> {
-        let mut files = Vec::new();
-        if self.globals.holders[tier as usize].is_none() {
+    /// The holder of a tier, with all that it may declare under `name` loaded.
+    fn holder(&mut self, tier: Tier, name: &'a str) -> Option<SymbolId> {
+        let is_new = self.globals.holders[tier as usize].is_none();
+        if is_new {
             self.open_tier(tier);
-            files = if tier == Tier::Types { self.types_packages() } else { self.lib_files() };
         }
-        if tier == Tier::Types {
-            files.append(&mut self.globals.type_references);
+        match tier {
+            Tier::Project => {}
+            Tier::Types => {
+                let packages = if is_new { self.types_packages() } else { Vec::new() };
+                for path in packages.into_iter().chain(std::mem::take(&mut self.globals.type_references)) {
+                    self.load_for_effects(&path, tier);
+                }
+            }
+            Tier::Lib => {
+                if is_new {
+                    self.globals.library = self.library_files();
+                }
+                if self.globals.asked_of_library.insert(name) {
+                    self.load_from_library(&self.globals.library.clone(), name);
+                }
+            }
         }
-        files.iter().for_each(|path| self.load_for_effects(path, tier));
         self.globals.holders[tier as usize]
     }
 
@@ -271,7 +309,7 @@ impl<'a> Program<'a> {
         self.setup.roots.first().unwrap_or(config)
     }
 
-    fn stores(&self) -> impl Iterator<Item = Utf8PathBuf> {
+    pub(super) fn stores(&self) -> impl Iterator<Item = Utf8PathBuf> {
         self.anchor()
             .ancestors()
             .skip(1)
@@ -294,23 +332,5 @@ impl<'a> Program<'a> {
         }
         names.dedup();
         names.iter().filter_map(|name| resolver.resolve_types(anchor, name)).collect()
-    }
-
-    /// Release 7 of the compiler keeps them in a package for the platform, beside the `typescript` package.
-    fn lib_files(&self) -> Vec<Utf8PathBuf> {
-        let sources = self.setup.sources;
-        let Some(package) =
-            self.stores().map(|store| store.join("typescript")).find(|package| sources.is_folder(package))
-        else {
-            return Vec::new();
-        };
-        let globs = ["lib/lib.es5.d.ts", "../@typescript/*/lib/lib.es5.d.ts"];
-        let Some(es5) = sources.matches(&FileSet::of_globs(&sources.real_path(&package), globs)).first().cloned()
-        else {
-            return Vec::new();
-        };
-        sources
-            .matches(&FileSet::of_globs(folder_of(&es5), ["lib.es*.d.ts", "lib.dom*.d.ts", "lib.decorators*.d.ts"]))
-            .to_vec()
     }
 }

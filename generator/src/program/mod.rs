@@ -2,6 +2,7 @@
 
 mod bind;
 mod globals;
+mod library;
 mod lookup;
 mod roots;
 
@@ -15,9 +16,10 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::diagnostics::{Code, Diagnostic, Location, SourceText, Span};
-use crate::sources::{Input, Resolver, Sources, is_in_package};
+use crate::sources::{Resolver, Sources, is_in_package};
 use crate::syntax::{Declaration, DeclarationKind, Export, LocalId, Module, ParseCache};
 use globals::Tier;
+pub use globals::prelude;
 pub use lookup::Meaning;
 pub use roots::Root;
 
@@ -177,6 +179,7 @@ pub struct Program<'a> {
     setup: &'a Setup<'a>,
     files: Vec<File<'a>>,
     by_path: FxHashMap<String, FileId>,
+    bytes_loaded: usize,
     symbols: Vec<Symbol<'a>>,
     locals: FxHashMap<(FileId, LocalId), SymbolId>,
     globals: globals::Globals<'a>,
@@ -196,6 +199,7 @@ impl<'a> Program<'a> {
             setup,
             files: Vec::new(),
             by_path: FxHashMap::default(),
+            bytes_loaded: 0,
             symbols: Vec::new(),
             locals: FxHashMap::default(),
             globals: globals::Globals::default(),
@@ -243,6 +247,11 @@ impl<'a> Program<'a> {
         file == globals::PRELUDE || self.file(file).tier == Tier::Lib
     }
 
+    /// The size of the text that has been parsed.
+    pub fn bytes_loaded(&self) -> usize {
+        self.bytes_loaded
+    }
+
     pub fn is_prelude(&self, file: FileId) -> bool {
         file == globals::PRELUDE
     }
@@ -280,11 +289,13 @@ impl<'a> Program<'a> {
             return Ok(known);
         }
         let input = self.setup.sources.read(path)?;
-        Ok(self.add_file(&input, tier))
+        let module = self.setup.parses.parse(&input);
+        self.by_path.insert(path.to_string(), FileId(self.files.len() as u32));
+        Ok(self.add_file(input.source, module, tier))
     }
 
-    fn add_file(&mut self, input: &Input, tier: Tier) -> FileId {
-        let (source, module) = self.arena.files.alloc((input.source.clone(), self.setup.parses.parse(input)));
+    fn add_file(&mut self, source: Arc<SourceText>, module: Arc<Module>, tier: Tier) -> FileId {
+        let (source, module) = self.arena.files.alloc((source, module));
         let id = FileId(self.files.len() as u32);
         let symbol = self.add_symbol(Symbol {
             name: source.path.file_stem().unwrap_or_default(),
@@ -293,7 +304,7 @@ impl<'a> Program<'a> {
         });
         let scopes = module.scopes.iter().map(|_| (Table::default(), symbol)).collect();
         self.files.push(File { source, module, symbol, tier, scopes });
-        self.by_path.insert(source.path.to_string(), id);
+        self.bytes_loaded += source.text.len();
         self.bind_file(id);
         id
     }

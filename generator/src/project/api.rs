@@ -32,7 +32,12 @@ pub struct Generated {
 impl Generated {
     fn new(output: Output, shared_warnings: &[Diagnostic]) -> Self {
         let path = Some(output.path).filter(|path| !path.as_str().is_empty());
-        Self { schema: output.schema, text: output.text, path, warnings: [shared_warnings, &output.warnings].concat() }
+        Self {
+            schema: output.schema.unwrap_or_default(),
+            text: output.text,
+            path,
+            warnings: [shared_warnings, &output.warnings].concat(),
+        }
     }
 }
 
@@ -143,7 +148,7 @@ impl Generator {
     pub fn generate(&self, types: &[&str]) -> Result<Generated, Error> {
         self.with_job(types, |job, workspace| {
             let built = job.build(workspace)?;
-            let output = outputs::make_one(&built, &built.roots, &job.options, &self.extensions.transforms)
+            let output = outputs::make_one(&built, &built.roots, &job.options, Some(&self.extensions.transforms))
                 .map_err(|error| vec![error])?;
             Ok(Generated::new(output, &built.warnings))
         })
@@ -193,7 +198,7 @@ impl Project {
             let mut schemas = Vec::new();
             for entry in &self.load(workspace.sources, &folder)?.entries {
                 let built = entry.job.build(workspace)?;
-                for output in outputs::make(entry, &built, &self.extensions.transforms) {
+                for output in outputs::make(entry, &built, Some(&self.extensions.transforms)) {
                     schemas.push(Generated::new(output.map_err(|error| vec![error])?, &built.warnings));
                 }
             }

@@ -12,7 +12,9 @@ use super::Placed;
 use crate::diagnostics::{Code, Diagnostic, Location, catching_bugs, did_you_mean, display_path};
 use crate::program::{Arena, Program, Root, Setup};
 use crate::samples::{Validator, check_examples, check_meta_schema};
-use crate::schema::{Builder, Document, Expose, Functions, Graph, Hook, JsDoc, NodeId, Options, Purpose, render};
+use crate::schema::{
+    Builder, Document, Expose, Functions, Graph, Hook, JsDoc, NodeId, Options, Purpose, render, render_text,
+};
 use crate::sources::{FileSet, Resolver, Sources, folder_of, is_in_package, is_typescript, join};
 use crate::syntax::ParseCache;
 use crate::types::Evaluator;
@@ -48,13 +50,19 @@ pub struct Built {
 }
 
 impl Built {
+    /// The schema of some roots as a value.
     pub fn document(&self, roots: &[(String, NodeId)], options: &Options) -> Result<Document, Diagnostic> {
         let document = render(&self.graph, roots, options, Purpose::Output);
-        // What we spell ourselves is valid by construction, and the tests hold us to it.
         if self.graph.has_foreign_parts {
             check_meta_schema(&document.schema, options.dialect)?;
         }
         Ok(document)
+    }
+
+    /// The same as text, with its warnings. `None` where it holds JSON of the user's, which must be checked as a value;
+    /// what we spell ourselves is valid by construction, and the tests hold us to that.
+    pub fn plain_text(&self, roots: &[(String, NodeId)], options: &Options) -> Option<(String, Vec<Diagnostic>)> {
+        (!self.graph.has_foreign_parts).then(|| render_text(&self.graph, roots, options))
     }
 
     pub fn validator(&self, roots: Vec<(String, NodeId)>, options: &Options) -> Result<Validator, Diagnostic> {

@@ -21,7 +21,8 @@ pub type Transforms = Mutex<Vec<Box<dyn Transform + Send>>>;
 
 pub struct Output {
     pub path: Utf8PathBuf,
-    pub schema: Schema,
+    /// There is one where transforms were given, if only an empty list.
+    pub schema: Option<Schema>,
     pub text: String,
     pub warnings: Vec<Diagnostic>,
 }
@@ -31,19 +32,22 @@ pub fn make_one(
     built: &Built,
     roots: &[(String, NodeId)],
     options: &Options,
-    transforms: &Transforms,
+    transforms: Option<&Transforms>,
 ) -> Result<Output, Diagnostic> {
+    let path = Utf8PathBuf::new();
+    if let Some((text, warnings)) = transforms.is_none().then(|| built.plain_text(roots, options)).flatten() {
+        return Ok(Output { path, schema: None, text, warnings });
+    }
     let document = built.document(roots, options)?;
     let mut schema = Schema::try_from(document.schema).unwrap_or_default();
-    for transform in transforms.lock().unwrap_or_else(std::sync::PoisonError::into_inner).iter_mut() {
-        transform.transform(&mut schema);
+    if let Some(transforms) = transforms {
+        transforms
+            .lock()
+            .unwrap_or_else(std::sync::PoisonError::into_inner)
+            .iter_mut()
+            .for_each(|transform| transform.transform(&mut schema));
     }
-    Ok(Output {
-        path: Utf8PathBuf::new(),
-        text: to_text(schema.as_value(), options),
-        schema,
-        warnings: document.warnings,
-    })
+    Ok(Output { path, text: to_text(schema.as_value(), options), schema: Some(schema), warnings: document.warnings })
 }
 
 /// An export's name may be any string, such as `"../x"`.
@@ -55,7 +59,7 @@ pub fn is_file_name(name: &str) -> bool {
 pub fn make<'e>(
     entry: &'e Entry,
     built: &'e Built,
-    transforms: &'e Transforms,
+    transforms: Option<&'e Transforms>,
 ) -> impl Iterator<Item = Result<Output, Diagnostic>> + 'e {
     let is_per_type = entry.out.text.contains(TYPE_PLACEHOLDER);
     let groups: Vec<_> = if is_per_type { built.roots.chunks(1).collect() } else { vec![&built.roots[..]] };

@@ -182,8 +182,8 @@ impl Round<'_> {
         let built = built?;
         let types = built.roots.iter().map(|(name, _)| name.clone()).collect();
         let mut record = Record { inputs, outputs: Vec::new(), types, warnings: built.warnings.clone() };
-        let (mut texts, no_transforms) = (Vec::new(), Transforms::default());
-        for output in outputs::make(entry, &built, self.options.transforms.unwrap_or(&no_transforms)) {
+        let mut texts = Vec::new();
+        for output in outputs::make(entry, &built, self.options.transforms) {
             let output = output.map_err(|error| vec![error])?;
             record.outputs.push((output.path, xxh3_64(output.text.as_bytes())));
             record.warnings.extend(output.warnings);

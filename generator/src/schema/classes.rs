@@ -1,20 +1,20 @@
 //! Finds the nodes that spell the same schema, cycles included, by splitting classes until none splits any more.
 
-use std::hash::{Hash, Hasher};
+use std::hash::{DefaultHasher, Hash, Hasher};
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use xxhash_rust::xxh3::Xxh3Default;
 
 use super::graph::{Annotations, Graph, NodeId, Others, Shape};
+use crate::sources::digest_of;
 
-fn hash_annotations(annotations: &Annotations, state: &mut impl Hasher) {
-    annotations.nullable.hash(state);
-    annotations.keywords.iter().for_each(|keyword| (&keyword.name, &keyword.value).hash(state));
-}
-
-/// A digest of all that a node says by itself.
-fn own_digest(shape: &Shape) -> u64 {
-    let state = &mut Xxh3Default::new();
+/// A digest of all that a node says by itself. Comments are long and shared, so `known` keeps their digests.
+fn own_digest(shape: &Shape, known: &mut FxHashMap<*const Annotations, u64>) -> u64 {
+    let state = &mut DefaultHasher::new();
+    let mut hash_annotations = |annotations: &Annotations, state: &mut DefaultHasher| {
+        let keywords =
+            || annotations.keywords.iter().map(|keyword| (&keyword.name, &keyword.value)).collect::<Vec<_>>();
+        known.entry(annotations).or_insert_with(|| digest_of(&(annotations.nullable, keywords()))).hash(state);
+    };
     std::mem::discriminant(shape).hash(state);
     match shape {
         Shape::Types(types) => types.hash(state),
@@ -51,7 +51,8 @@ pub fn classes(graph: &Graph, nodes: &[NodeId]) -> FxHashMap<NodeId, u64> {
         graph[node].shape.for_each_child(|child, _| children.push(visible(child)));
         ends.push(children.len());
     }
-    let mut digests: Vec<u64> = nodes.iter().map(|&node| own_digest(&graph[node].shape)).collect();
+    let mut known = FxHashMap::default();
+    let mut digests: Vec<u64> = nodes.iter().map(|&node| own_digest(&graph[node].shape, &mut known)).collect();
     let mut count = 0;
     loop {
         let distinct = digests.iter().collect::<FxHashSet<_>>().len();

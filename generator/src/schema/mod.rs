@@ -20,5 +20,5 @@ pub use build::Builder;
 pub use graph::{Graph, NodeId};
 pub use hook::{Hook, Parameter, TypeInfo, TypeKind};
 pub use options::{Dialect, Expose, Functions, JsDoc, Layout, Options};
-pub use render::{Document, Purpose, render};
+pub use render::{Document, Purpose, render, render_text};
 pub use text::to_text;

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::graph::{Graph, NodeId, Shape};
 use super::layout::{Plan, is_worth_sharing};
 use super::{Layout, Options};
-use crate::program::Site;
+use crate::program::FileId;
 use crate::types::{Case, Spelling};
 
 /// A name that is made of words stops growing at this length.
@@ -144,15 +144,18 @@ fn tell_apart(
     wishes.iter().for_each(|(&node, wish)| by_text.entry(&wish.text).or_default().push(node));
     let mut texts = FxHashMap::default();
     for (text, rivals) in by_text {
-        for &node in &rivals {
+        let mut files_by_place: FxHashMap<usize, FxHashSet<FileId>> = FxHashMap::default();
+        for (start, site) in rivals.iter().filter(|_| rivals.len() > 1).flat_map(|rival| &wishes[rival].names) {
+            files_by_place.entry(*start).or_default().insert(site.file);
+        }
+        let differing = files_by_place.iter().filter(|(_, files)| files.len() > 1);
+        let qualifiers: FxHashMap<_, _> =
+            differing.map(|(place, files)| (*place, file_qualifiers(graph, files))).collect();
+        for node in rivals {
             let mut name = text.to_owned();
-            for (range, site) in wishes[&node].names.iter().rev().filter(|_| rivals.len() > 1 && Some(node) != exempt) {
-                let same_place =
-                    rivals.iter().flat_map(|rival| &wishes[rival].names).filter(|(other, _)| other == range);
-                let others: Vec<_> =
-                    same_place.map(|(_, other)| *other).filter(|other| other.file != site.file).collect();
-                if !others.is_empty() {
-                    name.insert_str(range.start, &format!("{}.", file_qualifier(graph, *site, &others)));
+            for (start, site) in wishes[&node].names.iter().rev().filter(|_| Some(node) != exempt) {
+                if let Some(qualifiers) = qualifiers.get(start) {
+                    name.insert_str(*start, &format!("{}.", qualifiers[&site.file]));
                 }
             }
             texts.insert(node, name);
@@ -161,22 +164,24 @@ fn tell_apart(
     texts
 }
 
-/// The fewest last steps of a file's path that none of the others ends in.
-fn file_qualifier(graph: &Graph, site: Site, others: &[Site]) -> String {
-    let steps = |site: Site| {
-        let path = &graph.sources[site.file.0 as usize].path;
+/// For each file, the fewest last steps of its path that none of the others ends in.
+fn file_qualifiers(graph: &Graph, files: &FxHashSet<FileId>) -> FxHashMap<FileId, String> {
+    let last_steps_first = |&file: &FileId| {
+        let path = &graph.sources[file.0 as usize].path;
         let stem = path.file_stem().unwrap_or_default().trim_end_matches(".d");
         let folders = path.iter().rev().skip(1).filter(|step| *step != "node_modules");
-        (stem != "index").then_some(stem).into_iter().chain(folders).collect::<Vec<_>>()
+        ((stem != "index").then_some(stem).into_iter().chain(folders).collect::<Vec<_>>(), file)
     };
-    let own = steps(site);
-    let shared = others
-        .iter()
-        .map(|&other| own.iter().zip(steps(other)).take_while(|(a, b)| **a == *b).count())
-        .max()
-        .unwrap_or(0);
-    // Two files that differ only in their extension share every step; a number tells those apart.
-    let mut kept = own[..if shared == own.len() { 1 } else { shared + 1 }].to_vec();
-    kept.reverse();
-    kept.join(".")
+    let mut sorted: Vec<_> = files.iter().map(last_steps_first).collect();
+    sorted.sort_unstable();
+    let qualifier = |(index, (steps, file)): (usize, &(Vec<&str>, FileId))| {
+        // In sorted order, the longest match is with a neighbour.
+        let neighbours = [index.checked_sub(1), Some(index + 1)].into_iter().filter_map(|other| sorted.get(other?));
+        let shared =
+            neighbours.map(|(other, _)| steps.iter().zip(other).take_while(|(a, b)| a == b).count()).max().unwrap_or(0);
+        // Two files that differ only in their extension share every step; a number tells those apart.
+        let kept = steps.iter().take(if shared == steps.len() { 1 } else { shared + 1 });
+        (*file, kept.rev().copied().collect::<Vec<_>>().join("."))
+    };
+    sorted.iter().enumerate().map(qualifier).collect()
 }

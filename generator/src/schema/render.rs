@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 use super::graph::{Annotations, Case, Graph, JsonType, NodeId, Object, Others, Shape, constrained_by};
 use super::layout::{Plan, Reason};
 use super::names::Names;
-use super::{Dialect, Options};
+use super::{Dialect, Options, text};
 use crate::diagnostics::Diagnostic;
 
 /// What JavaScript's `encodeURIComponent` encodes.
@@ -58,6 +58,25 @@ pub(super) fn schema<const N: usize>(entries: [(&str, Value); N]) -> Schema {
 }
 
 pub fn render(graph: &Graph, roots: &[(String, NodeId)], options: &Options, purpose: Purpose) -> Document {
+    render_each(graph, roots, options, purpose, |definition| definition)
+}
+
+/// The text of the output, and the warnings. Each definition is printed as soon as it is made, which is quicker and
+/// takes less memory than holding them all.
+pub fn render_text(graph: &Graph, roots: &[(String, NodeId)], options: &Options) -> (String, Vec<Diagnostic>) {
+    let document = render_each(graph, roots, options, Purpose::Output, |definition| {
+        text::definition_text(&definition, options).into()
+    });
+    (text::with_printed_definitions(&document.schema, options), document.warnings)
+}
+
+fn render_each(
+    graph: &Graph,
+    roots: &[(String, NodeId)],
+    options: &Options,
+    purpose: Purpose,
+    finish: impl Fn(Value) -> Value,
+) -> Document {
     let nodes: Vec<_> = roots.iter().map(|(_, node)| *node).collect::<IndexSet<_>>().into_iter().collect();
     let plan = Plan::new(graph, &nodes, options);
     let names = Names::new(graph, &plan, roots, options);
@@ -89,7 +108,7 @@ pub fn render(graph: &Graph, roots: &[(String, NodeId)], options: &Options, purp
     }
     let mut definitions = Schema::new();
     while let Some(&node) = renderer.referred.get_index(definitions.len()) {
-        definitions.insert(renderer.names.keys[&node].clone(), renderer.definition(node).into());
+        definitions.insert(renderer.names.keys[&node].clone(), finish(renderer.definition(node).into()));
     }
     document
         .extend(dialect.definitions_path().iter().rev().fold(definitions, |inner, key| schema([(key, inner.into())])));
@@ -221,7 +240,7 @@ impl Renderer<'_> {
         let mut required: Vec<&str> =
             object.fields.iter().filter(|field| field.required).map(|field| field.name.as_str()).collect();
         if object.is_merged {
-            required.sort_by(|a, b| super::text::js_order(a, b));
+            required.sort_by(|a, b| text::js_order(a, b));
         }
         if object.is_merged || !properties.is_empty() {
             written.insert("properties".to_owned(), properties.into());

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use serde_json::Value;
 
 use super::Options;
-use crate::types::number_text;
+use crate::types::{number_text, quoted};
 
 /// JavaScript compares strings by UTF-16 units, which differs from bytes only beyond ASCII.
 pub fn js_order(a: &str, b: &str) -> Ordering {
@@ -18,33 +18,61 @@ pub fn js_order(a: &str, b: &str) -> Ordering {
 
 /// It has no line break at its end, as the peer's files have none.
 pub fn to_text(schema: &Value, options: &Options) -> String {
-    let mut writer = Writer { out: Vec::new(), options };
-    writer.value(schema, 0);
-    String::from_utf8(writer.out).unwrap_or_default()
+    print(schema, 0, options, None)
+}
+
+/// A definition, indented for its place in the document.
+pub fn definition_text(definition: &Value, options: &Options) -> String {
+    print(definition, options.dialect.definitions_path().len() + 1, options, None)
+}
+
+/// A document whose definitions are strings from [`definition_text`].
+pub fn with_printed_definitions(document: &Value, options: &Options) -> String {
+    print(
+        document,
+        0,
+        options,
+        Some(options.dialect.definitions_path().iter().fold(document, |outer, key| &outer[key])),
+    )
+}
+
+fn print(value: &Value, depth: usize, options: &Options, printed: Option<&Value>) -> String {
+    let texts = printed.and_then(Value::as_object).into_iter().flatten();
+    let capacity = 1024 + texts.map(|(name, text)| name.len() + text.as_str().map_or(0, str::len) + 16).sum::<usize>();
+    let mut writer = Writer { out: String::with_capacity(capacity), options, printed };
+    writer.value(value, depth);
+    writer.out
 }
 
 struct Writer<'o> {
-    out: Vec<u8>,
+    out: String,
     options: &'o Options,
+    /// The object whose values are text that is printed already.
+    printed: Option<&'o Value>,
 }
 
 impl Writer<'_> {
     fn new_line(&mut self, depth: usize) {
         if !self.options.minify {
-            self.out.push(b'\n');
-            self.out.resize(self.out.len() + 2 * depth, b' ');
+            self.out.push('\n');
+            (0..depth).for_each(|_| self.out.push_str("  "));
         }
     }
 
     fn string(&mut self, text: &str) {
-        let _ = serde_json::to_writer(&mut self.out, text);
+        // No early exit, so that the loop is vectorised.
+        if text.bytes().fold(false, |found, byte| found | (byte < b' ') | (byte == b'"') | (byte == b'\\')) {
+            self.out += &quoted(text);
+        } else {
+            self.out.extend(["\"", text, "\""]);
+        }
     }
 
-    fn list<T>(&mut self, [open, close]: [u8; 2], items: &[T], depth: usize, write: impl Fn(&mut Self, &T)) {
+    fn list<T>(&mut self, [open, close]: [char; 2], items: &[T], depth: usize, write: impl Fn(&mut Self, &T)) {
         self.out.push(open);
         for (index, item) in items.iter().enumerate() {
             if index > 0 {
-                self.out.push(b',');
+                self.out.push(',');
             }
             self.new_line(depth + 1);
             write(self, item);
@@ -58,18 +86,23 @@ impl Writer<'_> {
     fn value(&mut self, value: &Value, depth: usize) {
         match value {
             Value::String(text) => self.string(text),
-            Value::Number(number) => self.out.extend(number_text(number.as_f64().unwrap_or_default()).bytes()),
-            Value::Null | Value::Bool(_) => _ = serde_json::to_writer(&mut self.out, value),
-            Value::Array(items) => self.list(*b"[]", items, depth, |this, item| this.value(item, depth + 1)),
+            Value::Number(number) => self.out += &number_text(number.as_f64().unwrap_or_default()),
+            Value::Bool(flag) => self.out += if *flag { "true" } else { "false" },
+            Value::Null => self.out += "null",
+            Value::Array(items) => self.list(['[', ']'], items, depth, |this, item| this.value(item, depth + 1)),
             Value::Object(entries) => {
+                let is_printed = self.printed.is_some_and(|printed| std::ptr::eq(printed, value));
                 let mut entries: Vec<_> = entries.iter().collect();
                 if !self.options.unstable {
                     entries.sort_unstable_by(|(a, _), (b, _)| js_order(a, b));
                 }
-                self.list(*b"{}", &entries, depth, |this, (key, item)| {
+                self.list(['{', '}'], &entries, depth, |this, (key, item)| {
                     this.string(key);
-                    this.out.extend_from_slice(if this.options.minify { b":" } else { b": " });
-                    this.value(item, depth + 1);
+                    this.out += if this.options.minify { ":" } else { ": " };
+                    match item {
+                        Value::String(text) if is_printed => this.out += text,
+                        _ => this.value(item, depth + 1),
+                    }
                 });
             }
         }

@@ -178,7 +178,7 @@ pub fn end_of_string_or_comment(bytes: &[u8], start: usize) -> Option<usize> {
     let rest = &bytes[start..];
     let length = match *rest {
         [b'/', b'/', ..] => memchr::memchr(b'\n', rest),
-        [b'/', b'*', ..] => memchr::memmem::find(&rest[2..], b"*/").map(|at| at + 4),
+        [b'/', b'*', ..] => memchr::memchr_iter(b'/', rest).find(|&at| at > 2 && rest[at - 1] == b'*').map(|at| at + 1),
         [quote @ (b'"' | b'\''), ..] => {
             let mut at = 1;
             while at < rest.len() && rest[at] != quote && rest[at] != b'\n' {

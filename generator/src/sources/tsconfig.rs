@@ -8,13 +8,16 @@ use crate::diagnostics::{Code, Diagnostic, Location, SourceText, Span, display_p
 
 const CONFIG_DIR: &str = "${configDir}";
 
+/// Each pattern of `paths`, with its targets.
+type PathPatterns = Vec<(String, Vec<String>)>;
+
 /// A tsconfig with all that it extends worked in.
 #[derive(Debug, Clone, Default)]
 pub struct Tsconfig {
     pub path: Utf8PathBuf,
     pub base_url: Option<Utf8PathBuf>,
     /// With the folder of the file that declares them.
-    pub paths: Option<(Utf8PathBuf, Vec<(String, Vec<String>)>)>,
+    pub paths: Option<(Utf8PathBuf, PathPatterns)>,
     pub root_dirs: Vec<Utf8PathBuf>,
     pub module_suffixes: Vec<String>,
     pub custom_conditions: Vec<String>,

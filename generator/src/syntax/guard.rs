@@ -26,16 +26,20 @@ pub fn check_nesting(source: &SourceText) -> Result<(), Diagnostic> {
     while let Some(&byte) = bytes.get(at) {
         let start = at;
         at += 1;
-        let innermost = levels.last().map(|level| level.opener);
         let mut opener = None;
         match byte {
-            b' ' | b'\t' | b'\n' => continue,
+            b' ' | b'\t' | b'\n' => {
+                at = bytes.len() - bytes[at..].trim_ascii_start().len();
+                continue;
+            }
             b'/' | b'"' | b'\'' if let Some(end) = end_of_string_or_comment(bytes, start) => {
                 at = end;
                 continue;
             }
             b'(' | b'[' | b'{' | b'<' => opener = Some(byte),
-            b'>' if innermost == Some(b'<') && bytes[start - 1] != b'=' => close(&mut levels, &mut chain),
+            b'>' if levels.last().is_some_and(|level| level.opener == b'<') && bytes[start - 1] != b'=' => {
+                close(&mut levels, &mut chain)
+            }
             b')' | b']' | b'}' => {
                 close_comparisons(&mut levels, &mut chain);
                 let resumes_template = byte == b'}' && levels.last().is_some_and(|level| level.opener == b'`');
@@ -74,7 +78,15 @@ pub fn check_nesting(source: &SourceText) -> Result<(), Diagnostic> {
 }
 
 fn is_word(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'$' || !byte.is_ascii()
+    const TABLE: [bool; 256] = {
+        let (mut table, mut byte) = ([true; 256], 0_u8);
+        while byte.is_ascii() {
+            table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'$';
+            byte += 1;
+        }
+        table
+    };
+    TABLE[byte as usize]
 }
 
 fn close(levels: &mut Vec<Level>, chain: &mut usize) {

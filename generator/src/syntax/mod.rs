@@ -8,7 +8,6 @@ mod tree;
 
 use oxc_allocator::Allocator;
 use oxc_parser::{ParseOptions, Parser};
-use oxc_semantic::SemanticBuilder;
 use oxc_span::SourceType;
 
 use crate::diagnostics::{Code, Diagnostic, SourceText, Span, display_path};
@@ -23,7 +22,7 @@ pub fn parse(source: &SourceText) -> Module {
     if let Err(error) = guard::check_nesting(source) {
         return Module::broken(vec![error]);
     }
-    let allocator = Allocator::with_capacity(source.text.len() * 2);
+    let allocator = Allocator::default();
     let options = ParseOptions { preserve_parens: false, ..ParseOptions::default() };
     let name = source.path.file_name().unwrap_or_default().to_ascii_lowercase();
     let is_declarations = name.contains(".d.") && name.ends_with("ts");
@@ -52,8 +51,7 @@ pub fn parse(source: &SourceText) -> Module {
     if parsed.panicked {
         return Module::broken(errors);
     }
-    let scoping = SemanticBuilder::new().build(&parsed.program).semantic.into_scoping();
-    let mut module = lower::module(&parsed.program, &scoping, is_declarations);
+    let mut module = lower::module(&allocator, parsed.program, is_declarations);
     module.is_module |= matches!(name.rsplit('.').next(), Some("mts" | "cts")) && !is_declarations;
     module.errors = errors;
     module

@@ -69,7 +69,8 @@ impl<'a> Evaluator<'a> {
             }
             TypeKind::Tuple { elements, readonly } => self.eval_tuple(node.file, elements, *readonly, env),
             TypeKind::Union(members) => {
-                let members = self.eval_all(node.file, members, env);
+                let mut members = self.eval_all(node.file, members, env);
+                members.retain(|&member| !self.names_hidden(member));
                 self.union(members)
             }
             TypeKind::Intersection(members) => {

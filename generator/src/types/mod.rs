@@ -87,6 +87,11 @@ impl<'a> Evaluator<'a> {
         (self.work, self.site) = (0, site);
     }
 
+    /// Counts work that a later stage does for the current root.
+    pub fn spend(&mut self, work: u64) {
+        self.work += work;
+    }
+
     pub fn root_type(&mut self, root: &Root) -> TypeId {
         if root.is_function {
             return self.value_of(root.symbol, Env::EMPTY);
@@ -135,8 +140,10 @@ impl<'a> Evaluator<'a> {
                 "this type is evaluated more than {EVALUATION_DEPTH} levels deep, and may be endless"
             )));
         }
-        if self.work > WORK {
-            return Err(self.past_limit(format!("this type takes more than the limit of {WORK} steps to evaluate")));
+        if self.work > WORK + self.program.bytes_loaded() as u64 / 2 {
+            return Err(self.past_limit(format!(
+                "this type takes more than the limit of {WORK} steps to evaluate, and may be endless"
+            )));
         }
         self.depth += 1;
         self.work += 1;

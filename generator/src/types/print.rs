@@ -1,7 +1,6 @@
 //! A type on one line, as it was written: for the names of definitions, and for messages.
 
 use std::fmt::Write;
-use std::ops::Range;
 
 use super::*;
 use crate::program::SymbolId;
@@ -16,8 +15,8 @@ const PROPERTIES_SHOWN: usize = 4;
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct Spelling {
     pub text: String,
-    /// The declared types in it: where each name starts and ends, and where it is declared.
-    pub names: Vec<(Range<usize>, Site)>,
+    /// The declared types in it: where each name starts, and where it is declared.
+    pub names: Vec<(usize, Site)>,
     /// Some part has no name, and is only sketched.
     pub is_sketchy: bool,
 }
@@ -25,11 +24,7 @@ pub struct Spelling {
 impl Spelling {
     /// The name that a root was asked for by.
     pub fn of_root(name: &str, site: Option<Site>) -> Self {
-        Self {
-            text: name.to_owned(),
-            names: site.map(|site| (0..name.len(), site)).into_iter().collect(),
-            is_sketchy: false,
-        }
+        Self { text: name.to_owned(), names: site.map(|site| (0, site)).into_iter().collect(), is_sketchy: false }
     }
 }
 
@@ -41,9 +36,8 @@ struct Printer<'e, 'a> {
 }
 
 pub fn quoted(text: &str) -> String {
-    serde_json::Value::from(text).to_string()
+    serde_json::to_string(text).unwrap_or_default()
 }
-
 
 impl<'a> Evaluator<'a> {
     pub fn spelling(&mut self, ty: TypeId) -> Spelling {
@@ -110,9 +104,7 @@ impl Printer<'_, '_> {
     fn declared(&mut self, symbol: SymbolId, arguments: &[TypeId]) {
         let start = self.out.text.len();
         self.out.text += &self.evaluator.program.qualified_name(symbol);
-        self.out
-            .names
-            .extend(self.evaluator.program.declaration_site(symbol).map(|site| (start..self.out.text.len(), site)));
+        self.out.names.extend(self.evaluator.program.declaration_site(symbol).map(|site| (start, site)));
         if !arguments.is_empty() {
             self.list(["<", ", ", ">"], arguments, false);
         }
@@ -141,16 +133,7 @@ impl Printer<'_, '_> {
                 self.out.text += "typeof ";
                 self.declared(symbol, &[]);
             }
-            Type::Union(members) => match &members
-                .iter()
-                .copied()
-                .filter(|&member| !(self.is_name && self.evaluator.names_hidden(member)))
-                .collect::<Vec<_>>()[..]
-            {
-                [] => self.push("never"),
-                [only] => self.print(*only, is_operand),
-                shown => self.list([open, " | ", close], shown, false),
-            },
+            Type::Union(members) => self.list([open, " | ", close], members, false),
             Type::Intersection(parts) => self.list([open, " & ", close], parts, true),
             // A recursive array would print nothing before it recursed.
             Type::Array { element, .. }

@@ -13,6 +13,7 @@ const SIZE: usize = 1000;
 const ROOTS: usize = 200;
 
 type Files = Vec<(String, String)>;
+type Project = fn(usize) -> Files;
 
 fn config(rest: &str) -> (String, String) {
     ("schemas.toml".to_owned(), format!("[[schema]]\nroots = [\"main.ts\"]\n{rest}\n"))
@@ -97,7 +98,7 @@ fn cost(binary: &Utf8Path, files: Files, is_first: bool) -> Result<Cost> {
 }
 
 pub fn run(binary: &Utf8Path) -> Result<String> {
-    let projects: [(&str, fn(usize) -> Files); 4] =
+    let projects: [(&str, Project); 4] =
         [("files", files), ("union members", union_members), ("properties", properties), ("samples", samples)];
     let mut rows = Vec::new();
     for (name, project) in projects {

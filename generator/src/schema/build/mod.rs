@@ -20,6 +20,9 @@ use crate::program::{Root, Site, SymbolId};
 use crate::sources::json;
 use crate::types::{Doc, Evaluator, Literal, Role, Spelling, Type, TypeId};
 
+/// What a visit costs, in the evaluator's units.
+const VISIT_WORK: u64 = 6;
+
 /// A named type or an object, and how the root leads to it.
 #[derive(Clone, Copy)]
 struct Visit<'a> {
@@ -172,6 +175,7 @@ impl<'b, 'a> Builder<'b, 'a> {
         let (property, site) = self.property.map_or((None, None), |(name, site)| (Some(name), site));
         let depth = self.current.map_or(0, |parent| self.visits[parent].depth + 1);
         let site = site.or_else(|| self.visits[self.current?].site);
+        self.evaluator.spend(VISIT_WORK);
         self.pending.push(self.visits.len());
         self.visits.push(Visit { ty, node, parent: self.current, property, site, depth });
         node

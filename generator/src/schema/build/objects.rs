@@ -22,7 +22,11 @@ impl<'a> Builder<'_, 'a> {
             Type::Instance { symbol, .. } => symbol,
             // A deep helper maps the methods of a `Date` too, and the result is still a date.
             Type::Mapped { node, env } => {
-                return self.evaluator.whole_source(node, env).and_then(|source| self.builtin(source));
+                let source = self.evaluator.whole_source(node, env).and_then(|source| self.builtin(source))?;
+                // Once none of a host object's members is required, plain data fits it.
+                let is_data = matches!(source, Builtin::Opaque(_))
+                    && self.evaluator.members(ty).properties.iter().all(|property| property.optional);
+                return (!is_data).then_some(source);
             }
             _ => return None,
         };

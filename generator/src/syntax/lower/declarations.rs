@@ -15,7 +15,7 @@ pub fn makes_module(statement: &Statement<'_>) -> bool {
 }
 
 /// An ambient block exports all its declarations, unless it has one of these.
-fn lists_exports(statement: &Statement<'_>) -> bool {
+pub fn lists_exports(statement: &Statement<'_>) -> bool {
     match statement {
         Statement::ExportDefaultDeclaration(export) => export.declaration.is_expression(),
         _ => matches!(
@@ -38,10 +38,12 @@ fn import(source: &ast::StringLiteral<'_>, name: Option<Ident>) -> DeclarationKi
 }
 
 impl Lowering<'_> {
-    /// The statements of a file or a namespace.
-    pub(super) fn block(&mut self, statements: &[Statement<'_>], is_ambient: bool) {
-        let is_script = self.scope == ScopeId::TOP && !self.module.is_module;
-        let exports_all = is_ambient && !is_script && !statements.iter().any(lists_exports);
+    /// The body of a namespace or an ambient module.
+    fn block(&mut self, statements: &[Statement<'_>], is_ambient: bool) {
+        self.statements_in_scope(statements, is_ambient, is_ambient && !statements.iter().any(lists_exports));
+    }
+
+    pub(super) fn statements_in_scope(&mut self, statements: &[Statement<'_>], is_ambient: bool, exports_all: bool) {
         for statement in statements {
             let doc = self.doc_before(statement);
             match statement {

@@ -97,6 +97,14 @@ impl Lowering<'_> {
         let id = FunctionId(self.module.functions.len() as u32);
         self.module.functions.push(Function::default());
         let (mark, outer_facts, outer_conditions) = (self.mentioned.len(), self.facts.clone(), self.conditions.len());
+        let signature_end = parts.returns.map_or(parts.params.span.end, |returns| returns.span.end);
+        // Only a body, a default or a `typeof` can refer to a parameter.
+        if (parts.body.is_some() && parts.returns.is_none())
+            || self.text[parts.span.start as usize..signature_end as usize].contains("typeof")
+            || parts.params.items.iter().any(|param| param.initializer.is_some())
+        {
+            self.bind_names();
+        }
         let type_params = self.type_params(parts.type_params);
         let mut params = Vec::with_capacity(parts.params.parameters_count());
         for node in &parts.params.items {
@@ -162,7 +170,11 @@ impl Lowering<'_> {
         let kind = DeclarationKind::Parameter(function, index);
         if let ast::BindingPattern::BindingIdentifier(binding) = pattern {
             self.facts.retain(|(subject, _)| subject.split('.').next() != Some(name));
-            if let Some(symbol) = binding.symbol_id.get().filter(|&symbol| !self.scoping.symbol_is_unused(symbol)) {
+            if let Some(symbol) = binding
+                .symbol_id
+                .get()
+                .filter(|&symbol| self.scoping.as_ref().is_some_and(|scoping| !scoping.symbol_is_unused(symbol)))
+            {
                 self.declare(
                     Some(symbol),
                     Declaration { id: ident(name, pattern), doc: None, export: Export::No, kind },

@@ -96,6 +96,14 @@ impl Lowering<'_> {
     }
 
     pub(super) fn class(&mut self, node: &ast::Class<'_>) -> DeclarationKind {
+        // A field's value may be a constructor's parameter, and a class expression's name is local.
+        if node.is_expression()
+            || node.body.body.iter().any(
+                |element| matches!(element, ast::ClassElement::MethodDefinition(method) if method.value.body.is_some()),
+            )
+        {
+            self.bind_names();
+        }
         let mark = self.mentioned.len();
         let type_params = self.type_params(node.type_parameters.as_deref());
         let base = node

@@ -7,8 +7,11 @@ mod functions;
 mod members;
 mod types;
 
+use std::cell::Cell;
+
+use oxc_allocator::{Allocator, Dummy};
 use oxc_ast::ast;
-use oxc_semantic::{Scoping, SymbolId};
+use oxc_semantic::{Scoping, SemanticBuilder, SymbolId};
 use oxc_span::GetSpan;
 use rustc_hash::FxHashMap;
 
@@ -20,9 +23,14 @@ type Facts<'a> = Vec<(&'a str, Narrowing)>;
 
 struct Lowering<'a> {
     text: &'a str,
-    scoping: &'a Scoping,
+    /// The top-level statement being lowered, as a program of its own: no local name is visible outside its statement.
+    statement: Option<&'a ast::Program<'a>>,
+    /// Its scopes. Binding costs half as much as parsing, and plain declarations never need it.
+    scoping: Option<Scoping>,
     /// Each JSDoc comment with the offset of the token after it, in order.
     docs: Vec<(u32, Span)>,
+    /// Where the last search of `docs` ended; the next one is nearly always close by.
+    last_doc: Cell<usize>,
     module: Module,
     scope: ScopeId,
     locals: FxHashMap<SymbolId, LocalId>,
@@ -38,8 +46,8 @@ struct Lowering<'a> {
     depth: usize,
 }
 
-pub fn module(program: &ast::Program<'_>, scoping: &Scoping, is_declarations: bool) -> Module {
-    let mut lowering = Lowering::new(program.source_text, scoping);
+pub fn module<'o>(allocator: &'o Allocator, program: ast::Program<'o>, is_declarations: bool) -> Module {
+    let mut lowering = Lowering::new(program.source_text);
     for comment in &program.comments {
         let text = comment.span.source_text(program.source_text);
         if text.starts_with("/**") && text.len() > "/**/".len() {
@@ -50,14 +58,24 @@ pub fn module(program: &ast::Program<'_>, scoping: &Scoping, is_declarations: bo
         }
     }
     lowering.module.is_module = program.body.iter().any(declarations::makes_module);
-    lowering.block(&program.body, is_declarations);
+    let exports_all =
+        is_declarations && lowering.module.is_module && !program.body.iter().any(declarations::lists_exports);
+    for statement in program.body {
+        let alone = allocator.alloc(ast::Program::dummy(allocator));
+        (alone.source_type, alone.source_text) = (program.source_type, program.source_text);
+        alone.body.push(statement);
+        let alone = &*alone;
+        (lowering.statement, lowering.scoping) = (Some(alone), None);
+        lowering.locals.clear();
+        lowering.type_params.clear();
+        lowering.statements_in_scope(&alone.body, is_declarations, exports_all);
+    }
     lowering.module
 }
 
 /// A JSON file, as a module that assigns its value to `export =`.
 pub fn json_module(text: &str, value: &ast::Expression<'_>) -> Module {
-    let scoping = Scoping::default();
-    let mut lowering = Lowering::new(text, &scoping);
+    let mut lowering = Lowering::new(text);
     lowering.module.is_module = true;
     lowering.export_value(EXPORT_ASSIGNMENT, value);
     lowering.module
@@ -75,10 +93,10 @@ fn file_reference(directive: &str) -> Option<FileReference> {
 
 /// The offset of the first token from `offset` on. A later JSDoc comment counts as one: it takes the node for itself.
 fn next_token(text: &str, offset: u32) -> u32 {
-    let mut rest = text[offset as usize..].trim_start();
+    let mut rest = text[offset as usize..].trim_ascii_start();
     while rest.starts_with('/') && !rest.starts_with("/**") {
         let Some(end) = crate::sources::json::end_of_string_or_comment(rest.as_bytes(), 0) else { break };
-        rest = rest[end..].trim_start();
+        rest = rest[end..].trim_ascii_start();
     }
     (text.len() - rest.len()) as u32
 }
@@ -93,11 +111,13 @@ fn ident(name: &str, node: &impl GetSpan) -> Ident {
 }
 
 impl<'a> Lowering<'a> {
-    fn new(text: &'a str, scoping: &'a Scoping) -> Self {
+    fn new(text: &'a str) -> Self {
         Self {
             text,
-            scoping,
+            statement: None,
+            scoping: None,
             docs: Vec::new(),
+            last_doc: Cell::new(0),
             module: Module { scopes: vec![Scope::default()], ..Module::default() },
             scope: ScopeId::TOP,
             locals: FxHashMap::default(),
@@ -110,9 +130,24 @@ impl<'a> Lowering<'a> {
         }
     }
 
+    /// To be called before anything that declares a local name or a type parameter. No name before that can refer to one.
+    fn bind_names(&mut self) {
+        if self.scoping.is_none() {
+            self.scoping =
+                self.statement.map(|statement| SemanticBuilder::new().build(statement).semantic.into_scoping());
+        }
+    }
+
     fn doc_before(&self, node: &impl GetSpan) -> Option<Span> {
-        let found = self.docs.binary_search_by_key(&node.span().start, |(token, _)| *token);
-        found.ok().map(|index| self.docs[index].1)
+        const NEAR: usize = 16;
+        let (start, last) = (node.span().start, self.last_doc.get());
+        let from = Some(last.saturating_sub(NEAR))
+            .filter(|&from| self.docs.get(from).is_some_and(|(token, _)| *token <= start));
+        let to = Some(last + NEAR).filter(|&to| self.docs.get(to).is_some_and(|(token, _)| *token > start));
+        let (from, to) = (from.unwrap_or(0), to.unwrap_or(self.docs.len()));
+        let index = from + self.docs[from..to].partition_point(|(token, _)| *token < start);
+        self.last_doc.set(index);
+        self.docs.get(index).filter(|(token, _)| *token == start).map(|(_, doc)| *doc)
     }
 
     /// Runs `lower` one level deeper, unless that is past the limit.
@@ -133,9 +168,9 @@ impl<'a> Lowering<'a> {
 
     /// `None` for a name in a file, a namespace or an enum: those are looked up by name, because they merge.
     fn local_of(&mut self, symbol: Option<SymbolId>) -> Option<LocalId> {
-        let symbol = symbol?;
-        let flags = self.scoping.scope_flags(self.scoping.symbol_scope_id(symbol));
-        if flags.is_top() || flags.is_ts_module_block() || self.scoping.symbol_flags(symbol).is_enum_member() {
+        let (symbol, scoping) = symbol.zip(self.scoping.as_ref())?;
+        let flags = scoping.scope_flags(scoping.symbol_scope_id(symbol));
+        if flags.is_top() || flags.is_ts_module_block() || scoping.symbol_flags(symbol).is_enum_member() {
             return None;
         }
         if let Some(&local) = self.locals.get(&symbol) {
@@ -147,7 +182,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn symbol_of(&self, reference: &ast::IdentifierReference<'_>) -> Option<SymbolId> {
-        self.scoping.get_reference(reference.reference_id.get()?).symbol_id()
+        self.scoping.as_ref()?.get_reference(reference.reference_id.get()?).symbol_id()
     }
 
     fn head_of(&mut self, reference: &ast::IdentifierReference<'_>) -> Head {

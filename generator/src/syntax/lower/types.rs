@@ -169,7 +169,7 @@ impl Lowering<'_> {
     ) -> TypeKind {
         if let ast::TSTypeName::IdentifierReference(reference) = name
             && let Some(symbol) = self.symbol_of(reference)
-            && self.scoping.symbol_flags(symbol).is_type_parameter()
+            && self.scoping.as_ref().is_some_and(|scoping| scoping.symbol_flags(symbol).is_type_parameter())
         {
             let param = self.type_param_id(Some(symbol));
             return self.mention(param);
@@ -240,7 +240,7 @@ impl Lowering<'_> {
 
     fn mapped(&mut self, node: &ast::TSMappedType<'_>) -> TypeKind {
         let mark = self.mentioned.len();
-        let key = self.type_param_id(node.key.symbol_id.get());
+        let key = self.declared_type_param(&node.key);
         let declared = &mut self.module.type_params[key.0 as usize];
         (declared.name, declared.span) = (node.key.name.as_str().into(), span_of(&node.key));
         let keys = self.ty(&node.constraint);
@@ -262,6 +262,11 @@ impl Lowering<'_> {
         }))
     }
 
+    fn declared_type_param(&mut self, name: &ast::BindingIdentifier<'_>) -> TypeParamId {
+        self.bind_names();
+        self.type_param_id(name.symbol_id.get())
+    }
+
     /// Made at first sight, because a constraint may mention a parameter that is declared after it.
     fn type_param_id(&mut self, symbol: Option<SymbolId>) -> TypeParamId {
         let next = TypeParamId(self.module.type_params.len() as u32);
@@ -273,7 +278,7 @@ impl Lowering<'_> {
     }
 
     fn type_param(&mut self, node: &ast::TSTypeParameter<'_>, siblings: Box<[TypeParamId]>) -> TypeParamId {
-        let id = self.type_param_id(node.name.symbol_id.get());
+        let id = self.declared_type_param(&node.name);
         let constraint = node.constraint.as_ref().map(|constraint| self.ty(constraint));
         let default = node.default.as_ref().map(|default| self.ty(default));
         let declared = &mut self.module.type_params[id.0 as usize];
@@ -293,7 +298,7 @@ impl Lowering<'_> {
 
     pub(super) fn type_params(&mut self, list: Option<&ast::TSTypeParameterDeclaration<'_>>) -> Box<[TypeParamId]> {
         let params = list.map_or(&[][..], |list| &list.params);
-        let ids: Box<[_]> = params.iter().map(|param| self.type_param_id(param.name.symbol_id.get())).collect();
+        let ids: Box<[_]> = params.iter().map(|param| self.declared_type_param(&param.name)).collect();
         params.iter().map(|param| self.type_param(param, ids.clone())).collect()
     }
 }

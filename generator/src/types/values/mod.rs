@@ -194,7 +194,8 @@ impl<'a> Evaluator<'a> {
         if function.is_generator {
             return self.unsupported(Unsupported::Construct("the result of a generator"), function.at(function.span));
         }
-        let slot = self.intern(Type::ReturnSlot(function));
+        let this = function.syntax.this.as_ref().map(|this| (TypeId::THIS, self.on_demand(function.with(this), env)));
+        let (env, slot) = (self.bind(env, this), self.intern(Type::ReturnSlot(function)));
         let expected = self.bound(env, slot).and_then(Expected::of);
         let returned = |value: &'a Expr| {
             let ty = self.type_of(function.with(value), env, expected);
