@@ -32,6 +32,12 @@ enum Task {
     Differential(differential::Arguments),
     /// Time us beside the peers
     Bench(bench::Arguments),
+    #[command(hide = true)]
+    Measure {
+        program: String,
+        #[arg(allow_hyphen_values = true, trailing_var_arg = true)]
+        arguments: Vec<String>,
+    },
     /// Damage Vega-Lite's example charts, and count the reports that point at the damage
     Damage(damage::Arguments),
     /// Feed the example project's schemas to Ajv, a code generator and an OpenAPI validator
@@ -51,6 +57,7 @@ fn main() -> ExitCode {
         }
         Task::Differential(arguments) => differential::run(&arguments),
         Task::Bench(arguments) => bench::run(&arguments),
+        Task::Measure { program, arguments } => bench::measure::report(&program, &arguments),
         Task::Damage(arguments) => damage::run(&arguments),
         Task::Consumers => consumers::run(),
         Task::Docs => docs::run(),

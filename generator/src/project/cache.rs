@@ -52,7 +52,7 @@ pub fn answered(sources: &Sources, probes: FxHashSet<Probe>) -> Vec<(Probe, u64)
 impl Record {
     /// Why the outputs must be made again, if they must.
     pub fn staleness(&self, sources: &Sources) -> Option<String> {
-        let changed = self.inputs.iter().find(|(probe, answer)| sources.answer(probe) != *answer).map(|(probe, _)| {
+        let changed = self.inputs.iter().find(|(probe, answer)| !sources.confirms(probe, *answer)).map(|(probe, _)| {
             match probe.path() {
                 Some(path) if sources.kind(path).is_none() => format!("{} is gone", display_path(path)),
                 Some(path) if matches!(probe, Probe::Kind(_)) => format!("{} is new", display_path(path)),
@@ -62,7 +62,7 @@ impl Record {
         });
         changed.or_else(|| {
             let (path, _) =
-                self.outputs.iter().find(|(path, digest)| sources.answer(&Probe::Output(path.clone())) != *digest)?;
+                self.outputs.iter().find(|(path, digest)| !sources.confirms(&Probe::Output(path.clone()), *digest))?;
             Some(format!("{} was edited or deleted", display_path(path)))
         })
     }

@@ -5,6 +5,7 @@ use std::fs;
 use std::io::{self, Read};
 
 use camino::{Utf8Path, Utf8PathBuf};
+use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::diagnostics::limits::FILE_BYTES;
 
@@ -20,6 +21,10 @@ pub trait FileSystem {
     /// A schema may be larger than any input.
     fn read_output(&self, path: &Utf8Path) -> io::Result<Vec<u8>> {
         if self.kind(path) == Some(EntryKind::File) { fs::read(path) } else { Err(io::ErrorKind::NotFound.into()) }
+    }
+    /// The digest of a file's bytes, where it comes cheaper than the bytes themselves.
+    fn quick_digest(&self, _path: &Utf8Path) -> Option<u64> {
+        None
     }
     fn kind(&self, path: &Utf8Path) -> Option<EntryKind>;
     /// Empty where `folder` cannot be listed.
@@ -56,6 +61,18 @@ impl FileSystem for Disk {
     fn read(&self, path: &Utf8Path) -> io::Result<Vec<u8>> {
         let file = fs::File::open(path)?;
         Self::read_all(&file, file.metadata()?.len())
+    }
+
+    /// Fresh memory costs more than reading and hashing do, so the bytes pass through one small buffer.
+    fn quick_digest(&self, path: &Utf8Path) -> Option<u64> {
+        let mut file = fs::File::open(path).ok()?.take(FILE_BYTES + 1);
+        let (mut hasher, mut buffer) = (Xxh3Default::new(), [0; 1 << 16]);
+        loop {
+            match file.read(&mut buffer).ok()? {
+                0 => return (file.limit() > 0).then(|| hasher.digest()),
+                length => hasher.update(&buffer[..length]),
+            }
+        }
     }
 
     fn kind(&self, path: &Utf8Path) -> Option<EntryKind> {

@@ -67,6 +67,7 @@ type Memo<K, V> = RefCell<FxHashMap<K, V>>;
 pub struct Sources {
     file_system: Box<dyn FileSystem>,
     contents: Memo<String, Result<Input, Diagnostic>>,
+    quick_digests: Memo<String, Option<u64>>,
     outlines: Memo<String, Rc<Outline>>,
     kinds: Memo<String, Option<EntryKind>>,
     real_paths: Memo<String, Utf8PathBuf>,
@@ -90,6 +91,7 @@ impl Sources {
         Self {
             file_system: Box::new(file_system),
             contents: Memo::default(),
+            quick_digests: Memo::default(),
             outlines: Memo::default(),
             kinds: Memo::default(),
             real_paths: Memo::default(),
@@ -198,6 +200,17 @@ impl Sources {
             Probe::Matches(set) => digest_of(&self.matches(set)),
             Probe::Output(path) => self.read_output(path).map_or(0, |bytes| xxh3_64(&bytes)),
         }
+    }
+
+    /// Whether `probe` still has an earlier `answer`.
+    pub fn confirms(&self, probe: &Probe, answer: u64) -> bool {
+        let unread = match probe {
+            Probe::Content(path) if !self.contents.borrow().contains_key(path.as_str()) => Some(path),
+            Probe::Output(path) if self.is_file(path) => Some(path),
+            _ => None,
+        };
+        let digest = |path| memoized(&self.quick_digests, path, || self.file_system.quick_digest(path));
+        unread.and_then(|path| digest(path)) == Some(answer) || self.answer(probe) == answer
     }
 
     /// The questions asked since the last call.

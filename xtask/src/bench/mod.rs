@@ -2,7 +2,7 @@
 
 mod chart;
 mod daily;
-mod measure;
+pub mod measure;
 mod peers;
 mod scale;
 

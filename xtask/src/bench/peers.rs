@@ -109,11 +109,8 @@ pub fn run(binary: &Utf8Path, rounds: usize) -> Result<Vec<Measured>> {
         }
         let [peer, second_peer] =
             [peer_costs, second_costs].map(|costs| (!costs.is_empty()).then(|| measure::typical(&costs)));
-        results.push(Measured { name, ours: measure::typical(&our_costs), peer, second_peer, floor: 0.0 });
-    }
-    // Last, because a child's peak memory starts from this process's, which parsing raises.
-    for (result, (_, folder, flags)) in results.iter_mut().zip(&works) {
-        result.floor = floor(|| ours(folder, flags), folder)?;
+        let floor = floor(|| ours(folder, flags), folder)?;
+        results.push(Measured { name, ours: measure::typical(&our_costs), peer, second_peer, floor });
     }
     Ok(results)
 }
