@@ -230,7 +230,9 @@ impl Renderer<'_> {
                 if self.purpose == Purpose::Validation
                     && !(name == "$ref" && value.as_str().is_some_and(|target| target.starts_with('#'))) => {}
             _ if dialect == Dialect::Draft07 => add(name, value),
-            "deprecated" if dialect == Dialect::Draft04 => {}
+            // These refuse nothing, and a strict validator of draft 4 refuses them.
+            "deprecated" | "examples" | "readOnly" | "writeOnly" | "contentMediaType" | "contentEncoding"
+                if dialect == Dialect::Draft04 => {}
             "deprecated" => add(name, &(value != false).into()),
             "$id" if dialect == Dialect::Draft04 => add("id", value),
             "$id" if dialect.is_openapi() => {}
