@@ -259,9 +259,13 @@ impl Call<'_> {
 
     fn expand(&self, types: &[String], out: Option<&Utf8Path>, inputs: &Inputs) -> Result<(), Failure> {
         let sources = Sources::new(Disk);
-        let job = inputs.job(self.folder.clone(), types.to_vec(), Options::default());
-        let text =
-            Job { star_takes_functions: false, ..job }.expand(Workspace { sources: &sources, ..workspace() })?.text;
+        let expand =
+            |job| Job { star_takes_functions: false, ..job }.expand(Workspace { sources: &sources, ..workspace() });
+        let config = self.config_path(&sources);
+        let text = match !inputs.is_given() && (config.is_ok() || self.arguments.config.is_some()) {
+            true => Config::load(&sources, &config?)?.with_job_for(types, expand)?.text,
+            false => expand(inputs.job(self.folder.clone(), types.to_vec(), Options::default()))?.text,
+        };
         let Some(out) = out.map(|out| join(&self.folder, out)) else { return Ok(self.console.print(&[&text])?) };
         Ok(project::write_beside_inputs(&sources, &out, &text)?)
     }

@@ -52,14 +52,15 @@ pub fn answered(sources: &Sources, probes: FxHashSet<Probe>) -> Vec<(Probe, u64)
 impl Record {
     /// Why the outputs must be made again, if they must.
     pub fn staleness(&self, sources: &Sources) -> Option<String> {
-        let changed = self.inputs.iter().find(|(probe, answer)| !sources.confirms(probe, *answer)).map(|(probe, _)| {
-            match probe.path() {
+        let changed =
+            self.inputs.iter().find(|(probe, answer)| !sources.confirms(probe, *answer)).map(|(probe, _)| match probe
+                .path()
+            {
                 Some(path) if sources.kind(path).is_none() => format!("{} is gone", display_path(path)),
                 Some(path) if matches!(probe, Probe::Kind(_)) => format!("{} is new", display_path(path)),
                 Some(path) => format!("{} changed", display_path(path)),
                 None => "a glob or a tsconfig matches other files".to_owned(),
-            }
-        });
+            });
         changed.or_else(|| {
             let (path, _) =
                 self.outputs.iter().find(|(path, digest)| !sources.confirms(&Probe::Output(path.clone()), *digest))?;

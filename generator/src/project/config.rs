@@ -129,13 +129,21 @@ impl Config {
         workspace: Workspace<'_>,
         name: &str,
     ) -> Result<(Validator, Vec<Diagnostic>), Vec<Diagnostic>> {
-        let lists = |entry: &&Entry| entry.job.types.iter().any(|listed| listed.text == name);
+        self.with_job_for(&[name.to_owned()], |job| job.validator(workspace))
+    }
+
+    /// Does `work` for the first schema whose roots have the types. Those that list them are tried first.
+    pub fn with_job_for<T>(
+        &self,
+        names: &[String],
+        work: impl Fn(Job) -> Result<T, Vec<Diagnostic>>,
+    ) -> Result<T, Vec<Diagnostic>> {
+        let lists = |entry: &&Entry| entry.job.types.iter().any(|listed| names.contains(&listed.text));
         let (listing, others): (Vec<_>, Vec<_>) = self.entries.iter().partition(lists);
         let mut unknown = Vec::new();
         for entry in listing.into_iter().chain(others) {
-            match (Job { types: vec![name.to_owned().into()], own_overrides: BTreeMap::new(), ..entry.job.clone() })
-                .validator(workspace)
-            {
+            let types = names.iter().cloned().map(Into::into).collect();
+            match work(Job { types, own_overrides: BTreeMap::new(), ..entry.job.clone() }) {
                 Err(errors) if errors.iter().all(|error| error.kind() == Code::UnknownRoot) => unknown.extend(errors),
                 result => return result,
             }

@@ -12,6 +12,15 @@ pub(super) fn homomorphic_param(node: &MappedType) -> Option<TypeParamId> {
     }
 }
 
+/// The `T[K]` of a mapped type whose value is `T[K]["a"]["b"]`.
+fn projected_member<'a>(node: &Node<'a, MappedType>) -> Option<&'a TypeNode> {
+    let parts_of = |ty: &'a TypeNode| if let TypeKind::Indexed(parts) = &ty.kind { Some(&**parts) } else { None };
+    let is_key = |index: &TypeNode| matches!(index.kind, TypeKind::Parameter(id) if id == node.key);
+    std::iter::successors(node.syntax.value.as_ref(), |ty| Some(&parts_of(ty)?[0]))
+        .skip(1)
+        .find(|ty| parts_of(ty).is_some_and(|parts| is_key(&parts[1])))
+}
+
 impl<'a> Evaluator<'a> {
     pub(super) fn mapped(&mut self, node: Node<'a, MappedType>, env: Env) -> TypeId {
         let env = self.captured(env, node.file, &node.captures);
@@ -84,7 +93,15 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(super) fn mapped_value(&mut self, node: Node<'a, MappedType>, env: Env, strip_undefined: bool) -> TypeId {
-        let value = node.syntax.value.as_ref().map_or(TypeId::ANY, |value| self.eval(node.with(value), env));
+        let mut value = node.syntax.value.as_ref().map_or(TypeId::ANY, |value| self.eval(node.with(value), env));
+        // A package's `T[K]["output"]` stands for the member `T[K]`: it takes that comment, not the package's own.
+        if let Some(member) = projected_member(&node).filter(|_| !self.is_own_file(node.file)) {
+            let (mut docs, member) = (Vec::new(), self.eval(node.with(member), env));
+            self.without_docs(member, &mut docs);
+            value = self.without_docs(value, &mut docs);
+            docs.retain(|(doc, _)| self.is_own_file(doc.site.file));
+            value = self.with_docs(value, docs);
+        }
         if strip_undefined { self.without_undefined(value) } else { value }
     }
 

@@ -35,6 +35,12 @@ impl<'a> Builder<'_, 'a> {
         self.evaluator.program.locate(self.use_site()?)
     }
 
+    /// The inner workings of a package, which tell its user nothing.
+    fn is_package_helper(&mut self, symbol: SymbolId) -> bool {
+        let site = self.evaluator.program.declaration_site(symbol).filter(|_| !self.is_standard(symbol));
+        site.is_some_and(|site| !self.evaluator.is_own_file(site.file)) && self.evaluator.is_helper(symbol)
+    }
+
     /// Help lines: the chain of types from the root, and the override that would get past `culprit` or the last of them.
     pub(super) fn way_here(&mut self, culprit: Option<&str>) -> String {
         let mut visits: Vec<_> = self.ancestors().copied().collect();
@@ -42,7 +48,9 @@ impl<'a> Builder<'_, 'a> {
         let (mut steps, mut last_name) = (Vec::<String>::new(), None);
         let properties = visits.iter().skip(1).map(|visit| visit.property).chain([self.property.map(|(name, _)| name)]);
         for (visit, property) in visits.iter().zip(properties) {
-            if let Type::Named { symbol, .. } = self.evaluator.get(visit.ty) {
+            if let Type::Named { symbol, .. } = self.evaluator.get(visit.ty)
+                && !self.is_package_helper(symbol)
+            {
                 last_name = Some(self.evaluator.program.symbol(symbol).name)
                     .filter(|_| !self.is_standard(symbol))
                     .or(last_name);
