@@ -97,6 +97,18 @@ fn types_that_never_end_are_refused() {
 }
 
 #[test]
+fn a_flood_of_errors_is_cut_short() {
+    for member in ["| Missing", "| other.Missing", "| Record<1>", "| Record<boolean, 1>"] {
+        let source = format!("import * as other from './main'; export type Root = {};", member.repeat(40_000));
+        let sandbox = Sandbox::new([("main.ts", source.as_str())]);
+        for command in ["", "expand"] {
+            let run = capped(&sandbox, &format!("{command} -p main.ts -t Root")).expect(1, &["error["]);
+            assert!(run.stderr.matches("error[").count() <= 201, "{command} {member}");
+        }
+    }
+}
+
+#[test]
 fn huge_and_endless_files_are_refused() {
     let aliases = lines(30, |level| format!("a{}: &a{0} [*a{level}, *a{level}, *a{level}]", level + 1));
     let sandbox = Sandbox::new([

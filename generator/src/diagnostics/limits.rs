@@ -27,6 +27,8 @@ pub const STRING_BYTES: usize = 1_000_000;
 /// Units of work for one root type: about one for each type made, member listed or pair compared. Every two
 /// bytes of source that have been parsed add one.
 pub const WORK: u64 = 3_000_000;
+/// Errors in the sources of one schema, at which the search for more stops.
+pub const SOURCE_ERRORS: usize = 200;
 /// Reports shown for one data file; the rest are counted.
 pub const REPORTS_PER_FILE: usize = 10;
 /// The stack of a thread that parses or evaluates. Only the pages that it touches take memory.

@@ -34,6 +34,10 @@ impl Diagnostic {
         Self(Box::new(Details { code, message: message.into(), labels: Vec::new(), help: None }))
     }
 
+    pub(crate) fn too_many_errors() -> Self {
+        Self::new(Code::Limit, format!("stopped at the limit of {} errors", limits::SOURCE_ERRORS))
+    }
+
     /// Adds a place. The first one is the diagnostic's own.
     pub(crate) fn at(mut self, location: impl Into<Option<Location>>, label: impl Into<String>) -> Self {
         self.0.labels.extend(location.into().map(|location| (location, label.into())));

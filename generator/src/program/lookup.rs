@@ -3,6 +3,7 @@
 use memchr::memmem;
 
 use super::{Fault, FileId, Node, Program, Symbol, SymbolId, Tier};
+use crate::diagnostics::limits::SOURCE_ERRORS;
 use crate::diagnostics::{Code, did_you_mean};
 use crate::syntax::{DeclarationKind, EXPORT_ASSIGNMENT, Export, Head, Ident, Imported, LocalId, Path, ScopeId};
 
@@ -345,20 +346,28 @@ impl<'a> Program<'a> {
         Ok(names.into_iter().collect())
     }
 
-    fn unknown_name(&self, path: Node<'a, Path>, meaning: Meaning) -> Fault {
-        let name = path.first.name.as_str();
+    /// A hint costs a search through every name, so those that no report will show get none.
+    fn deserves_hint(&mut self) -> bool {
+        self.names_missed += 1;
+        self.names_missed <= SOURCE_ERRORS
+    }
+
+    fn unknown_name(&mut self, path: Node<'a, Path>, meaning: Meaning) -> Fault {
+        let (name, site) = (path.first.name.as_str(), path.at(path.first.span));
+        let missing = Fault::new(Code::UnknownName, format!("cannot find the {} `{name}`", meaning.noun()), site);
+        if !self.deserves_hint() {
+            return missing;
+        }
         let scope = if let Head::Scope(scope) = path.head { scope } else { ScopeId::TOP };
         let globals = &self.symbol(self.file(super::globals::PRELUDE).scopes[0].1).exports;
         let known = || self.visible(path.file, scope).chain([globals]).flat_map(|table| table.keys().copied());
-        let site = path.at(path.first.span);
         if matches!(path.head, Head::Import) || known().any(|other| other == name) {
             let help = (meaning == Meaning::Type).then(|| format!("for the type of a value, write `typeof {name}`"));
             return Fault::new(Code::UnknownName, format!("`{name}` is not a {}", meaning.noun()), site)
                 .with_help(help);
         }
         let advice = "import it; a global is found in the tsconfig's files, in `@types`, or in the `lib` of an installed `typescript`";
-        Fault::new(Code::UnknownName, format!("cannot find the {} `{name}`", meaning.noun()), site)
-            .with_help(did_you_mean(name, known()).unwrap_or_else(|| advice.to_owned()))
+        missing.with_help(did_you_mean(name, known()).unwrap_or_else(|| advice.to_owned()))
     }
 
     fn not_exported(&mut self, owner: SymbolId, name: Node<'a, Ident>, meaning: Meaning) -> Fault {
@@ -371,6 +380,6 @@ impl<'a> Program<'a> {
             format!("{owner_name} exports no {} `{}`", meaning.noun(), name.name),
             name.at(name.span),
         )
-        .with_help(did_you_mean(&name.name, self.export_names(owner).unwrap_or_default()))
+        .with_help(self.deserves_hint().then(|| did_you_mean(&name.name, self.export_names(owner).ok()?)).flatten())
     }
 }

@@ -252,7 +252,7 @@ impl Job {
             let mut faults: Vec<_> =
                 errors.into_iter().filter_map(|error| Some(evaluator.fault(error)?.0.clone())).collect();
             faults.extend(evaluator.check_arguments());
-            (expansion, faults.iter().flat_map(|fault| evaluator.diagnostics(fault)).collect())
+            (expansion, evaluator.first_diagnostics(&faults))
         });
         expanded.map(|(expansion, _)| expansion)
     }

@@ -30,7 +30,7 @@ mod values;
 
 use rustc_hash::FxHashMap;
 
-use crate::diagnostics::limits::{EVALUATION_DEPTH, WORK};
+use crate::diagnostics::limits::{EVALUATION_DEPTH, SOURCE_ERRORS, WORK};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::program::{Fault, Node, Program, Root, Site};
 use crate::syntax::{Call, Reference, Unsupported};
@@ -177,6 +177,17 @@ impl<'a> Evaluator<'a> {
     /// Whether `ty` is an error that looking further into the type would only meet again.
     pub fn is_dead_end(&self, ty: TypeId) -> bool {
         matches!(self.fault(ty), Some((Fault::At { code: Code::Circular | Code::Limit, .. }, _)))
+    }
+
+    pub fn first_diagnostics(&self, faults: &[Fault]) -> Vec<Diagnostic> {
+        let mut distinct = indexmap::IndexSet::new();
+        for diagnostic in faults.iter().flat_map(|fault| self.diagnostics(fault)) {
+            if distinct.insert(diagnostic) && distinct.len() == SOURCE_ERRORS {
+                distinct.insert(Diagnostic::too_many_errors());
+                break;
+            }
+        }
+        distinct.into_iter().collect()
     }
 
     pub fn diagnostics(&self, fault: &Fault) -> Vec<Diagnostic> {

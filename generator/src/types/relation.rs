@@ -405,11 +405,7 @@ impl<'a> Evaluator<'a> {
 
     fn fits_index(&mut self, source: TypeId, index: &Index, wanted: &Members<'a>) -> bool {
         let takes_strings = wanted.indexes.iter().any(|other| self.resolve(other.key) == TypeId::STRING);
-        if takes_strings
-            && self.primitive_of(source).is_none()
-            && source != TypeId::OBJECT
-            && self.resolve(index.value) == TypeId::ANY
-        {
+        if takes_strings && self.primitive_of(source).is_none() && self.resolve(index.value) == TypeId::ANY {
             return true;
         }
         let offered = self.members(source);

@@ -1,7 +1,7 @@
 //! Reports of what cannot be turned into a schema, with the way there from the root.
 
 use super::*;
-use crate::diagnostics::limits::{ARGUMENT_DEPTH, INSTANCES_ON_A_PATH};
+use crate::diagnostics::limits::{ARGUMENT_DEPTH, INSTANCES_ON_A_PATH, SOURCE_ERRORS};
 use crate::diagnostics::{Code, Location};
 use crate::program::Fault;
 use crate::syntax::is_identifier;
@@ -74,6 +74,9 @@ impl<'a> Builder<'_, 'a> {
     }
 
     pub(super) fn report(&mut self, error: TypeId) {
+        if self.errors >= SOURCE_ERRORS {
+            return;
+        }
         let Some((fault, name)) = self.evaluator.fault(error).filter(|_| self.reported.insert(error)) else { return };
         for diagnostic in self.evaluator.diagnostics(fault) {
             // One missing import is one report, however many types need it.
@@ -85,6 +88,11 @@ impl<'a> Builder<'_, 'a> {
             self.is_stopped |= diagnostic.kind() == Code::Limit;
             let help = (diagnostic.kind() != Code::Syntax).then(|| self.way_here(name)).filter(|help| !help.is_empty());
             self.diagnostics.insert(diagnostic.with_help(help));
+            self.errors += 1;
+        }
+        if self.errors >= SOURCE_ERRORS {
+            self.is_stopped = true;
+            self.diagnostics.insert(Diagnostic::too_many_errors());
         }
     }
 

@@ -54,6 +54,7 @@ pub struct Builder<'b, 'a> {
     reported: FxHashSet<TypeId>,
     used_overrides: FxHashSet<&'b str>,
     diagnostics: IndexSet<Diagnostic>,
+    errors: usize,
     /// A limit was reached; going on would only reach it again.
     is_stopped: bool,
 }
@@ -76,6 +77,7 @@ impl<'b, 'a> Builder<'b, 'a> {
             reported: FxHashSet::default(),
             used_overrides: FxHashSet::default(),
             diagnostics: IndexSet::new(),
+            errors: 0,
             is_stopped: false,
         }
     }
@@ -103,8 +105,9 @@ impl<'b, 'a> Builder<'b, 'a> {
 
     /// The graph, all that was reported, and the overrides that matched no type.
     pub fn finish(mut self) -> (Graph, Vec<Diagnostic>, Vec<String>) {
-        for fault in if self.is_stopped { Vec::new() } else { self.evaluator.check_arguments() } {
-            self.diagnostics.extend(self.evaluator.diagnostics(&fault));
+        if !self.is_stopped {
+            let faults = self.evaluator.check_arguments();
+            self.diagnostics.extend(self.evaluator.first_diagnostics(&faults));
         }
         self.graph.sources = self.evaluator.program.all_sources();
         let unused = self.options.overrides.keys().filter(|name| !self.used_overrides.contains(name.as_str()));
