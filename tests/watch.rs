@@ -88,7 +88,8 @@ fn survives_the_ways_that_files_change(arguments: &[&str]) {
     (0..500).for_each(|number| sandbox.write("lib/part.ts", part(&format!("burst{number}"))));
     watched.wait_for_output("burst499");
 
-    fs::remove_dir_all(sandbox.path.join("out")).unwrap();
+    // Removing the folder file by file would race with the watcher, which puts the schema back.
+    watched.rename("out", "gone");
     watched.wait_for_output("burst499");
     sandbox.write("samples/new/deep/b.json", "{ \"prat\": 1 }");
     watched.wait_for_line("did you mean `part`?");
