@@ -12,13 +12,19 @@ pub(super) fn homomorphic_param(node: &MappedType) -> Option<TypeParamId> {
     }
 }
 
+/// Whether `ty` is a `T[K]`, with the mapped type's own key as `K`.
+fn is_member_at_key(node: &MappedType, ty: &TypeNode) -> bool {
+    matches!(&ty.kind, TypeKind::Indexed(parts) if matches!(parts[1].kind, TypeKind::Parameter(id) if id == node.key))
+}
+
 /// The `T[K]` of a mapped type whose value is `T[K]["a"]["b"]`.
-fn projected_member<'a>(node: &Node<'a, MappedType>) -> Option<&'a TypeNode> {
-    let parts_of = |ty: &'a TypeNode| if let TypeKind::Indexed(parts) = &ty.kind { Some(&**parts) } else { None };
-    let is_key = |index: &TypeNode| matches!(index.kind, TypeKind::Parameter(id) if id == node.key);
-    std::iter::successors(node.syntax.value.as_ref(), |ty| Some(&parts_of(ty)?[0]))
-        .skip(1)
-        .find(|ty| parts_of(ty).is_some_and(|parts| is_key(&parts[1])))
+fn projected_member(node: &MappedType) -> Option<&TypeNode> {
+    std::iter::successors(node.value.as_ref(), |ty| match &ty.kind {
+        TypeKind::Indexed(parts) => Some(&parts[0]),
+        _ => None,
+    })
+    .skip(1)
+    .find(|ty| is_member_at_key(node, ty))
 }
 
 impl<'a> Evaluator<'a> {
@@ -95,7 +101,7 @@ impl<'a> Evaluator<'a> {
     pub(super) fn mapped_value(&mut self, node: Node<'a, MappedType>, env: Env, strip_undefined: bool) -> TypeId {
         let mut value = node.syntax.value.as_ref().map_or(TypeId::ANY, |value| self.eval(node.with(value), env));
         // A package's `T[K]["output"]` stands for the member `T[K]`: it takes that comment, not the package's own.
-        if let Some(member) = projected_member(&node).filter(|_| !self.is_own_file(node.file)) {
+        if let Some(member) = projected_member(node.syntax).filter(|_| !self.is_own_file(node.file)) {
             let (mut docs, member) = (Vec::new(), self.eval(node.with(member), env));
             self.without_docs(member, &mut docs);
             value = self.without_docs(value, &mut docs);
@@ -188,9 +194,7 @@ impl<'a> Evaluator<'a> {
                 return;
             }
             // A copy of a method is a method. An accessor stays out of the data only if it is not asked for by name.
-            let is_key = |index: &TypeNode| matches!(index.kind, TypeKind::Parameter(id) if id == node.key);
-            let is_copy =
-                matches!(&node.value, Some(TypeNode { kind: TypeKind::Indexed(parts), .. }) if is_key(&parts[1]));
+            let is_copy = node.value.as_ref().is_some_and(|value| is_member_at_key(&node, value));
             let is_kept = |kind: &PropertyKind| {
                 is_copy && (*kind == PropertyKind::Method || matches!(node.keys.kind, TypeKind::Keyof(_)))
             };
