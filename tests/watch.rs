@@ -88,6 +88,8 @@ fn survives_the_ways_that_files_change(arguments: &[&str]) {
     (0..500).for_each(|number| sandbox.write("lib/part.ts", part(&format!("burst{number}"))));
     watched.wait_for_output("burst499");
 
+    fs::remove_file(sandbox.path.join("out/root.json")).unwrap();
+    watched.wait_for_output("burst499");
     // Removing the folder file by file would race with the watcher, which puts the schema back.
     watched.rename("out", "gone");
     watched.wait_for_output("burst499");
