@@ -12,7 +12,10 @@ fn read(path: &str) -> String {
 fn each_stage_uses_only_those_before_it() {
     let library = read("generator/src/lib.rs");
     let stages: Vec<_> = library.lines().filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';')).collect();
-    assert_eq!(stages, ["diagnostics", "sources", "syntax", "program", "types", "schema", "samples", "project", "cli"]);
+    assert_eq!(
+        stages,
+        ["diagnostics", "sources", "syntax", "program", "types", "schema", "samples", "project", "library", "cli"]
+    );
     for (index, stage) in stages.iter().enumerate() {
         for path in files_under(&repository().join("generator/src").join(stage)) {
             let text = fs::read_to_string(&path).unwrap();

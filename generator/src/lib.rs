@@ -62,11 +62,13 @@ mod samples;
 
 mod project;
 
+mod library;
+
 mod cli;
 
 pub use cli::run_command;
 pub use diagnostics::{Diagnostic, Error, Location};
-pub use project::{Generated, Generator, Project, build_script};
+pub use library::{Generated, Generator, Project, build_script};
 pub use samples::Validator;
 pub use schema::{Dialect, Expose, Functions, JsDoc, Layout, Options, Parameter, TypeInfo, TypeKind};
 pub use types::expand::{Expansion, Member};

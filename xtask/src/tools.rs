@@ -34,10 +34,23 @@ pub fn scratch() -> Result<(tempfile::TempDir, Utf8PathBuf)> {
     Ok((folder, path))
 }
 
-/// The release build of the command.
+/// The command, built with optimisation if this program was.
 pub fn binary() -> Result<Utf8PathBuf> {
-    let build =
-        ["build", "--quiet", "--release", "--bin", "gen-schemas", "--message-format", "json-render-diagnostics"];
+    built(if cfg!(debug_assertions) { "dev" } else { "release" })
+}
+
+/// The command, built under one of the workspace's profiles.
+pub fn built(profile: &str) -> Result<Utf8PathBuf> {
+    let build = [
+        "build",
+        "--quiet",
+        "--profile",
+        profile,
+        "--bin",
+        "gen-schemas",
+        "--message-format",
+        "json-render-diagnostics",
+    ];
     let messages = output(Command::new(env!("CARGO")).args(build).current_dir(root()))?;
     let executable = |line| Some(serde_json::from_str::<serde_json::Value>(line).ok()?["executable"].as_str()?.into());
     messages.lines().rev().find_map(executable).context("cargo built no executable")

@@ -1,33 +1,20 @@
 //! From `schemas.toml` to files: config, cache, writing, checking and watching. This is the only stage that writes.
 
-mod api;
-mod cache;
 mod config;
-mod depfile;
 mod git;
-mod hook;
-mod init;
 mod job;
-mod outputs;
 mod round;
-mod sample_sets;
-mod settings;
 mod watch;
 mod write;
 
 use camino::Utf8PathBuf;
 
 use crate::diagnostics::{Code, Diagnostic};
-pub use api::{Generated, Generator, Project, build_script};
-pub use config::{Config, Entry, Placed, find_config};
-pub use depfile::write_depfile;
-pub use git::Index;
-pub use hook::{install_hook, shell_quoted};
-pub use init::init;
+pub use config::{Config, Entry, Placed, config_reference, config_schema, find_config, init};
+pub use git::{Index, install_hook, shell_quoted};
 pub use job::{Job, Workspace};
-pub use outputs::{make_one, write_beside_inputs};
-pub use round::{Outcome, RoundOptions, Session};
-pub use settings::{config_reference, config_schema};
+pub use round::outputs::{self, make_one, write_beside_inputs};
+pub use round::{Outcome, RoundOptions, Session, write_depfile};
 pub use watch::watch;
 pub use write::write_files;
 

@@ -6,9 +6,9 @@ use camino::{Utf8Path, Utf8PathBuf};
 use schemars::Schema;
 use schemars::transform::Transform;
 
-use super::outputs::{self, Output, Transforms};
-use super::{Config, Job, Outcome, RoundOptions, Session, Workspace, current_folder, find_config};
 use crate::diagnostics::{Diagnostic, Error, MessageFormat, Style, on_large_stack, render};
+use crate::project::outputs::{self, Output, Transforms};
+use crate::project::{Config, Job, Outcome, RoundOptions, Session, Workspace, current_folder, find_config};
 use crate::samples::Validator;
 use crate::schema::{Hook, Options, TypeInfo};
 use crate::sources::{Disk, Memory, Sources, join};

@@ -1,14 +1,17 @@
 //! git's index as a file system. What git does not track comes from the disk.
 
-use std::cell::RefCell;
+mod hook;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::process::{Child, ChildStdout, Command, Stdio};
+use std::sync::{Mutex, PoisonError};
 
 use camino::{Utf8Path, Utf8PathBuf};
 
 use crate::diagnostics::{Code, Diagnostic};
 use crate::sources::{Disk, EntryKind, FileSystem};
+pub use hook::{install_hook, shell_quoted};
 
 fn git(folder: &Utf8Path) -> Command {
     let mut command = Command::new("git");
@@ -45,7 +48,7 @@ pub struct Index {
     blobs: BTreeMap<Utf8PathBuf, String>,
     /// Staged for removal, though they may still be on the disk.
     removed: BTreeSet<Utf8PathBuf>,
-    reader: RefCell<(Child, BufReader<ChildStdout>)>,
+    reader: Mutex<(Child, BufReader<ChildStdout>)>,
 }
 
 impl Index {
@@ -61,11 +64,11 @@ impl Index {
         let spawned = git(&top).args(["cat-file", "--batch"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn();
         let mut child = spawned.map_err(|error| cannot_run(&error))?;
         let output = child.stdout.take().ok_or_else(|| cannot_run(&io::ErrorKind::BrokenPipe.into()))?;
-        Ok(Self { top, blobs, removed, reader: RefCell::new((child, BufReader::new(output))) })
+        Ok(Self { top, blobs, removed, reader: Mutex::new((child, BufReader::new(output))) })
     }
 
     fn read_blob(&self, name: &str) -> io::Result<Vec<u8>> {
-        let (child, output) = &mut *self.reader.borrow_mut();
+        let (child, output) = &mut *self.reader.lock().unwrap_or_else(PoisonError::into_inner);
         child.stdin.as_mut().ok_or(io::ErrorKind::BrokenPipe)?.write_all(format!("{name}\n").as_bytes())?;
         let mut header = String::new();
         output.read_line(&mut header)?;
@@ -94,7 +97,7 @@ impl Index {
 impl Drop for Index {
     fn drop(&mut self) {
         // Waiting closes its input, which ends it.
-        let _ = self.reader.get_mut().0.wait();
+        let _ = self.reader.get_mut().unwrap_or_else(PoisonError::into_inner).0.wait();
     }
 }
 

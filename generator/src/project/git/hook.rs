@@ -2,8 +2,8 @@
 
 use camino::{Utf8Path, Utf8PathBuf};
 
-use super::{git, write_files};
 use crate::diagnostics::{Code, Diagnostic, display_path, relative_path};
+use crate::project::{git, write_files};
 use crate::sources::folder_of;
 
 const MARK: &str = "# Installed by `gen-schemas install-hook`. Delete the file to remove it.";

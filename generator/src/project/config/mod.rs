@@ -1,5 +1,8 @@
 //! Reads `schemas.toml`, reporting every fault at its line.
 
+mod init;
+mod settings;
+
 use std::collections::BTreeMap;
 use std::ops::Range;
 
@@ -10,10 +13,12 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::job::{Job, Workspace};
-use super::settings::{Settings, keys};
 use crate::diagnostics::{Code, Diagnostic, Location, SourceText, Span, did_you_mean, display_path};
 use crate::samples::Validator;
 use crate::sources::{Sources, folder_of, join, json};
+pub use init::init;
+use settings::{Settings, keys};
+pub use settings::{config_reference, config_schema};
 
 pub const CONFIG_NAME: &str = "schemas.toml";
 pub const TYPE_PLACEHOLDER: &str = "{type}";

@@ -4,10 +4,10 @@ use std::cmp::Reverse;
 
 use camino::{Utf8Path, Utf8PathBuf};
 
-use super::config::CONFIG_NAME;
-use super::outputs::is_file_name;
-use super::{Job, Workspace, write_files};
+use super::CONFIG_NAME;
 use crate::diagnostics::{Code, Diagnostic, relative_path};
+use crate::project::outputs::is_file_name;
+use crate::project::{Job, Workspace, write_files};
 use crate::sources::{Disk, FileSet, Sources};
 use crate::syntax::ParseCache;
 use crate::types::quoted;

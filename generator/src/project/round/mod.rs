@@ -1,18 +1,24 @@
 //! One pass over a config: make what is out of date, check the samples, then write or compare.
 
+mod cache;
+mod depfile;
+pub mod outputs;
+mod sample_sets;
+
 use camino::{Utf8Path, Utf8PathBuf};
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::cache::{Cache, Record, answered};
 use super::job::{Built, Workspace};
-use super::outputs::{self, Transforms};
-use super::{Config, Entry, sample_sets, write_files};
+use super::{Config, Entry, write_files};
 use crate::diagnostics::{Diagnostic, display_path};
 use crate::schema::Hook;
 use crate::sources::{Probe, Sources, digest_of};
 use crate::syntax::ParseCache;
+use cache::{Cache, Record, answered};
+pub use depfile::write_depfile;
+use outputs::Transforms;
 
 #[derive(Default)]
 pub struct RoundOptions<'o> {
@@ -235,7 +241,7 @@ impl Round<'_> {
             Some(command) => {
                 let cure = |path| {
                     if self.options.is_staged {
-                        format!("{command} && git add {}", super::hook::shell_quoted(&display_path(path)))
+                        format!("{command} && git add {}", super::shell_quoted(&display_path(path)))
                     } else {
                         command.clone()
                     }

@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::config::TYPE_PLACEHOLDER;
-use super::job::Built;
 use super::outputs::is_file_name;
-use super::{Entry, Placed};
 use crate::diagnostics::{Code, Diagnostic, display_path};
+use crate::project::config::TYPE_PLACEHOLDER;
+use crate::project::job::Built;
+use crate::project::{Entry, Placed};
 use crate::samples::DataFormat;
 use crate::sources::{FileSet, Input, Sources, digest_of, join};
 

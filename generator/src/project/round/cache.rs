@@ -8,8 +8,8 @@ use camino::{Utf8Path, Utf8PathBuf};
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
-use super::write_files;
 use crate::diagnostics::{Diagnostic, display_path};
+use crate::project::write_files;
 use crate::sources::{Probe, Sources, digest_of, folder_of};
 
 const FOLDER: &str = ".gen-schemas-cache";

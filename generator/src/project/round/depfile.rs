@@ -2,8 +2,9 @@
 
 use camino::Utf8Path;
 
-use super::{Outcome, write_files};
+use super::Outcome;
 use crate::diagnostics::{Diagnostic, display_path};
+use crate::project::write_files;
 
 impl Outcome {
     /// The files that were read, and the folders in which a new file would matter.

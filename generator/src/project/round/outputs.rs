@@ -7,10 +7,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use schemars::Schema;
 use schemars::transform::Transform;
 
-use super::Entry;
-use super::config::TYPE_PLACEHOLDER;
-use super::job::Built;
 use crate::diagnostics::{Code, Diagnostic, Location, abbreviate, count, display_path};
+use crate::project::Entry;
+use crate::project::config::TYPE_PLACEHOLDER;
+use crate::project::job::Built;
 use crate::schema::{NodeId, Options, to_text};
 use crate::sources::{Probe, Sources, folder_of, join};
 
@@ -121,7 +121,9 @@ pub fn clashes<'p>(
 pub fn write_beside_inputs(sources: &Sources, path: &Utf8Path, text: &str) -> Result<(), Diagnostic> {
     let probes = sources.take_probes();
     let inputs = probes.iter().filter(|probe| matches!(probe, Probe::Content(_))).filter_map(Probe::path).collect();
-    clashes(sources, [(path, &None)].into_iter(), &inputs).pop().map_or_else(|| super::write_files([(path, text)]), Err)
+    clashes(sources, [(path, &None)].into_iter(), &inputs)
+        .pop()
+        .map_or_else(|| crate::project::write_files([(path, text)]), Err)
 }
 
 /// The report of `--check` for one file. `fix` is what to run.
