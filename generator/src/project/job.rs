@@ -13,7 +13,8 @@ use crate::diagnostics::{Code, Diagnostic, Location, catching_bugs, did_you_mean
 use crate::program::{Arena, Program, Root, Setup};
 use crate::samples::{Validator, check_examples, check_meta_schema};
 use crate::schema::{
-    Builder, Document, Expose, Functions, Graph, Hook, JsDoc, NodeId, Options, Purpose, render, render_text,
+    Builder, Document, Expose, Functions, Graph, Hook, JsDoc, NodeId, Options, Purpose, has_tag, is_hidden, render,
+    render_text,
 };
 use crate::sources::{FileSet, Resolver, Sources, folder_of, is_in_package, is_typescript, join};
 use crate::syntax::ParseCache;
@@ -141,13 +142,15 @@ impl Job {
         for wanted in &self.types {
             let (found, faults) = if wanted.text == "*" {
                 let with_functions = self.star_takes_functions && self.options.functions == Functions::Comment;
-                let (mut all, faults) = evaluator.program.all_roots(self.options.expose == Expose::All, with_functions);
+                let (mut all, faults) = evaluator.all_roots(self.options.expose == Expose::All, with_functions);
                 let skipped = if self.options.js_doc == JsDoc::None || self.options.expose == Expose::All {
                     &["hidden"][..]
                 } else {
                     &["hidden", "internal"]
                 };
-                all.retain(|root| !skipped.iter().any(|tag| evaluator.has_tag(evaluator.symbol_doc(root.symbol), tag)));
+                all.retain(|root| {
+                    !skipped.iter().any(|tag| has_tag(evaluator, evaluator.symbol_doc(root.symbol), tag))
+                });
                 if all.is_empty() && faults.is_empty() && !self.star_takes_functions {
                     errors.push(
                         Diagnostic::new(Code::UnknownRoot, "the root files export no type without type parameters")
@@ -157,7 +160,6 @@ impl Job {
                 (all, faults)
             } else {
                 evaluator
-                    .program
                     .find_root(&wanted.text)
                     .map_or_else(|fault| (Vec::new(), vec![fault]), |root| (vec![root], Vec::new()))
             };
@@ -192,16 +194,16 @@ impl Job {
             || loop {
                 let arena = Arena::default();
                 let mut evaluator =
-                    Evaluator::new(Program::new(&arena, &setup, &Vec::from_iter(early.iter().cloned())));
+                    Evaluator::new(Program::new(&arena, &setup, &Vec::from_iter(early.iter().cloned())), is_hidden);
                 let mut errors = Vec::new();
                 let roots = self.find_roots(&mut evaluator, &mut errors);
                 let (result, more) = work(&mut evaluator, &roots, &in_hand);
                 let known = early.len();
-                early.extend(evaluator.program.late_files().iter().cloned());
+                early.extend(evaluator.late_files().iter().cloned());
                 if early.len() == known {
                     break (
                         result,
-                        evaluator.program.errors.drain(..).chain(errors).chain(more).collect::<IndexSet<_>>(),
+                        evaluator.take_loose_reports().into_iter().chain(errors).chain(more).collect::<IndexSet<_>>(),
                     );
                 }
             },

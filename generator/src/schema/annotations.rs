@@ -5,10 +5,10 @@ use serde_json::Value;
 use super::graph::{Annotations, Keyword};
 use super::{JsDoc, Options};
 use crate::diagnostics::{Code, Diagnostic, abbreviate};
-use crate::program::{Program, Site};
+use crate::program::Site;
 use crate::sources::json::{number, too_deep_at};
 use crate::syntax::jsdoc::{self, Tag};
-use crate::types::Doc;
+use crate::types::{Doc, Evaluator};
 
 /// What a tag's value must be.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -124,7 +124,7 @@ fn spread_links(text: String) -> String {
 }
 
 pub struct Reader<'r, 'a> {
-    pub program: &'r Program<'a>,
+    pub evaluator: &'r Evaluator<'a>,
     pub options: &'r Options,
     pub warnings: Vec<Diagnostic>,
     /// A tag holds a schema, or is one of the user's own.
@@ -137,7 +137,7 @@ impl Reader<'_, '_> {
     pub fn read(&mut self, doc: Doc<'_>) -> Annotations {
         let (mut description, mut tags) = (String::new(), Vec::<(Tag<'_>, Site)>::new());
         for Doc { site, is_inherited, .. } in doc.chain() {
-            let parsed = jsdoc::parse(&self.program.source(site.file).text, site.span);
+            let parsed = jsdoc::parse(&self.evaluator.source(site.file).text, site.span);
             if description.is_empty() {
                 description = parsed.description;
             } else if !is_inherited && !parsed.description.is_empty() && parsed.description != description {
@@ -189,7 +189,7 @@ impl Reader<'_, '_> {
             markdown.into_iter().for_each(|markdown| add("markdownDescription", markdown.into(), site));
         }
         if self.options.full_description && !doc.is_inherited {
-            add("fullDescription", jsdoc::full_text(&self.program.source(site.file).text, site.span).into(), site);
+            add("fullDescription", jsdoc::full_text(&self.evaluator.source(site.file).text, site.span).into(), site);
         }
         let named = |name| tags.iter().filter(move |(tag, _)| tag.name == name);
         // An `@example` that is not JSON is a code sample, and no business of the schema's.
@@ -223,7 +223,7 @@ impl Reader<'_, '_> {
                         abbreviate(&tag.text.replace('\n', " "), 60)
                     ),
                 )
-                .at(self.program.locate(site), "left out of the schema")
+                .at(self.evaluator.locate(site), "left out of the schema")
                 .with_help(
                     tag.text
                         .contains('\n')
@@ -256,7 +256,7 @@ impl Reader<'_, '_> {
                         low.name, low.value, high.name, high.value
                     );
                     let [low, high] =
-                        [low, high].map(|keyword| keyword.site.and_then(|site| self.program.locate(site)));
+                        [low, high].map(|keyword| keyword.site.and_then(|site| self.evaluator.locate(site)));
                     self.warnings.push(
                         Diagnostic::new(Code::EmptyRange, message)
                             .at(low, "the lower bound")

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
+use super::conventions::Spelling;
 use crate::diagnostics::{Location, SourceText};
 use crate::program::Site;
-use crate::types::Spelling;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct NodeId(pub(super) u32);

@@ -61,9 +61,7 @@ impl TypeInfo {
     pub(super) fn of(evaluator: &mut Evaluator<'_>, ty: TypeId) -> Self {
         let symbol = if let Type::Named { symbol, .. } = evaluator.get(ty) { Some(symbol) } else { None };
         let doc = symbol.and_then(|symbol| evaluator.symbol_doc(symbol));
-        let doc = doc
-            .map(|doc| jsdoc::parse(&evaluator.program.source(doc.site.file).text, doc.site.span))
-            .unwrap_or_default();
+        let doc = doc.map(|doc| jsdoc::parse(&evaluator.source(doc.site.file).text, doc.site.span)).unwrap_or_default();
         let members = evaluator.kind(ty).is_object().then(|| evaluator.members(ty));
         let (call, construct) =
             members.map_or((None, None), |members| (members.calls.first(), members.constructs.first()));
@@ -85,7 +83,7 @@ impl TypeInfo {
         });
         Self {
             parameters: parameters.collect(),
-            name: symbol.map(|symbol| evaluator.program.qualified_name(symbol)),
+            name: symbol.map(|symbol| evaluator.qualified_name(symbol)),
             kind,
             text: evaluator.brief(ty),
             description: Some(doc.description).filter(|description| !description.is_empty()),

@@ -6,6 +6,7 @@
 mod annotations;
 mod build;
 mod classes;
+mod conventions;
 mod dialects;
 pub mod graph;
 mod hook;
@@ -17,6 +18,7 @@ mod render;
 mod text;
 
 pub use build::Builder;
+pub use conventions::{has_tag, is_hidden};
 pub use graph::{Graph, NodeId};
 pub use hook::{Hook, Parameter, TypeInfo, TypeKind};
 pub use options::{Dialect, Expose, Functions, JsDoc, Layout, Options};

@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::conventions::Spelling;
 use super::graph::{Graph, NodeId, Shape};
 use super::layout::{Plan, is_worth_sharing};
 use super::{Layout, Options};
 use crate::program::FileId;
-use crate::types::{Case, Spelling};
+use crate::types::Case;
 
 /// A name that is made of words stops growing at this length.
 const LONGEST_IDENTIFIER: usize = 60;

@@ -13,12 +13,8 @@ impl<'a> Builder<'_, 'a> {
         if let Some(known) = self.annotations.get(&doc) {
             return known.clone();
         }
-        let mut reader = Reader {
-            program: &self.evaluator.program,
-            options: self.options,
-            warnings: Vec::new(),
-            has_foreign_parts: false,
-        };
+        let mut reader =
+            Reader { evaluator: self.evaluator, options: self.options, warnings: Vec::new(), has_foreign_parts: false };
         let annotations = reader.read(doc);
         self.graph.has_foreign_parts |= reader.has_foreign_parts;
         if !reader.warnings.is_empty() && self.evaluator.is_own_file(doc.site.file) {

@@ -28,16 +28,16 @@ impl<'a> Builder<'_, 'a> {
         });
         let sites: Vec<_> = [self.property.and_then(|(_, site)| site)].into_iter().chain(of_visits).flatten().collect();
         let own = sites.iter().find(|site| self.evaluator.is_own_file(site.file));
-        own.or(sites.iter().find(|site| !self.evaluator.program.is_standard(site.file))).copied()
+        own.or(sites.iter().find(|site| !self.evaluator.is_standard_file(site.file))).copied()
     }
 
     pub(super) fn use_location(&self) -> Option<Location> {
-        self.evaluator.program.locate(self.use_site()?)
+        self.evaluator.locate(self.use_site()?)
     }
 
     /// The inner workings of a package, which tell its user nothing.
     fn is_package_helper(&mut self, symbol: SymbolId) -> bool {
-        let site = self.evaluator.program.declaration_site(symbol).filter(|_| !self.is_standard(symbol));
+        let site = self.evaluator.declaration_site(symbol).filter(|_| !self.is_standard(symbol));
         site.is_some_and(|site| !self.evaluator.is_own_file(site.file)) && self.evaluator.is_helper(symbol)
     }
 
@@ -51,9 +51,8 @@ impl<'a> Builder<'_, 'a> {
             if let Type::Named { symbol, .. } = self.evaluator.get(visit.ty)
                 && !self.is_package_helper(symbol)
             {
-                last_name = Some(self.evaluator.program.symbol(symbol).name)
-                    .filter(|_| !self.is_standard(symbol))
-                    .or(last_name);
+                last_name =
+                    Some(self.evaluator.symbol_name(symbol)).filter(|_| !self.is_standard(symbol)).or(last_name);
                 steps.push(crate::diagnostics::abbreviate(&self.evaluator.brief(visit.ty), 40));
             }
             if let Some((step, property)) = steps.last_mut().zip(property) {
@@ -152,16 +151,14 @@ impl<'a> Builder<'_, 'a> {
             _ => None,
         };
         let symbol = self.ancestors().find_map(generic);
-        let subject = symbol.map_or_else(
-            || "this type".to_owned(),
-            |symbol| format!("`{}`", self.evaluator.program.symbol(symbol).name),
-        );
+        let subject =
+            symbol.map_or_else(|| "this type".to_owned(), |symbol| format!("`{}`", self.evaluator.symbol_name(symbol)));
         let how = if is_too_deep {
             format!("its arguments nest more than {ARGUMENT_DEPTH} deep")
         } else {
             format!("it holds more than {INSTANCES_ON_A_PATH} instances of itself")
         };
-        let site = symbol.and_then(|symbol| self.evaluator.program.declaration_site(symbol)).or(origin);
+        let site = symbol.and_then(|symbol| self.evaluator.declaration_site(symbol)).or(origin);
         self.report_fault(Fault::new(Code::Limit, format!("{subject} grows without end: {how}"), site));
         true
     }

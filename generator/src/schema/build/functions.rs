@@ -41,7 +41,7 @@ impl<'a> Builder<'_, 'a> {
             Functions::Comment => (Code::NoJsonForm, "the schema accepts any value for it"),
             Functions::Hide => (Code::NoJsonForm, "left out of the schema"),
         };
-        let help = self.way_here(Some(self.evaluator.program.symbol(symbol).name));
+        let help = self.way_here(Some(self.evaluator.symbol_name(symbol)));
         self.diagnostics.insert(
             Diagnostic::new(code, format!("`{text}` has no JSON form")).at(self.use_location(), label).with_help(help),
         );
@@ -82,7 +82,7 @@ impl<'a> Builder<'_, 'a> {
 
     /// The signature as the peer quotes it: each part with the white space and comments before it.
     fn signature_text(&self, function: Node<'a, Function>) -> String {
-        let source = self.evaluator.program.source(function.file);
+        let source = self.evaluator.source(function.file);
         let bytes = source.text.as_bytes();
         let mut at = function.params_span.start as usize;
         let mut params = Vec::new();

@@ -13,12 +13,13 @@ use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
+use super::conventions::{Spelling, has_tag, is_hidden};
 use super::graph::{Annotations, Graph, JsonType, Named, NodeId, Shape};
 use super::{Expose, Hook, JsDoc, Options, TypeInfo, pattern};
 use crate::diagnostics::Diagnostic;
 use crate::program::{Root, Site, SymbolId};
 use crate::sources::json;
-use crate::types::{Doc, Evaluator, Literal, Role, Spelling, Type, TypeId};
+use crate::types::{Doc, Evaluator, Literal, Role, Type, TypeId};
 
 /// What a visit costs, in the evaluator's units.
 const VISIT_WORK: u64 = 6;
@@ -84,7 +85,7 @@ impl<'b, 'a> Builder<'b, 'a> {
 
     /// The node of a root and of all that it leads to. The node is a [`Shape::Named`].
     pub fn add_root(&mut self, root: &Root) -> NodeId {
-        let site = self.evaluator.program.declaration_site(root.symbol);
+        let site = self.evaluator.declaration_site(root.symbol);
         self.evaluator.start_root(site);
         (self.current, self.property) = (None, None);
         let ty = self.evaluator.root_type(root);
@@ -109,7 +110,7 @@ impl<'b, 'a> Builder<'b, 'a> {
             let faults = self.evaluator.check_arguments();
             self.diagnostics.extend(self.evaluator.first_diagnostics(&faults));
         }
-        self.graph.sources = self.evaluator.program.all_sources();
+        self.graph.sources = self.evaluator.all_sources();
         let unused = self.options.overrides.keys().filter(|name| !self.used_overrides.contains(name.as_str()));
         (self.graph, self.diagnostics.into_iter().collect(), unused.cloned().collect())
     }
@@ -256,7 +257,7 @@ impl<'b, 'a> Builder<'b, 'a> {
             self.described(given, annotations)
         } else if annotations.as_ref().is_some_and(|annotations| annotations.get("$ref").is_some()) {
             self.annotated(TypeId::ANY, annotations)
-        } else if self.evaluator.is_hidden(symbol) || self.report_dead_end(ty) {
+        } else if is_hidden(self.evaluator, symbol) || self.report_dead_end(ty) {
             self.node(TypeId::NEVER)
         } else {
             let mut body = self.evaluator.step(ty).unwrap_or(ty);
@@ -274,7 +275,7 @@ impl<'b, 'a> Builder<'b, 'a> {
                 self.annotated(body, annotations)
             }
         };
-        let (spelling, is_helper) = (self.evaluator.spelling(ty), self.evaluator.is_helper(symbol));
+        let (spelling, is_helper) = (Spelling::of(self.evaluator, ty), self.evaluator.is_helper(symbol));
         // A helper applied to something without a name has no name worth a definition.
         let is_exposed = self.is_exposed(symbol) && !(is_helper && spelling.is_sketchy);
         Shape::Named(Box::new(Named { body, spelling, is_exposed, is_helper }))
@@ -290,23 +291,20 @@ impl<'b, 'a> Builder<'b, 'a> {
     }
 
     fn is_standard(&self, symbol: SymbolId) -> bool {
-        self.evaluator
-            .program
-            .declaration_site(symbol)
-            .is_some_and(|site| self.evaluator.program.is_standard(site.file))
+        self.evaluator.declaration_site(symbol).is_some_and(|site| self.evaluator.is_standard_file(site.file))
     }
 
     fn is_exposed(&self, symbol: SymbolId) -> bool {
         match self.options.expose {
             Expose::None => false,
             Expose::All => !self.is_standard(symbol) || self.evaluator.alias_body(symbol).is_some(),
-            Expose::Export => self.evaluator.program.symbol(symbol).is_exported() && !self.is_internal(symbol),
+            Expose::Export => self.evaluator.is_exported(symbol) && !self.is_internal(symbol),
         }
     }
 
     /// A type that is marked `@internal` counts as not exported.
     pub fn is_internal(&self, symbol: SymbolId) -> bool {
-        self.options.js_doc != JsDoc::None && self.evaluator.has_tag(self.evaluator.symbol_doc(symbol), "internal")
+        self.options.js_doc != JsDoc::None && has_tag(self.evaluator, self.evaluator.symbol_doc(symbol), "internal")
     }
 
     /// The schema that an override or the hook gives a type.
@@ -320,9 +318,9 @@ impl<'b, 'a> Builder<'b, 'a> {
         let names = match self.evaluator.get(ty) {
             Type::Documented { .. } => return None,
             Type::Named { symbol, .. } | Type::Instance { symbol, .. } => {
-                let program = &self.evaluator.program;
-                let (qualified, plain) = (program.qualified_name(symbol), program.symbol(symbol).name.to_owned());
-                vec![self.evaluator.spelling(ty).text, qualified, plain]
+                let (qualified, plain) =
+                    (self.evaluator.qualified_name(symbol), self.evaluator.symbol_name(symbol).to_owned());
+                vec![Spelling::of(self.evaluator, ty).text, qualified, plain]
             }
             _ => self.evaluator.fault(ty).and_then(|(_, name)| name).map(str::to_owned).into_iter().collect(),
         };

@@ -38,7 +38,7 @@ impl<'a> Builder<'_, 'a> {
                 .find_map(|&base| self.builtin(base))
                 .filter(|builtin| !matches!(builtin, Builtin::Same(_)));
         }
-        Some(match self.evaluator.program.symbol(symbol).name {
+        Some(match self.evaluator.symbol_name(symbol) {
             "Date" => Builtin::Formatted("date-time"),
             "RegExp" => Builtin::Formatted("regex"),
             "URL" => Builtin::Formatted("uri"),
@@ -55,7 +55,7 @@ impl<'a> Builder<'_, 'a> {
     }
 
     fn has_behaviour(&self, symbol: SymbolId, members: &Members<'a>) -> bool {
-        let name = self.evaluator.program.symbol(symbol).name;
+        let name = self.evaluator.symbol_name(symbol);
         name.contains("ArrayBuffer") || members.properties.iter().any(|property| property.kind == PropertyKind::Method)
     }
 
@@ -161,7 +161,7 @@ impl<'a> Builder<'_, 'a> {
     }
 
     fn is_data(&mut self, property: &Property<'a>) -> bool {
-        if !property.is_public || self.evaluator.has_tag(property.doc, "hidden") {
+        if !property.is_public || has_tag(self.evaluator, property.doc, "hidden") {
             return false;
         }
         if property.kind == PropertyKind::Untyped {

@@ -36,7 +36,7 @@ impl<'a> Builder<'_, 'a> {
         let is_absent = self.given(ty).is_none()
             && match self.evaluator.get(ty) {
                 Type::Named { symbol, .. } | Type::EnumMember { symbol, .. } | Type::Instance { symbol, .. }
-                    if self.evaluator.is_hidden(symbol) =>
+                    if is_hidden(self.evaluator, symbol) =>
                 {
                     true
                 }

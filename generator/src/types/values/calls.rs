@@ -1,8 +1,8 @@
 //! Calls: choosing an overload, and inferring its type arguments.
 
 use super::*;
-use crate::types::infer::Inference;
-use crate::types::tuple::{fixed_start, min_length};
+use crate::types::inference::Inference;
+use crate::types::operators::{fixed_start, min_length};
 
 /// Whether the type of an argument depends on the types that its callbacks are given for their parameters.
 fn needs_context(evaluator: &Evaluator<'_>, argument: Node<'_, Expr>) -> bool {
@@ -22,7 +22,7 @@ fn needs_context(evaluator: &Evaluator<'_>, argument: Node<'_, Expr>) -> bool {
 impl<'a> Evaluator<'a> {
     /// It is cached, so that trying several overloads around it does not multiply the work.
     pub(super) fn call(&mut self, call: Node<'a, Call>, env: Env, expected: Option<TypeId>) -> TypeId {
-        if let Some(&known) = self.calls.get(&(call, env, expected)) {
+        if let Some(&known) = self.values.calls.get(&(call, env, expected)) {
             return known;
         }
         let result = self.deeper(|this| {
@@ -31,7 +31,7 @@ impl<'a> Evaluator<'a> {
                 this.map_union(callee, &mut |this, callee| this.call_one(call, env, callee, expected))
             })
         });
-        self.calls.extend(result.ok().map(|ty| ((call, env, expected), ty)));
+        self.values.calls.extend(result.ok().map(|ty| ((call, env, expected), ty)));
         result.unwrap_or_else(|error| error)
     }
 
@@ -124,7 +124,7 @@ impl<'a> Evaluator<'a> {
             let rest = self.tuple(&items, false);
             self.infer(&mut inference, rest, wanted);
         }
-        if !passes_place_on && !inference.slots.iter().all(infer::Slot::has_candidates) {
+        if !passes_place_on && !inference.slots.iter().all(inference::Slot::has_candidates) {
             self.infer_from_place(&mut inference, signature, expected);
         }
         let values = self.inferred_arguments(&inference, signature, !is_last);
@@ -161,7 +161,7 @@ impl<'a> Evaluator<'a> {
 
     /// `wanted`, with the type parameters that the arguments so far say something about filled in.
     fn as_far_as_known(&mut self, wanted: TypeId, inference: &Inference, signature: &Signature<'a>) -> TypeId {
-        let is_known = |slot: &infer::Slot| slot.has_candidates() || slot.expected.is_some();
+        let is_known = |slot: &inference::Slot| slot.has_candidates() || slot.expected.is_some();
         if !inference.slots.iter().any(is_known) {
             return wanted;
         }
@@ -253,7 +253,7 @@ impl<'a> Evaluator<'a> {
         values
     }
 
-    fn combine_for_call(&mut self, slot: &infer::Slot, signature: &Signature<'a>) -> Option<TypeId> {
+    fn combine_for_call(&mut self, slot: &inference::Slot, signature: &Signature<'a>) -> Option<TypeId> {
         if slot.lower.is_empty() {
             return slot
                 .upper

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::syntax::Name;
-use crate::types::eval::keyword_type;
+use crate::types::declarations::keyword_type;
 
 impl<'a> Evaluator<'a> {
     pub(in crate::types) fn type_of(&mut self, expr: Node<'a, Expr>, env: Env, expected: Option<Expected>) -> TypeId {
@@ -205,7 +205,7 @@ impl<'a> Evaluator<'a> {
             this.element_type(leaf).unwrap_or_else(|| {
                 let item =
                     this.intern(Type::Param { file: site.file, id: crate::syntax::TypeParamId::THIS, env: Env::ERASE });
-                let mut inference = infer::Inference::new(&[item]);
+                let mut inference = inference::Inference::new(&[item]);
                 let pattern = this.builtin("Iterable", &[item]);
                 this.infer(&mut inference, leaf, pattern);
                 let found = this.combine_for_conditional(&inference.slots[0]);

@@ -4,7 +4,7 @@ use super::*;
 use crate::diagnostics::limits::UNION_MEMBERS;
 use crate::program::FileId;
 use crate::syntax::{Member, MemberKind};
-use crate::types::members::MembersBuilder;
+use crate::types::declarations::MembersBuilder;
 
 impl<'a> Evaluator<'a> {
     /// Whether `wanted` tells literals of the given primitive apart, so that one keeps its literal type there.
@@ -101,7 +101,7 @@ impl<'a> Evaluator<'a> {
     ) -> TypeId {
         let (is_const, alternatives) = (self.is_const(expected), self.alternatives(expected));
         let wants_tuple = alternatives.iter().any(|&wanted| match self.kind(wanted) {
-            Type::Mapped { node, .. } => mapped::homomorphic_param(&node).is_some() && self.is_generic(wanted),
+            Type::Mapped { node, .. } => operators::homomorphic_param(&node).is_some() && self.is_generic(wanted),
             kind => matches!(kind, Type::Tuple { .. }),
         });
         let mut elements = Vec::with_capacity(items.len());

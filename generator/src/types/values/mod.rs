@@ -7,13 +7,19 @@ mod expressions;
 mod literals;
 mod narrowing;
 
-use super::*;
 use crate::program::{Meaning, SymbolId};
-use crate::syntax::{DeclarationKind, Expr, ExprKind, Function, Head, Path, Variable};
+use crate::syntax::{Call, DeclarationKind, Expr, ExprKind, Function, Head, Path, Variable};
+use crate::types::*;
+
+#[derive(Default)]
+pub(in crate::types) struct Values<'a> {
+    /// The result of each call, by what its place expects.
+    calls: FxHashMap<(Node<'a, Call>, Env, Option<TypeId>), TypeId>,
+}
 
 /// What the place of an expression expects, which decides whether its literals widen and its arrays are tuples.
 #[derive(Clone, Copy)]
-pub(super) struct Expected {
+pub(in crate::types) struct Expected {
     pub ty: Option<TypeId>,
     /// Inside `as const`, or an argument for a `const` type parameter.
     pub is_const: bool,
@@ -26,7 +32,7 @@ impl Expected {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn type_query(&mut self, query: Node<'a, Reference>, env: Env) -> TypeId {
+    pub(in crate::types) fn type_query(&mut self, query: Node<'a, Reference>, env: Env) -> TypeId {
         let ty = self.value_at(query.with(&query.syntax.path), env);
         let ty = self.regular(ty);
         let arguments = self.eval_all(query.file, &query.syntax.arguments, env);
@@ -86,10 +92,10 @@ impl<'a> Evaluator<'a> {
         self.try_indexed(object, key).unwrap_or_else(|missing| self.missing_property(object, missing, site))
     }
 
-    pub(super) fn compute_value(&mut self, id: SymbolId, env: Env) -> TypeId {
+    pub(in crate::types) fn compute_value(&mut self, id: SymbolId, env: Env) -> TypeId {
         let symbol = self.program.symbol(id);
         if let Some(parent) = symbol.parent.filter(|_| symbol.is_property) {
-            let (name, site) = (symbol.name, self.site);
+            let (name, site) = (symbol.name, self.budget.site);
             let (object, key) = (self.value_of(parent, env), self.string(name));
             return site.map_or(TypeId::NEVER, |site| self.property_of_value(object, key, site));
         }
@@ -124,7 +130,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The type that a symbol's function declarations give it.
-    pub(super) fn function_value(&mut self, symbol: SymbolId, env: Env) -> Option<TypeId> {
+    pub(in crate::types) fn function_value(&mut self, symbol: SymbolId, env: Env) -> Option<TypeId> {
         let function = |declaration: &Node<'a, crate::syntax::Declaration>| match declaration.kind {
             DeclarationKind::Function(id) => Some(self.function(declaration.file, id)),
             _ => None,
@@ -175,7 +181,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The type of a mutable place that is given this value.
-    pub(super) fn widen(&mut self, ty: TypeId) -> TypeId {
+    pub(in crate::types) fn widen(&mut self, ty: TypeId) -> TypeId {
         self.map_fresh(ty, |this, literal| match this.get(literal) {
             Type::EnumMember { symbol, .. } => {
                 this.program.symbol(symbol).parent.map_or(literal, |parent| this.named(parent, &[], Env::EMPTY, None))
@@ -185,11 +191,11 @@ impl<'a> Evaluator<'a> {
     }
 
     /// `ty` with literals that no longer widen.
-    pub(super) fn regular(&mut self, ty: TypeId) -> TypeId {
+    pub(in crate::types) fn regular(&mut self, ty: TypeId) -> TypeId {
         self.map_fresh(ty, |_, literal| literal)
     }
 
-    pub(super) fn infer_return(&mut self, function: Node<'a, Function>, env: Env) -> TypeId {
+    pub(in crate::types) fn infer_return(&mut self, function: Node<'a, Function>, env: Env) -> TypeId {
         let Some(body) = &function.syntax.body else { return TypeId::ANY };
         if function.is_generator {
             return self.unsupported(Unsupported::Construct("the result of a generator"), function.at(function.span));

@@ -1,19 +1,25 @@
 //! A type on one line, as it was written: for the names of definitions, and for messages.
 
+pub mod expand;
+
 use std::fmt::Write;
 
-use super::*;
-use crate::program::SymbolId;
+use crate::types::*;
 
-/// Where printing stops, so that a huge type costs little.
-const LONGEST_NAME: usize = 400;
-const LONGEST_BRIEF: usize = 120;
 /// Properties that an unnamed object type shows.
 const PROPERTIES_SHOWN: usize = 4;
+const BRIEF: Notation = Notation { longest: 120, is_tight: false };
 
-/// A type's name in the peer's spelling: `Page<(Order|null)>`.
+#[derive(Clone, Copy)]
+pub struct Notation {
+    /// Where printing stops, so that a huge type costs little.
+    pub longest: usize,
+    /// No spaces, and parentheses around every union.
+    pub is_tight: bool,
+}
+
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
-pub struct Spelling {
+pub struct Printed {
     pub text: String,
     /// The declared types in it: where each name starts, and where it is declared.
     pub names: Vec<(usize, Site)>,
@@ -21,18 +27,10 @@ pub struct Spelling {
     pub is_sketchy: bool,
 }
 
-impl Spelling {
-    /// The name that a root was asked for by.
-    pub fn of_root(name: &str, site: Option<Site>) -> Self {
-        Self { text: name.to_owned(), names: site.map(|site| (0, site)).into_iter().collect(), is_sketchy: false }
-    }
-}
-
 struct Printer<'e, 'a> {
     evaluator: &'e mut Evaluator<'a>,
-    out: Spelling,
-    /// A definition's name has no spaces, and parentheses around every union.
-    is_name: bool,
+    out: Printed,
+    notation: Notation,
 }
 
 pub fn quoted(text: &str) -> String {
@@ -40,20 +38,19 @@ pub fn quoted(text: &str) -> String {
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn spelling(&mut self, ty: TypeId) -> Spelling {
-        let mut printer = Printer { evaluator: self, out: Spelling::default(), is_name: true };
+    pub fn print(&mut self, ty: TypeId, notation: Notation) -> Printed {
+        let mut printer = Printer { evaluator: self, out: Printed::default(), notation };
         printer.print(ty, false);
         printer.out
     }
 
+    /// A type as a message shows it.
     pub fn brief(&mut self, ty: TypeId) -> String {
-        let mut printer = Printer { evaluator: self, out: Spelling::default(), is_name: false };
-        printer.print(ty, false);
-        crate::diagnostics::abbreviate(&printer.out.text, LONGEST_BRIEF)
+        crate::diagnostics::abbreviate(&self.print(ty, BRIEF).text, BRIEF.longest)
     }
 
     /// The text of a type that has no parts.
-    pub(super) fn atom_text(&self, ty: TypeId) -> Option<String> {
+    pub(in crate::types) fn atom_text(&self, ty: TypeId) -> Option<String> {
         let keyword = match self.get(ty) {
             Type::Literal(Literal::String(text)) => return Some(quoted(text)),
             Type::Literal(Literal::Number(bits)) => return Some(number_text(f64::from_bits(bits))),
@@ -80,11 +77,11 @@ impl<'a> Evaluator<'a> {
 
 impl Printer<'_, '_> {
     fn push(&mut self, text: &str) {
-        self.out.text.push_str(if self.is_name { text.trim() } else { text });
+        self.out.text.push_str(if self.notation.is_tight { text.trim() } else { text });
     }
 
     fn is_full(&self) -> bool {
-        self.out.text.len() > if self.is_name { LONGEST_NAME } else { LONGEST_BRIEF }
+        self.out.text.len() > self.notation.longest
     }
 
     fn list(&mut self, [open, separator, close]: [&str; 3], items: &[TypeId], are_operands: bool) {
@@ -120,7 +117,7 @@ impl Printer<'_, '_> {
         if let Some(text) = self.evaluator.atom_text(ty) {
             return self.out.text += &text;
         }
-        let (open, close) = if is_operand || self.is_name { ("(", ")") } else { ("", "") };
+        let (open, close) = if is_operand || self.notation.is_tight { ("(", ")") } else { ("", "") };
         match self.evaluator.get(ty) {
             Type::Fresh(inner) | Type::NoInfer(inner) => self.print(inner, is_operand),
             Type::Named { symbol, arguments, .. } => self.declared(symbol, arguments),

@@ -1,8 +1,8 @@
 //! Assignability of functions.
 
-use super::infer::Inference;
-use super::tuple::{fixed_start, min_length};
-use super::*;
+use crate::types::inference::Inference;
+use crate::types::operators::{fixed_start, min_length};
+use crate::types::*;
 
 /// Where the compiler lets types be related in either direction.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,7 +21,7 @@ impl Variance {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn fits_signatures(&mut self, offered: &[Signature<'a>], wanted: &[Signature<'a>]) -> bool {
+    pub(in crate::types) fn fits_signatures(&mut self, offered: &[Signature<'a>], wanted: &[Signature<'a>]) -> bool {
         // Overloads, and two instances of one method, are compared with `any` for their type parameters.
         let erases = offered.len() > 1 || wanted.len() > 1 || offered.iter().zip(wanted).any(|(a, b)| a.node == b.node);
         let mut prepared = |signatures: &[Signature<'a>]| {

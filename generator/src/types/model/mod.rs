@@ -1,17 +1,23 @@
 //! What a type is. Every value here is `Copy`, and borrows from the arena.
 
+mod store;
+mod substitution;
+mod wrappers;
+
+pub(super) use store::Store;
+
 use crate::program::{FileId, Node, Site, SymbolId};
 use crate::syntax::{ConditionalType, Expr, Function, MappedType, ObjectType, Param, TypeNode, TypeParamId};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct TypeId(pub(super) u32);
+pub struct TypeId(pub(in crate::types) u32);
 
 macro_rules! fixed_types {
     ($($index:literal $name:ident = $ty:expr;)*) => {
         impl TypeId {
             $(pub const $name: Self = Self($index);)*
         }
-        pub(super) const FIXED_TYPES: &[Type<'static>] = &[$($ty),*];
+        const FIXED_TYPES: &[Type<'static>] = &[$($ty),*];
     };
 }
 
@@ -36,12 +42,12 @@ fixed_types! {
 
 /// What each type parameter in scope stands for. It is interned, and also serves as a substitution.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Env(pub(super) u32);
+pub struct Env(pub(in crate::types) u32);
 
 impl Env {
     pub const EMPTY: Self = Self(0);
     /// The substitution of `any` for every parameter.
-    pub(super) const ERASE: Self = Self(1);
+    pub(in crate::types) const ERASE: Self = Self(1);
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -322,7 +328,7 @@ pub struct Parameter<'a> {
 pub struct Members<'a> {
     pub properties: &'a [Property<'a>],
     /// Positions in `properties`, sorted by key; empty where a search from the start is as quick.
-    pub(super) by_key: &'a [u32],
+    pub(in crate::types) by_key: &'a [u32],
     pub indexes: &'a [Index],
     pub calls: &'a [Signature<'a>],
     pub constructs: &'a [Signature<'a>],
@@ -330,7 +336,7 @@ pub struct Members<'a> {
     pub bases: &'a [TypeId],
     /// Errors that may hide members, such as that of a base type.
     pub errors: &'a [TypeId],
-    pub(super) uses_this: bool,
+    pub(in crate::types) uses_this: bool,
 }
 
 impl<'a> Members<'a> {

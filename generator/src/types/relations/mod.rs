@@ -1,7 +1,10 @@
 //! Assignability. A pair that is being compared is assumed to be related, which ends recursion.
 
-use super::tuple::{fixed_start, min_length};
-use super::*;
+mod identity;
+mod signatures;
+
+use crate::types::operators::{fixed_start, min_length};
+use crate::types::*;
 
 /// Two generics that have grown this many times while being compared are taken to go on alike.
 const GROWTH_ASSUMED_ENDLESS: usize = 3;
@@ -11,7 +14,7 @@ const DEPTH_ASSUMED_ENDLESS: usize = 100;
 const DISCRIMINANT_COMBINATIONS: usize = 25;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Relation {
+pub(in crate::types) enum Relation {
     Assignable,
     /// To one member of an intersection, where having no property in common is no objection.
     AssignableToPart,
@@ -21,7 +24,7 @@ pub(super) enum Relation {
 type Pair = (TypeId, TypeId, Relation);
 
 #[derive(Default)]
-pub(super) struct Relations {
+pub(in crate::types) struct Relations {
     known: FxHashMap<Pair, bool>,
     /// Pairs whose `true` rests on an assumption that is still open.
     tentative: Vec<Pair>,
@@ -33,7 +36,7 @@ impl<'a> Evaluator<'a> {
         self.related(source, target, Relation::Assignable)
     }
 
-    pub(super) fn related(&mut self, source: TypeId, target: TypeId, relation: Relation) -> bool {
+    pub(in crate::types) fn related(&mut self, source: TypeId, target: TypeId, relation: Relation) -> bool {
         let (source, target) = (self.reduce(source), self.reduce(target));
         if let Some(error) = [source, target].into_iter().find(|&ty| self.is_error(ty)) {
             self.tainted.get_or_insert(error);
@@ -82,7 +85,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Whether both types are ever larger instances of generics that are being walked already.
-    pub(super) fn keeps_growing(&self, open: &[(TypeId, TypeId)], source: TypeId, target: TypeId) -> bool {
+    pub(in crate::types) fn keeps_growing(&self, open: &[(TypeId, TypeId)], source: TypeId, target: TypeId) -> bool {
         let grows = |ty: TypeId, side: fn(&(TypeId, TypeId)) -> TypeId| {
             let Some(head @ (_, Some(_))) = self.head_of(ty) else { return false };
             let depths = open
@@ -378,7 +381,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Whether a type's properties are all that it has, so that they can stand in for an index signature.
-    pub(super) fn has_implicit_index(&mut self, ty: TypeId) -> bool {
+    pub(in crate::types) fn has_implicit_index(&mut self, ty: TypeId) -> bool {
         match self.kind(ty) {
             Type::Intersection(parts) => parts.iter().all(|&part| self.has_implicit_index(part)),
             Type::Shape { .. } | Type::Mapped { .. } | Type::Record { .. } | Type::Static { .. } => {
@@ -389,7 +392,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The types of the properties and index signatures that an index signature for `key` would cover.
-    pub(super) fn covered_values(&mut self, members: &Members<'a>, key: TypeId) -> Vec<TypeId> {
+    pub(in crate::types) fn covered_values(&mut self, members: &Members<'a>, key: TypeId) -> Vec<TypeId> {
         let mut values = Vec::new();
         for property in members.properties {
             let name = self.key_type(property);

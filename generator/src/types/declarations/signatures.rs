@@ -1,16 +1,16 @@
 //! Call and construct signatures.
 
-use super::*;
 use crate::syntax::Function;
+use crate::types::*;
 
 impl Signature<'_> {
-    pub(super) fn min_arguments(&self) -> usize {
+    pub(in crate::types) fn min_arguments(&self) -> usize {
         self.params.iter().rposition(|param| !param.optional && !param.rest).map_or(0, |last| last + 1)
     }
 }
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn signature(&mut self, function: Node<'a, Function>, env: Env) -> Signature<'a> {
+    pub(in crate::types) fn signature(&mut self, function: Node<'a, Function>, env: Env) -> Signature<'a> {
         let (type_params, env) = self.open_params(env, function.file, &function.type_params);
         let parameter = |(index, param): (usize, &'a crate::syntax::Param)| {
             let ty = self.parameter_type(function, index, env);
@@ -34,7 +34,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub(super) fn parameter_type(&mut self, function: Node<'a, Function>, index: usize, env: Env) -> TypeId {
+    pub(in crate::types) fn parameter_type(&mut self, function: Node<'a, Function>, index: usize, env: Env) -> TypeId {
         let Some(param) = function.syntax.params.get(index) else { return TypeId::ANY };
         if let Some(annotation) = &param.annotation {
             return self.on_demand(function.with(annotation), env);
@@ -49,7 +49,11 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The signature with `values` for its type parameters.
-    pub(super) fn instantiate_signature(&mut self, signature: &Signature<'a>, values: &[TypeId]) -> Signature<'a> {
+    pub(in crate::types) fn instantiate_signature(
+        &mut self,
+        signature: &Signature<'a>,
+        values: &[TypeId],
+    ) -> Signature<'a> {
         if signature.type_params.is_empty() {
             return *signature;
         }
@@ -69,12 +73,12 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub(super) fn erased_signature(&mut self, signature: &Signature<'a>) -> Signature<'a> {
+    pub(in crate::types) fn erased_signature(&mut self, signature: &Signature<'a>) -> Signature<'a> {
         self.instantiate_signature(signature, &vec![TypeId::ANY; signature.type_params.len()])
     }
 
     /// A type parameter's default, where the parameters before it have `values`.
-    pub(super) fn default_argument(&mut self, params: &[TypeId], values: &[TypeId]) -> Option<TypeId> {
+    pub(in crate::types) fn default_argument(&mut self, params: &[TypeId], values: &[TypeId]) -> Option<TypeId> {
         let (declaration, env) = self.param_scope(params[values.len()])?;
         let default = self.deferred(declaration.with(declaration.syntax.default.as_ref()?), env);
         let substitution = self.substitution(params, values);
@@ -82,7 +86,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// `None` where the signature does not take that many type arguments.
-    pub(super) fn apply_type_arguments(
+    pub(in crate::types) fn apply_type_arguments(
         &mut self,
         signature: &Signature<'a>,
         arguments: &[TypeId],
@@ -108,7 +112,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The parameters as the elements of a tuple, with a rest parameter of tuple type spread out.
-    pub(super) fn parameter_elements(&mut self, signature: &Signature<'a>) -> Vec<Element<'a>> {
+    pub(in crate::types) fn parameter_elements(&mut self, signature: &Signature<'a>) -> Vec<Element<'a>> {
         let required = signature.min_arguments();
         let mut elements = Vec::new();
         for (index, param) in signature.params.iter().enumerate() {
@@ -135,8 +139,8 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The type of the argument at `position`.
-    pub(super) fn element_at(&mut self, elements: &[Element<'a>], position: usize) -> Option<TypeId> {
-        let fixed = tuple::fixed_start(elements);
+    pub(in crate::types) fn element_at(&mut self, elements: &[Element<'a>], position: usize) -> Option<TypeId> {
+        let fixed = operators::fixed_start(elements);
         match position {
             _ if position < fixed => Some(self.element_read(elements[position])),
             _ if fixed < elements.len() => Some(self.elements_union(&elements[fixed..])),
@@ -145,15 +149,15 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The arguments from `position` on, as one tuple.
-    pub(super) fn elements_from(&mut self, elements: &[Element<'a>], position: usize) -> TypeId {
-        match &elements[position.min(tuple::fixed_start(elements))..] {
+    pub(in crate::types) fn elements_from(&mut self, elements: &[Element<'a>], position: usize) -> TypeId {
+        match &elements[position.min(operators::fixed_start(elements))..] {
             [Element { ty, kind: ElementKind::Spread, .. }] => *ty,
             [Element { ty, kind: ElementKind::Rest, .. }] => self.array(*ty),
             rest => self.tuple(rest, false),
         }
     }
 
-    pub(super) fn is_mixin(&mut self, signature: &Signature<'a>) -> bool {
+    pub(in crate::types) fn is_mixin(&mut self, signature: &Signature<'a>) -> bool {
         let [Parameter { ty, rest: true, .. }] = *signature.params else { return false };
         let element = self.element_type(ty).unwrap_or(ty);
         self.resolve(element) == TypeId::ANY

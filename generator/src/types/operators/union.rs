@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::*;
+use crate::types::*;
 
 type LeafMapper<'m, 'a> = &'m mut dyn FnMut(&mut Evaluator<'a>, TypeId) -> TypeId;
 
@@ -36,7 +36,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Flat, without repeats, and without literals that a wider member covers. A member keeps its own wrappers.
-    pub(super) fn normalize_union(&mut self, written: &[TypeId]) -> TypeId {
+    pub(in crate::types) fn normalize_union(&mut self, written: &[TypeId]) -> TypeId {
         let mut leaves: Vec<(TypeId, TypeId)> = Vec::with_capacity(written.len());
         for &member in written {
             let resolved = self.resolve(member);
@@ -47,7 +47,7 @@ impl<'a> Evaluator<'a> {
                 _ => leaves.push((member, resolved)),
             }
         }
-        self.work += leaves.len() as u64 / 4;
+        self.budget.work += leaves.len() as u64 / 4;
         let present = |wanted: TypeId| leaves.iter().any(|(_, resolved)| *resolved == wanted);
         if let Some(top) = [TypeId::ANY, TypeId::UNKNOWN].into_iter().find(|&top| present(top)) {
             return top;
@@ -81,7 +81,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// What two types have in common if they may differ in provenance alone, or are instances of one generic.
-    pub(super) fn head_of(&self, resolved: TypeId) -> Option<(usize, Option<Site>)> {
+    pub(in crate::types) fn head_of(&self, resolved: TypeId) -> Option<(usize, Option<Site>)> {
         match self.get(resolved) {
             Type::Array { .. } => Some((0, None)),
             Type::Intersection(_) => Some((1, None)),
@@ -113,7 +113,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub(super) fn is_primitive(&mut self, ty: TypeId) -> bool {
+    pub(in crate::types) fn is_primitive(&mut self, ty: TypeId) -> bool {
         let resolved = self.resolve(ty);
         self.primitive_of(resolved).is_some()
     }
@@ -157,7 +157,7 @@ impl<'a> Evaluator<'a> {
         let mut is_unchanged = true;
         for &leaf in members {
             let image = map(self, leaf);
-            if let Some(error) = self.aborted {
+            if let Some(error) = self.budget.aborted {
                 return error;
             }
             is_unchanged &= image == leaf;
@@ -212,7 +212,7 @@ struct Images {
 }
 
 /// Keeps the first of each.
-pub(super) fn dedup(types: &mut Vec<TypeId>) {
+pub(in crate::types) fn dedup(types: &mut Vec<TypeId>) {
     if types.len() > FEW {
         let mut seen = FxHashSet::default();
         return types.retain(|ty| seen.insert(*ty));

@@ -3,12 +3,12 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::model::FIXED_TYPES;
-use super::*;
+use super::FIXED_TYPES;
 use crate::program::FileId;
 use crate::syntax::{self, Captures, TypeParamId};
+use crate::types::*;
 
-pub(super) type Bindings<'a> = &'a [(TypeId, TypeId)];
+pub(in crate::types) type Bindings<'a> = &'a [(TypeId, TypeId)];
 
 /// What is known of a type or an environment from its parts alone.
 #[derive(Clone, Copy, Default)]
@@ -18,7 +18,7 @@ struct Summary {
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) enum Progress {
+pub(in crate::types) enum Progress {
     #[default]
     NotStarted,
     Started,
@@ -26,17 +26,19 @@ pub(super) enum Progress {
 }
 
 #[derive(Default)]
-pub(super) struct Entry {
+pub(in crate::types) struct Entry {
     summary: Summary,
     pub stepped: Progress,
     pub resolved: Progress,
 }
 
-pub(super) struct Store<'a> {
+pub(in crate::types) struct Store<'a> {
     types: IndexSet<Type<'a>, FxBuildHasher>,
     entries: Vec<Entry>,
     envs: IndexSet<Bindings<'a>, FxBuildHasher>,
     env_summaries: Vec<Summary>,
+    /// Types without their provenance, by how many levels of arguments that reaches.
+    pub(super) erased: FxHashMap<(TypeId, u8), TypeId>,
 }
 
 impl Store<'_> {
@@ -50,6 +52,7 @@ impl Store<'_> {
             entries: FIXED_TYPES.iter().map(entry).collect(),
             envs: [&[][..], &[(TypeId::ANY, TypeId::ANY)]].into_iter().collect(),
             env_summaries: vec![Summary::default(); 2],
+            erased: FxHashMap::default(),
         }
     }
 
@@ -109,10 +112,10 @@ impl<'a> Evaluator<'a> {
         self.store.types[ty.0 as usize]
     }
 
-    pub(super) fn intern(&mut self, ty: Type<'a>) -> TypeId {
+    pub(in crate::types) fn intern(&mut self, ty: Type<'a>) -> TypeId {
         let (index, is_new) = self.store.types.insert_full(ty);
         if is_new {
-            self.work += 1;
+            self.budget.work += 1;
             let summary = self.store.summarize(ty);
             self.store.entries.push(Entry { summary, ..Entry::default() });
         }
@@ -120,13 +123,13 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Counts as work by its size, so that the budget of work bounds memory too.
-    pub(super) fn alloc<T: Copy>(&mut self, items: &[T]) -> &'a [T] {
-        self.work += size_of_val(items) as u64 / 96;
+    pub(in crate::types) fn alloc<T: Copy>(&mut self, items: &[T]) -> &'a [T] {
+        self.budget.work += size_of_val(items) as u64 / 96;
         self.program.arena.bump.alloc_slice_copy(items)
     }
 
-    pub(super) fn alloc_str(&mut self, text: &str) -> &'a str {
-        self.work += text.len() as u64 / 96;
+    pub(in crate::types) fn alloc_str(&mut self, text: &str) -> &'a str {
+        self.budget.work += text.len() as u64 / 96;
         self.program.arena.bump.alloc_str(text)
     }
 
@@ -140,17 +143,17 @@ impl<'a> Evaluator<'a> {
         self.store.entries[ty.0 as usize].summary.depth
     }
 
-    pub(super) fn string(&mut self, text: &str) -> TypeId {
+    pub(in crate::types) fn string(&mut self, text: &str) -> TypeId {
         let text = self.alloc_str(text);
         self.intern(Type::Literal(Literal::String(text)))
     }
 
-    pub(super) fn number(&mut self, value: f64) -> TypeId {
+    pub(in crate::types) fn number(&mut self, value: f64) -> TypeId {
         // Adding zero turns -0 into 0.
         self.intern(Type::Literal(Literal::Number((value + 0.0).to_bits())))
     }
 
-    pub(super) fn literal(&mut self, literal: &'a syntax::Literal) -> TypeId {
+    pub(in crate::types) fn literal(&mut self, literal: &'a syntax::Literal) -> TypeId {
         self.intern(Type::Literal(match literal {
             syntax::Literal::String(text) => Literal::String(text),
             syntax::Literal::Number(value) => Literal::Number((value + 0.0).to_bits()),
@@ -159,20 +162,20 @@ impl<'a> Evaluator<'a> {
         }))
     }
 
-    pub(super) fn array(&mut self, element: TypeId) -> TypeId {
+    pub(in crate::types) fn array(&mut self, element: TypeId) -> TypeId {
         self.intern(Type::Array { element, readonly: false })
     }
 
-    pub(super) fn record(&mut self, properties: &[Property<'a>], indexes: &[Index]) -> TypeId {
+    pub(in crate::types) fn record(&mut self, properties: &[Property<'a>], indexes: &[Index]) -> TypeId {
         let record = Type::Record { properties: self.alloc(properties), indexes: self.alloc(indexes) };
         self.intern(record)
     }
 
-    pub(super) fn lazy(&mut self, thunk: Thunk<'a>) -> TypeId {
+    pub(in crate::types) fn lazy(&mut self, thunk: Thunk<'a>) -> TypeId {
         self.intern(Type::Lazy(thunk))
     }
 
-    pub(super) fn documented(&mut self, doc: Option<Doc<'a>>, role: Role, inner: TypeId) -> TypeId {
+    pub(in crate::types) fn documented(&mut self, doc: Option<Doc<'a>>, role: Role, inner: TypeId) -> TypeId {
         match doc {
             Some(doc)
                 if inner != TypeId::NEVER
@@ -184,16 +187,16 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub(super) fn bindings(&self, env: Env) -> Bindings<'a> {
+    pub(in crate::types) fn bindings(&self, env: Env) -> Bindings<'a> {
         self.store.envs[env.0 as usize]
     }
 
-    pub(super) fn bound(&self, env: Env, key: TypeId) -> Option<TypeId> {
+    pub(in crate::types) fn bound(&self, env: Env, key: TypeId) -> Option<TypeId> {
         self.bindings(env).iter().find(|(bound, _)| *bound == key).map(|(_, value)| *value)
     }
 
     /// Where a key stands twice, the first one counts.
-    pub(super) fn env(&mut self, mut bindings: Vec<(TypeId, TypeId)>) -> Env {
+    pub(in crate::types) fn env(&mut self, mut bindings: Vec<(TypeId, TypeId)>) -> Env {
         bindings.sort_by_key(|(key, _)| *key);
         bindings.dedup_by_key(|(key, _)| *key);
         if let Some(known) = self.store.envs.get_index_of(&bindings[..]) {
@@ -201,29 +204,40 @@ impl<'a> Evaluator<'a> {
         }
         let summary = self.store.sum(bindings.iter().map(|(_, value)| *value), Env::EMPTY);
         self.store.env_summaries.push(summary);
-        self.work += 1;
+        self.budget.work += 1;
         let bindings = self.alloc(&bindings);
         Env(self.store.envs.insert_full(bindings).0 as u32)
     }
 
-    pub(super) fn bind(&mut self, env: Env, more: impl IntoIterator<Item = (TypeId, TypeId)>) -> Env {
+    pub(in crate::types) fn bind(&mut self, env: Env, more: impl IntoIterator<Item = (TypeId, TypeId)>) -> Env {
         let bindings = more.into_iter().chain(self.bindings(env).iter().copied()).collect();
         self.env(bindings)
     }
 
     /// The key of a declared type parameter in an environment.
-    pub(super) fn param_key(&mut self, file: FileId, id: TypeParamId) -> TypeId {
+    pub(in crate::types) fn param_key(&mut self, file: FileId, id: TypeParamId) -> TypeId {
         if id == TypeParamId::THIS { TypeId::THIS } else { self.intern(Type::Param { file, id, env: Env::EMPTY }) }
     }
 
-    pub(super) fn bind_params(&mut self, env: Env, file: FileId, params: &[TypeParamId], values: &[TypeId]) -> Env {
+    pub(in crate::types) fn bind_params(
+        &mut self,
+        env: Env,
+        file: FileId,
+        params: &[TypeParamId],
+        values: &[TypeId],
+    ) -> Env {
         let bindings: Vec<_> =
             params.iter().zip(values).map(|(&id, &value)| (self.param_key(file, id), value)).collect();
         self.bind(env, bindings)
     }
 
     /// Brings `params` into scope as free parameters.
-    pub(super) fn open_params(&mut self, env: Env, file: FileId, params: &[TypeParamId]) -> (Vec<TypeId>, Env) {
+    pub(in crate::types) fn open_params(
+        &mut self,
+        env: Env,
+        file: FileId,
+        params: &[TypeParamId],
+    ) -> (Vec<TypeId>, Env) {
         if params.is_empty() {
             return (Vec::new(), env);
         }
@@ -233,7 +247,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// `env` with only what a node mentions, so that unrelated arguments do not make two types of one.
-    pub(super) fn captured(&mut self, env: Env, file: FileId, captures: &Captures) -> Env {
+    pub(in crate::types) fn captured(&mut self, env: Env, file: FileId, captures: &Captures) -> Env {
         match captures.as_deref() {
             None => env,
             Some([]) => Env::EMPTY,

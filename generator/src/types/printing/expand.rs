@@ -5,13 +5,16 @@ use std::fmt::Write;
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
-use super::*;
 use crate::diagnostics::Location;
 use crate::diagnostics::limits::{ARGUMENT_DEPTH, INSTANCES_ON_A_PATH};
 use crate::syntax::{is_identifier, jsdoc};
+use crate::types::*;
 
 /// A type whose text is longer than this is declared once under a name, which keeps the output linear.
 const LONGEST_INLINE: usize = 4_000;
+
+/// What the names of declarations are made from.
+const NAME: Notation = Notation { longest: 400, is_tight: true };
 
 /// Stands among the declarations for a global type that is used by its name.
 const GLOBAL: &str = "(global)";
@@ -193,7 +196,7 @@ impl<'a> Expander<'_, 'a> {
             && (self.texts.contains_key(&ty) || (self.evaluator.symbol_doc(symbol).is_some() && self.keeps_comment(ty)))
         {
             if !self.texts.contains_key(&ty) {
-                let wish = self.evaluator.spelling(ty).text;
+                let wish = self.evaluator.print(ty, NAME).text;
                 let name = self.reserve(&wish);
                 self.texts.insert(ty, name.clone());
                 self.declare_named(&name, ty);
@@ -229,7 +232,7 @@ impl<'a> Expander<'_, 'a> {
     fn name_for(&mut self, written: TypeId, resolved: TypeId) -> String {
         if !self.texts.contains_key(&resolved) {
             let is_named = matches!(self.evaluator.get(written), Type::Named { .. } | Type::Instance { .. });
-            let wish = if is_named { self.evaluator.spelling(written).text } else { String::new() };
+            let wish = if is_named { self.evaluator.print(written, NAME).text } else { String::new() };
             let name = self.reserve(&wish);
             self.texts.insert(resolved, name);
         }

@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::mapped::homomorphic_param;
-use super::tuple::fixed_start;
-use super::*;
 use crate::syntax::MappedType;
+use crate::types::operators::fixed_start;
+use crate::types::operators::homomorphic_param;
+use crate::types::*;
 
 /// How many conditional types deep a pattern's branches are looked into; a recursive one has no end.
 const CONDITIONALS_ENTERED: usize = 3;
@@ -47,7 +47,7 @@ impl Flow {
 }
 
 #[derive(Clone)]
-pub(super) struct Slot {
+pub(in crate::types) struct Slot {
     pub param: TypeId,
     pub lower: Vec<TypeId>,
     pub upper: Vec<TypeId>,
@@ -62,7 +62,7 @@ pub(super) struct Slot {
 }
 
 #[derive(Clone)]
-pub(super) struct Inference {
+pub(in crate::types) struct Inference {
     pub slots: Vec<Slot>,
     visited: FxHashSet<(TypeId, TypeId, Flow)>,
     open: Vec<(TypeId, TypeId)>,
@@ -113,12 +113,12 @@ impl Inference {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn infer(&mut self, inference: &mut Inference, source: TypeId, pattern: TypeId) {
+    pub(in crate::types) fn infer(&mut self, inference: &mut Inference, source: TypeId, pattern: TypeId) {
         self.infer_in(inference, source, pattern, Flow::START);
     }
 
     /// For `infer`, candidates add up: to a union, or in contravariant places to an intersection.
-    pub(super) fn combine_for_conditional(&mut self, slot: &Slot) -> Option<TypeId> {
+    pub(in crate::types) fn combine_for_conditional(&mut self, slot: &Slot) -> Option<TypeId> {
         match (&slot.lower[..], &slot.upper[..]) {
             ([], []) => None,
             ([], [only]) => Some(*only),
@@ -442,7 +442,12 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Infers from the types of arguments to a parameter list.
-    pub(super) fn infer_parameters(&mut self, inference: &mut Inference, given: &[Element<'a>], taken: &[Element<'a>]) {
+    pub(in crate::types) fn infer_parameters(
+        &mut self,
+        inference: &mut Inference,
+        given: &[Element<'a>],
+        taken: &[Element<'a>],
+    ) {
         self.match_parameters(inference, given, taken, Flow::START);
     }
 

@@ -1,8 +1,8 @@
 //! Conditional types.
 
-use super::infer::Inference;
-use super::*;
 use crate::syntax::{ConditionalType, TypeKind, TypeNode};
+use crate::types::inference::Inference;
+use crate::types::*;
 
 /// `[T] extends [U]` waits for a generic `T` just as `T extends U` does.
 fn is_boxed(node: &ConditionalType) -> bool {
@@ -16,14 +16,14 @@ fn is_boxed(node: &ConditionalType) -> bool {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn conditional(&mut self, node: Node<'a, ConditionalType>, env: Env) -> TypeId {
+    pub(in crate::types) fn conditional(&mut self, node: Node<'a, ConditionalType>, env: Env) -> TypeId {
         let check = self.eval(node.with(&node.syntax.check), env);
-        // A `@hidden` type has no values, so it is tested as `never` is. The tag is the peer's, and so is this meaning.
+        // A voided type has no values, so it is tested as `never` is.
         let TypeKind::Parameter(param) = node.check.kind else {
-            return self.choose_branch(node, env, if self.names_hidden(check) { TypeId::NEVER } else { check });
+            return self.choose_branch(node, env, if self.is_voided(check) { TypeId::NEVER } else { check });
         };
         self.map_union(check, &mut |this, leaf| {
-            if this.names_hidden(leaf) {
+            if this.is_voided(leaf) {
                 return leaf;
             }
             if this.reduce(leaf) == TypeId::NEVER {

@@ -1,10 +1,10 @@
 //! The identity relation. Users reach it through `IsEqual`, which compares two conditional types that are deferred.
 
-use super::relation::Relation;
-use super::*;
+use super::Relation;
+use crate::types::*;
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn identical(&mut self, a: TypeId, b: TypeId) -> bool {
+    pub(in crate::types) fn identical(&mut self, a: TypeId, b: TypeId) -> bool {
         self.related(a, b, Relation::Identical)
     }
 
@@ -23,7 +23,7 @@ impl<'a> Evaluator<'a> {
             })
     }
 
-    pub(super) fn same_structure(&mut self, a: TypeId, b: TypeId) -> bool {
+    pub(in crate::types) fn same_structure(&mut self, a: TypeId, b: TypeId) -> bool {
         match (self.get(a), self.get(b)) {
             (Type::Union(x), Type::Union(y)) | (Type::Intersection(x), Type::Intersection(y)) => {
                 let mut covers = |x: &[TypeId], y: &[TypeId]| {
@@ -90,7 +90,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Two deferred conditional types are related only if they test for the identical type.
-    pub(super) fn conditionals_related(&mut self, a: TypeId, b: TypeId, relation: Relation) -> bool {
+    pub(in crate::types) fn conditionals_related(&mut self, a: TypeId, b: TypeId, relation: Relation) -> bool {
         let (Type::Conditional { node: x, env: from }, Type::Conditional { node: y, env: to }) =
             (self.get(a), self.get(b))
         else {

@@ -1,10 +1,10 @@
 //! `keyof` and indexed access.
 
-use super::tuple::fixed_start;
-use super::*;
+use crate::types::operators::fixed_start;
+use crate::types::*;
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn keyof(&mut self, ty: TypeId) -> TypeId {
+    pub(in crate::types) fn keyof(&mut self, ty: TypeId) -> TypeId {
         let reduced = self.reduce(ty);
         let keys_of_all =
             |this: &mut Self, parts: &[TypeId]| parts.iter().map(|&part| this.keyof(part)).collect::<Vec<_>>();
@@ -44,7 +44,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub(super) fn key_type(&mut self, property: &Property<'a>) -> TypeId {
+    pub(in crate::types) fn key_type(&mut self, property: &Property<'a>) -> TypeId {
         match property.key {
             Key::Name(name) if property.is_numeric => self.number(name.parse().unwrap_or_default()),
             Key::Name(name) => self.intern(Type::Literal(Literal::String(name))),
@@ -53,7 +53,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The property that a literal type names, and whether it names it by a number.
-    pub(super) fn as_key(&mut self, ty: TypeId) -> Option<(Key<'a>, bool)> {
+    pub(in crate::types) fn as_key(&mut self, ty: TypeId) -> Option<(Key<'a>, bool)> {
         match self.kind(ty) {
             Type::Literal(Literal::String(name)) => Some((Key::Name(name), false)),
             Type::Literal(Literal::Number(bits)) => {
@@ -71,7 +71,7 @@ impl<'a> Evaluator<'a> {
         if property.optional { self.or_undefined(ty) } else { ty }
     }
 
-    pub(super) fn or_undefined(&mut self, ty: TypeId) -> TypeId {
+    pub(in crate::types) fn or_undefined(&mut self, ty: TypeId) -> TypeId {
         match self.get(ty) {
             Type::Documented { doc, role, inner } => {
                 let inner = self.or_undefined(inner);
@@ -81,12 +81,12 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub(super) fn indexed(&mut self, object: TypeId, key: TypeId) -> TypeId {
+    pub(in crate::types) fn indexed(&mut self, object: TypeId, key: TypeId) -> TypeId {
         self.try_indexed(object, key).unwrap_or(TypeId::UNKNOWN)
     }
 
     /// `object[key]`; fails with the key that the object lacks.
-    pub(super) fn try_indexed(&mut self, object: TypeId, key: TypeId) -> Result<TypeId, TypeId> {
+    pub(in crate::types) fn try_indexed(&mut self, object: TypeId, key: TypeId) -> Result<TypeId, TypeId> {
         let object = self.reduce(object);
         if let Type::Error(_) = self.get(object) {
             return Ok(object);
@@ -157,7 +157,11 @@ impl<'a> Evaluator<'a> {
     }
 
     /// A member that every function, or every object, has.
-    pub(super) fn universal_property(&mut self, members: &Members<'a>, key: Key<'a>) -> Option<&'a Property<'a>> {
+    pub(in crate::types) fn universal_property(
+        &mut self,
+        members: &Members<'a>,
+        key: Key<'a>,
+    ) -> Option<&'a Property<'a>> {
         let owners: &[&str] = if members.is_callable() { &["CallableFunction", "Object"] } else { &["Object"] };
         owners.iter().find_map(|name| {
             let owner = self.builtin(name, &[]);
@@ -176,7 +180,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// What the index signatures give for `key`. One for `string` counts only where no other does.
-    pub(super) fn index_value(&mut self, members: &Members<'a>, key: TypeId) -> Option<TypeId> {
+    pub(in crate::types) fn index_value(&mut self, members: &Members<'a>, key: TypeId) -> Option<TypeId> {
         let mut covering: Vec<_> = members.indexes.iter().filter(|index| self.index_covers(index.key, key)).collect();
         if covering.len() > 1 {
             covering.retain(|index| self.resolve(index.key) != TypeId::STRING);
@@ -218,7 +222,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The type of an access that `try_indexed` refused: an error, unless the compiler's `lib` has the member.
-    pub(super) fn missing_property(&mut self, object: TypeId, key: TypeId, site: Site) -> TypeId {
+    pub(in crate::types) fn missing_property(&mut self, object: TypeId, key: TypeId, site: Site) -> TypeId {
         if let Some(member) = self.library_member(object, key) {
             return member;
         }

@@ -1,9 +1,9 @@
 //! Tuples: spreads worked in, and their parts.
 
-use super::*;
 use crate::diagnostics::limits::{TUPLE_ELEMENTS, UNION_MEMBERS};
 use crate::program::FileId;
 use crate::syntax::{TupleElement, TypeKind, TypeNode};
+use crate::types::*;
 
 impl<'a> Element<'a> {
     pub fn new(ty: TypeId, kind: ElementKind) -> Self {
@@ -25,7 +25,13 @@ pub fn min_length(elements: &[Element<'_>]) -> usize {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn eval_tuple(&mut self, file: FileId, nodes: &'a [TupleElement], readonly: bool, env: Env) -> TypeId {
+    pub(in crate::types) fn eval_tuple(
+        &mut self,
+        file: FileId,
+        nodes: &'a [TupleElement],
+        readonly: bool,
+        env: Env,
+    ) -> TypeId {
         let element = |element: &'a TupleElement| {
             let node = Node { file, syntax: &element.ty };
             let kind = match (element.rest, element.optional) {
@@ -51,7 +57,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub(super) fn tuple(&mut self, elements: &[Element<'a>], readonly: bool) -> TypeId {
+    pub(in crate::types) fn tuple(&mut self, elements: &[Element<'a>], readonly: bool) -> TypeId {
         let mut flat = Vec::with_capacity(elements.len());
         for (index, &element) in elements.iter().enumerate() {
             if element.kind != ElementKind::Spread {
@@ -112,7 +118,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// What reading the element gives.
-    pub(super) fn element_read(&mut self, element: Element<'a>) -> TypeId {
+    pub(in crate::types) fn element_read(&mut self, element: Element<'a>) -> TypeId {
         match element.kind {
             ElementKind::Optional => self.union([element.ty, TypeId::UNDEFINED]),
             ElementKind::Spread => self.indexed(element.ty, TypeId::NUMBER),
@@ -137,7 +143,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// What a number index gives, for an array or anything like one.
-    pub(super) fn element_type(&mut self, ty: TypeId) -> Option<TypeId> {
+    pub(in crate::types) fn element_type(&mut self, ty: TypeId) -> Option<TypeId> {
         match self.kind(ty) {
             Type::Array { element, .. } => Some(element),
             Type::Tuple { elements, .. } => Some(self.elements_union(elements)),
@@ -148,7 +154,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub(super) fn tuple_length(&mut self, elements: &[Element<'a>]) -> TypeId {
+    pub(in crate::types) fn tuple_length(&mut self, elements: &[Element<'a>]) -> TypeId {
         if fixed_start(elements) < elements.len() {
             return TypeId::NUMBER;
         }

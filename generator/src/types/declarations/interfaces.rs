@@ -1,54 +1,21 @@
 //! The members that interfaces, classes, object types, enums and namespaces declare.
 
-use super::members::MembersBuilder;
-use super::*;
-use crate::diagnostics::Span;
 use crate::program::{FileId, Meaning, SymbolId};
 use crate::syntax::{self, Class, DeclarationKind, Function, FunctionId, Interface, Member, MemberKind};
+use crate::types::declarations::MembersBuilder;
+use crate::types::*;
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn function(&self, file: FileId, id: FunctionId) -> Node<'a, Function> {
+    pub(in crate::types) fn function(&self, file: FileId, id: FunctionId) -> Node<'a, Function> {
         Node { file, syntax: &self.program.module(file).functions[id.0 as usize] }
     }
 
-    /// The comments of the standard library describe helpers, not a user's data.
-    pub(super) fn doc_at(&self, file: FileId, span: Option<Span>) -> Option<Doc<'a>> {
-        span.filter(|_| !self.program.is_standard(file)).map(|span| Doc {
-            site: Site { file, span },
-            is_inherited: false,
-            next: None,
-        })
-    }
-
-    /// The comments of a declared type, and of what merges with it, such as a constant of the same name.
-    pub fn symbol_doc(&self, symbol: SymbolId) -> Option<Doc<'a>> {
-        let docs = self
-            .program
-            .symbol(symbol)
-            .declarations
-            .iter()
-            .rev()
-            .filter_map(|declaration| self.doc_at(declaration.file, declaration.doc));
-        docs.reduce(|later, doc| Doc { next: Some(self.program.arena.bump.alloc(later)), ..doc })
-    }
-
-    pub fn has_tag(&self, doc: Option<Doc<'a>>, name: &str) -> bool {
-        doc.into_iter().flat_map(Doc::chain).any(|doc| {
-            !doc.is_inherited && syntax::jsdoc::has_tag(&self.program.source(doc.site.file).text, doc.site.span, name)
-        })
-    }
-
-    pub fn is_hidden(&self, symbol: SymbolId) -> bool {
-        self.has_tag(self.symbol_doc(symbol), "hidden")
-    }
-
-    /// Whether `ty` is a reference to a `@hidden` type.
-    pub(super) fn names_hidden(&self, ty: TypeId) -> bool {
-        matches!(self.get(ty), Type::Named { symbol, .. } if self.is_hidden(symbol))
-    }
-
     /// The key of a member, or else the type of its computed name.
-    pub(super) fn member_key(&mut self, member: Node<'a, Member>, env: Env) -> Result<(Key<'a>, bool), TypeId> {
+    pub(in crate::types) fn member_key(
+        &mut self,
+        member: Node<'a, Member>,
+        env: Env,
+    ) -> Result<(Key<'a>, bool), TypeId> {
         let ty = match &member.syntax.key {
             syntax::Key::Name(name) => return Ok((Key::Name(name), false)),
             syntax::Key::Number(value) => self.number(*value),
@@ -58,7 +25,7 @@ impl<'a> Evaluator<'a> {
         self.as_key(ty).ok_or_else(|| self.resolve(ty))
     }
 
-    pub(super) fn add_declared(
+    pub(in crate::types) fn add_declared(
         &mut self,
         file: FileId,
         members: &'a [Member],
@@ -101,7 +68,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub(super) fn add_property(
+    pub(in crate::types) fn add_property(
         &mut self,
         member: Node<'a, Member>,
         (key, is_numeric): (Key<'a>, bool),
@@ -175,7 +142,7 @@ impl<'a> Evaluator<'a> {
         self.program.symbol(symbol).declarations.iter().filter_map(interface).collect()
     }
 
-    pub(super) fn instance_members(
+    pub(in crate::types) fn instance_members(
         &mut self,
         symbol: SymbolId,
         env: Env,
@@ -272,7 +239,7 @@ impl<'a> Evaluator<'a> {
         Some(self.base_constructors(class, env)?.map_or_else(|other| other, |constructors| constructors[0].returns))
     }
 
-    pub(super) fn static_members(&mut self, symbol: SymbolId, env: Env, built: &mut MembersBuilder<'a>) {
+    pub(in crate::types) fn static_members(&mut self, symbol: SymbolId, env: Env, built: &mut MembersBuilder<'a>) {
         let class =
             self.interfaces(symbol).into_iter().find_map(|node| Some((node, node.with(node.syntax.class.as_ref()?))));
         if let Some((interface, class)) = class {

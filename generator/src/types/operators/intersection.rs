@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::*;
 use crate::diagnostics::limits::UNION_MEMBERS;
+use crate::types::*;
 
 impl<'a> Evaluator<'a> {
     pub fn intersection(&mut self, operands: &[TypeId]) -> TypeId {
@@ -209,13 +209,13 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Whether a resolved type is `{}`.
-    pub(super) fn is_empty_literal(&self, resolved: TypeId) -> bool {
+    pub(in crate::types) fn is_empty_literal(&self, resolved: TypeId) -> bool {
         resolved == TypeId::EMPTY_OBJECT
             || matches!(self.get(resolved), Type::Shape { node, .. } if node.members.is_empty())
     }
 
     /// The type of a property that several members of an intersection declare. The first one's comment describes it.
-    pub(super) fn meet(&mut self, types: &[TypeId]) -> TypeId {
+    pub(in crate::types) fn meet(&mut self, types: &[TypeId]) -> TypeId {
         let mut docs = Vec::new();
         let mut bare = Vec::new();
         for (index, &ty) in types.iter().enumerate() {
@@ -233,10 +233,10 @@ impl<'a> Evaluator<'a> {
     pub fn reduce(&mut self, ty: TypeId) -> TypeId {
         let resolved = self.resolve(ty);
         let (Type::Union(_) | Type::Intersection(_)) = self.get(resolved) else { return resolved };
-        if let Some(&known) = self.reduced.get(&resolved) {
+        if let Some(&known) = self.operators.reduced.get(&resolved) {
             return known;
         }
-        self.reduced.insert(resolved, resolved);
+        self.operators.reduced.insert(resolved, resolved);
         let reduced = self.deeper(|this| match this.get(resolved) {
             Type::Intersection(parts) if this.has_clashing_discriminant(parts) => TypeId::NEVER,
             Type::Union(members) => {
@@ -248,8 +248,8 @@ impl<'a> Evaluator<'a> {
             _ => resolved,
         });
         match reduced {
-            Ok(reduced) => self.reduced.insert(resolved, reduced),
-            Err(_) => self.reduced.remove(&resolved),
+            Ok(reduced) => self.operators.reduced.insert(resolved, reduced),
+            Err(_) => self.operators.reduced.remove(&resolved),
         };
         reduced.unwrap_or_else(|error| error)
     }

@@ -1,8 +1,8 @@
 //! Looking through wrappers: one step at a time, or all the way to a normal form.
 
 use super::store::Progress;
-use super::*;
 use crate::diagnostics::limits::TAIL_STEPS;
+use crate::types::*;
 
 /// How many levels of arguments are compared when looking for a type that stands twice in a union.
 const ERASE_DEPTH: u8 = 4;
@@ -22,14 +22,14 @@ impl<'a> Evaluator<'a> {
             Progress::Started => return Some(self.circular(ty)),
             Progress::NotStarted => self.store.entry(ty).stepped = Progress::Started,
         }
-        let outer_site = self.site;
-        self.site = self.site_of(ty).filter(|site| !self.program.is_prelude(site.file)).or(outer_site);
+        let outer_site = self.budget.site;
+        self.budget.site = self.site_of(ty).filter(|site| !self.program.is_prelude(site.file)).or(outer_site);
         let result = self.deeper(|this| match kind {
             Type::Named { symbol, arguments, outer } => this.expand_named(symbol, arguments, outer),
             Type::Lazy(thunk) => this.run(thunk),
             _ => ty,
         });
-        self.site = outer_site;
+        self.budget.site = outer_site;
         self.store.entry(ty).stepped = result.map_or(Progress::NotStarted, Progress::Done);
         Some(result.unwrap_or_else(|error| error))
     }
@@ -69,7 +69,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub(super) fn circular(&mut self, ty: TypeId) -> TypeId {
+    pub(in crate::types) fn circular(&mut self, ty: TypeId) -> TypeId {
         let subject = match self.get(ty) {
             Type::Named { symbol, .. }
             | Type::Instance { symbol, .. }
@@ -79,10 +79,10 @@ impl<'a> Evaluator<'a> {
             }
             _ => "this type".to_owned(),
         };
-        let site = self.site_of(ty).filter(|site| !self.program.is_prelude(site.file)).or(self.site);
+        let site = self.site_of(ty).filter(|site| !self.program.is_prelude(site.file)).or(self.budget.site);
         let error = self.error(Fault::new(Code::Circular, format!("{subject} is defined by itself"), site));
-        if self.is_speculating {
-            self.aborted.get_or_insert(error);
+        if self.budget.is_speculating {
+            self.budget.aborted.get_or_insert(error);
         }
         error
     }
@@ -112,7 +112,7 @@ impl<'a> Evaluator<'a> {
         bare
     }
 
-    pub(super) fn with_docs(&mut self, ty: TypeId, docs: Vec<(Doc<'a>, Role)>) -> TypeId {
+    pub(in crate::types) fn with_docs(&mut self, ty: TypeId, docs: Vec<(Doc<'a>, Role)>) -> TypeId {
         docs.into_iter().rev().fold(ty, |inner, (doc, role)| self.documented(Some(doc), role, inner))
     }
 
@@ -134,7 +134,8 @@ impl<'a> Evaluator<'a> {
             calls += u32::from(matches!(self.get(current), Type::Named { arguments: [_, ..], .. }));
             // A step of the user's may pass through a helper or two.
             if calls > TAIL_STEPS * 3 {
-                let site = self.site_of(current).filter(|site| !self.program.is_prelude(site.file)).or(self.site);
+                let site =
+                    self.site_of(current).filter(|site| !self.program.is_prelude(site.file)).or(self.budget.site);
                 break Ok(self.error(Fault::new(
                     Code::Limit,
                     format!("this type recurses more than {TAIL_STEPS} times, and may be endless"),
@@ -147,8 +148,9 @@ impl<'a> Evaluator<'a> {
                 (None, _) => break Ok(current),
             }
         };
-        let progress = result.ok().filter(|_| self.aborted.is_none()).map_or(Progress::NotStarted, Progress::Done);
-        for link in chain.into_iter().chain(result.ok().filter(|_| self.aborted.is_none())) {
+        let progress =
+            result.ok().filter(|_| self.budget.aborted.is_none()).map_or(Progress::NotStarted, Progress::Done);
+        for link in chain.into_iter().chain(result.ok().filter(|_| self.budget.aborted.is_none())) {
             self.store.entry(link).resolved = progress;
         }
         result.unwrap_or_else(|error| error)
@@ -164,19 +166,8 @@ impl<'a> Evaluator<'a> {
         self.erase_to(ty, ERASE_DEPTH)
     }
 
-    /// Runs `evaluate`, and gives `None`, with nothing cached, if that meets a cycle or a limit.
-    pub(super) fn speculate<T>(&mut self, evaluate: impl FnOnce(&mut Self) -> T) -> Option<T> {
-        if self.aborted.is_some() {
-            return None;
-        }
-        let was_speculating = std::mem::replace(&mut self.is_speculating, true);
-        let result = self.deeper(evaluate);
-        (self.is_speculating, self.aborted) = (was_speculating, None);
-        result.ok()
-    }
-
     fn erase_to(&mut self, ty: TypeId, depth: u8) -> TypeId {
-        if let Some(&known) = self.erased.get(&(ty, depth)) {
+        if let Some(&known) = self.store.erased.get(&(ty, depth)) {
             return known;
         }
         let resolved = match self.store.entry(ty).resolved {
@@ -196,12 +187,12 @@ impl<'a> Evaluator<'a> {
             Type::Intersection(_) => self.map_parts(resolved, &mut |this, part| this.erase_to(part, depth)),
             _ => self.map_parts(resolved, &mut |this, part| this.erase_to(part, depth - 1)),
         };
-        self.erased.insert((ty, depth), erased);
+        self.store.erased.insert((ty, depth), erased);
         erased
     }
 
     /// Like `has_params`, without counting what a lazy type merely has in scope.
-    pub(super) fn mentions_params(&mut self, ty: TypeId) -> bool {
+    pub(in crate::types) fn mentions_params(&mut self, ty: TypeId) -> bool {
         self.has_params(ty) && {
             let resolved = self.resolve(ty);
             self.has_params(resolved)

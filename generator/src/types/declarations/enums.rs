@@ -1,8 +1,8 @@
 //! Enums, and the constant expressions that give their members values.
 
-use super::*;
 use crate::program::{Meaning, SymbolId};
 use crate::syntax::{DeclarationKind, Expr, ExprKind, Keyword};
+use crate::types::*;
 
 /// JavaScript's conversion for bitwise operators.
 fn to_int32(value: f64) -> i32 {
@@ -29,11 +29,11 @@ fn arithmetic(operator: &str, a: f64, b: f64) -> Option<f64> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn is_enum(&self, symbol: SymbolId) -> bool {
+    pub(in crate::types) fn is_enum(&self, symbol: SymbolId) -> bool {
         self.program.symbol(symbol).type_declaration().is_some_and(|one| matches!(one.kind, DeclarationKind::Enum(_)))
     }
 
-    pub(super) fn is_enum_member(&self, symbol: SymbolId) -> bool {
+    pub(in crate::types) fn is_enum_member(&self, symbol: SymbolId) -> bool {
         self.program
             .symbol(symbol)
             .type_declaration()
@@ -46,14 +46,14 @@ impl<'a> Evaluator<'a> {
         self.resolve(named)
     }
 
-    pub(super) fn enum_type(&mut self, symbol: SymbolId) -> TypeId {
+    pub(in crate::types) fn enum_type(&mut self, symbol: SymbolId) -> TypeId {
         let symbols: Vec<_> =
             self.program.symbol(symbol).members().into_iter().filter(|&member| self.is_enum_member(member)).collect();
         let members: Vec<_> = symbols.into_iter().map(|member| self.member_of_enum(member)).collect();
         if members.is_empty() { TypeId::NUMBER } else { self.union(members) }
     }
 
-    pub(super) fn enum_member(&mut self, symbol: SymbolId) -> TypeId {
+    pub(in crate::types) fn enum_member(&mut self, symbol: SymbolId) -> TypeId {
         let Some(declaration) = self.program.symbol(symbol).type_declaration() else { return TypeId::NEVER };
         let DeclarationKind::EnumMember { value, after, offset } = &declaration.syntax.kind else {
             return TypeId::NEVER;
@@ -74,7 +74,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub(super) fn numeric_value(&mut self, ty: TypeId) -> Option<f64> {
+    pub(in crate::types) fn numeric_value(&mut self, ty: TypeId) -> Option<f64> {
         match self.kind(ty) {
             Type::Literal(Literal::Number(bits)) => Some(f64::from_bits(bits)),
             Type::EnumMember { value, .. } => self.numeric_value(value),
@@ -83,7 +83,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The literal that a constant expression comes to, or an error type; `None` where it is not constant.
-    pub(super) fn constant(&mut self, expr: Node<'a, Expr>) -> Option<TypeId> {
+    pub(in crate::types) fn constant(&mut self, expr: Node<'a, Expr>) -> Option<TypeId> {
         match &expr.syntax.kind {
             ExprKind::Literal(literal) => Some(self.literal(literal)),
             ExprKind::Of(Keyword::Null) => Some(TypeId::NULL),

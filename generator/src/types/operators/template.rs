@@ -1,7 +1,7 @@
 //! Template literal types and the four case intrinsics.
 
-use super::*;
 use crate::diagnostics::limits::{STRING_BYTES, UNION_MEMBERS};
+use crate::types::*;
 
 impl Case {
     pub fn apply(self, text: &str) -> String {
@@ -57,7 +57,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub(super) fn template(&mut self, texts: &[&str], holes: &[TypeId]) -> TypeId {
+    pub(in crate::types) fn template(&mut self, texts: &[&str], holes: &[TypeId]) -> TypeId {
         let choices: Vec<_> = holes.iter().map(|&hole| self.leaves(hole)).collect();
         let size = choices.iter().fold(1_usize, |size, choices| size.saturating_mul(choices.len()));
         if size > UNION_MEMBERS {
@@ -116,7 +116,7 @@ impl<'a> Evaluator<'a> {
         self.intern(template)
     }
 
-    pub(super) fn cased(&mut self, case: Case, ty: TypeId) -> TypeId {
+    pub(in crate::types) fn cased(&mut self, case: Case, ty: TypeId) -> TypeId {
         let leaves = self.leaves(ty).into_iter().map(|leaf| {
             let leaf = self.resolve(leaf);
             match self.get(leaf) {
@@ -153,7 +153,7 @@ impl<'a> Evaluator<'a> {
     ///
     /// As in the compiler there is no backtracking: a hole ends where its text first appears, and a hole that touches
     /// the next takes one character.
-    pub(super) fn split_by_template(&mut self, source: TypeId, targets: &[&str]) -> Option<Vec<TypeId>> {
+    pub(in crate::types) fn split_by_template(&mut self, source: TypeId, targets: &[&str]) -> Option<Vec<TypeId>> {
         let (mut texts, holes) = match self.kind(source) {
             Type::Literal(Literal::String(text)) => (vec![text], &[][..]),
             Type::Template { texts, holes } if texts == targets => return Some(holes.to_vec()),
@@ -192,7 +192,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Whether `source` is assignable to a resolved template or case intrinsic.
-    pub(super) fn fits_template(&mut self, source: TypeId, target: TypeId) -> bool {
+    pub(in crate::types) fn fits_template(&mut self, source: TypeId, target: TypeId) -> bool {
         match self.get(target) {
             Type::Template { texts, holes } => self
                 .split_by_template(source, texts)
@@ -218,7 +218,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The member of `constraint` that reads as `text`, for `${infer N extends number}` and its like.
-    pub(super) fn parse_as(&mut self, text: &str, constraint: TypeId) -> Option<TypeId> {
+    pub(in crate::types) fn parse_as(&mut self, text: &str, constraint: TypeId) -> Option<TypeId> {
         let leaves = self.leaves(constraint);
         if leaves.iter().any(|&leaf| matches!(self.kind(leaf), Type::String | Type::Any | Type::Unknown)) {
             return None;

@@ -3,16 +3,16 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::*;
+use crate::types::*;
 
 /// Above this many properties, a sorted index pays off.
 const FEW_PROPERTIES: usize = 12;
 
 #[derive(Clone, Copy)]
-pub(super) struct InProgress;
+pub(in crate::types) struct InProgress;
 
 #[derive(Default)]
-pub(super) struct MembersBuilder<'a> {
+pub(in crate::types) struct MembersBuilder<'a> {
     pub properties: IndexMap<Key<'a>, Property<'a>, FxBuildHasher>,
     pub indexes: Vec<Index>,
     pub calls: Vec<Signature<'a>>,
@@ -64,27 +64,27 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The members of `ty` as a part of `this`, which extends it or is an intersection with it.
-    pub(super) fn members_within(&mut self, ty: TypeId, this: TypeId) -> &'a Members<'a> {
+    pub(in crate::types) fn members_within(&mut self, ty: TypeId, this: TypeId) -> &'a Members<'a> {
         let ty = self.resolve(ty);
         let plain = self.members_with_this(ty, ty);
         if plain.uses_this { self.members_with_this(ty, this) } else { plain }
     }
 
     fn members_with_this(&mut self, ty: TypeId, this: TypeId) -> &'a Members<'a> {
-        let failure = match self.members.get(&(ty, this)).copied() {
+        let failure = match self.declarations.members.get(&(ty, this)).copied() {
             Some(Ok(known)) => return known,
             Some(Err(InProgress)) => self.circular(ty),
             None => {
-                self.members.insert((ty, this), Err(InProgress));
+                self.declarations.members.insert((ty, this), Err(InProgress));
                 let mut built = MembersBuilder::default();
                 match self.deeper(|evaluator| evaluator.build_members(ty, this, &mut built)) {
                     Ok(()) => {
                         let members = self.finish_members(built);
-                        self.members.insert((ty, this), Ok(members));
+                        self.declarations.members.insert((ty, this), Ok(members));
                         return members;
                     }
                     Err(error) => {
-                        self.members.remove(&(ty, this));
+                        self.declarations.members.remove(&(ty, this));
                         error
                     }
                 }
@@ -99,8 +99,8 @@ impl<'a> Evaluator<'a> {
         let by_key =
             bump.alloc_slice_fill_iter(0..if properties.len() > FEW_PROPERTIES { properties.len() as u32 } else { 0 });
         by_key.sort_unstable_by_key(|&at| properties[at as usize].key);
-        self.work += properties.len() as u64 + 2;
-        union::dedup(&mut built.errors);
+        self.budget.work += properties.len() as u64 + 2;
+        operators::dedup(&mut built.errors);
         bump.alloc(Members {
             properties,
             by_key,
@@ -142,7 +142,7 @@ impl<'a> Evaluator<'a> {
             }
             Type::Array { element, readonly } => self.array_members(element, readonly, this, built),
             Type::Tuple { elements, readonly } => {
-                for (index, element) in elements[..tuple::fixed_start(elements)].iter().enumerate() {
+                for (index, element) in elements[..operators::fixed_start(elements)].iter().enumerate() {
                     let key = Key::Name(self.alloc_str(&index.to_string()));
                     built.add(Property {
                         optional: element.kind == ElementKind::Optional,

@@ -3,14 +3,14 @@
 //! The tool is no type checker, so it reports only what is plainly wrong: a mismatch in which one side is primitive, or
 //! something that cannot be called where a function or a constructor is wanted.
 
-use super::*;
+use crate::types::*;
 
 impl Evaluator<'_> {
     /// The faults of the references that have been evaluated since the last call.
     pub fn check_arguments(&mut self) -> Vec<Fault> {
         let mut faults = Vec::new();
         let mut seen = rustc_hash::FxHashSet::default();
-        for (reference, ty) in std::mem::take(&mut self.unchecked) {
+        for (reference, ty) in std::mem::take(&mut self.declarations.unchecked) {
             let Type::Named { symbol, arguments, outer } = self.get(ty) else { continue };
             if !seen.insert(reference) {
                 continue;
@@ -35,7 +35,7 @@ impl Evaluator<'_> {
                 }
             }
         }
-        self.unchecked.clear();
+        self.declarations.unchecked.clear();
         faults
     }
 
@@ -54,7 +54,7 @@ impl Evaluator<'_> {
     }
 
     /// A help line that names the string literal in `choices` that `wrong` may be a misspelling of.
-    pub(super) fn nearest_literal(&mut self, wrong: TypeId, choices: TypeId) -> Option<String> {
+    pub(in crate::types) fn nearest_literal(&mut self, wrong: TypeId, choices: TypeId) -> Option<String> {
         let text = |this: &mut Self, ty| {
             if let Type::Literal(Literal::String(text)) = this.kind(ty) { Some(text) } else { None }
         };

@@ -1,11 +1,11 @@
 //! Mapped types.
 
-use super::members::MembersBuilder;
-use super::*;
 use crate::syntax::{MappedType, TypeKind, TypeNode, TypeParamId};
+use crate::types::declarations::MembersBuilder;
+use crate::types::*;
 
 /// The `T` of `[K in keyof T]`, where it is a type parameter.
-pub(super) fn homomorphic_param(node: &MappedType) -> Option<TypeParamId> {
+pub(in crate::types) fn homomorphic_param(node: &MappedType) -> Option<TypeParamId> {
     match &node.keys.kind {
         TypeKind::Keyof(operand) if let TypeKind::Parameter(id) = operand.kind => Some(id),
         _ => None,
@@ -28,7 +28,7 @@ fn projected_member(node: &MappedType) -> Option<&TypeNode> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn mapped(&mut self, node: Node<'a, MappedType>, env: Env) -> TypeId {
+    pub(in crate::types) fn mapped(&mut self, node: Node<'a, MappedType>, env: Env) -> TypeId {
         let env = self.captured(env, node.file, &node.captures);
         let Some(param) = homomorphic_param(&node) else { return self.intern(Type::Mapped { node, env }) };
         let source = self.argument(env, node.file, param);
@@ -56,7 +56,7 @@ impl<'a> Evaluator<'a> {
                 self.intern(Type::Array { element, readonly: node.readonly.unwrap_or(readonly) })
             }
             Type::Tuple { elements, readonly } if keeps_lists => {
-                let fixed = tuple::fixed_start(elements);
+                let fixed = operators::fixed_start(elements);
                 let element = |(index, &element): (usize, &Element<'a>)| {
                     let strip = node.optional == Some(false) && element.kind == ElementKind::Optional;
                     let ty = if index < fixed {
@@ -87,7 +87,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub(super) fn mapped_thunk(
+    pub(in crate::types) fn mapped_thunk(
         &mut self,
         node: Node<'a, MappedType>,
         env: Env,
@@ -98,7 +98,12 @@ impl<'a> Evaluator<'a> {
         self.lazy(Thunk::MappedValue { node, env, strip_undefined })
     }
 
-    pub(super) fn mapped_value(&mut self, node: Node<'a, MappedType>, env: Env, strip_undefined: bool) -> TypeId {
+    pub(in crate::types) fn mapped_value(
+        &mut self,
+        node: Node<'a, MappedType>,
+        env: Env,
+        strip_undefined: bool,
+    ) -> TypeId {
         let mut value = node.syntax.value.as_ref().map_or(TypeId::ANY, |value| self.eval(node.with(value), env));
         // A package's `T[K]["output"]` stands for the member `T[K]`: it takes that comment, not the package's own.
         if let Some(member) = projected_member(node.syntax).filter(|_| !self.is_own_file(node.file)) {
@@ -131,7 +136,12 @@ impl<'a> Evaluator<'a> {
         Some(self.eval(node.with(operand), env))
     }
 
-    pub(super) fn mapped_members(&mut self, node: Node<'a, MappedType>, env: Env, built: &mut MembersBuilder<'a>) {
+    pub(in crate::types) fn mapped_members(
+        &mut self,
+        node: Node<'a, MappedType>,
+        env: Env,
+        built: &mut MembersBuilder<'a>,
+    ) {
         let source = self.modifiers_source(node, env);
         let original = source.map(|source| self.members(source));
         let mut keys = Vec::new();

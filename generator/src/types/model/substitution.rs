@@ -1,6 +1,6 @@
 //! Substitution of types for free parameters, and the constraints of those that stay free.
 
-use super::*;
+use crate::types::*;
 
 type Mapper<'m, 'a> = &'m mut dyn FnMut(&mut Evaluator<'a>, TypeId) -> TypeId;
 
@@ -16,7 +16,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The same kind of type with each part mapped, and nothing worked out anew.
-    pub(super) fn map_parts(&mut self, ty: TypeId, map: Mapper<'_, 'a>) -> TypeId {
+    pub(in crate::types) fn map_parts(&mut self, ty: TypeId, map: Mapper<'_, 'a>) -> TypeId {
         let mut kind = self.get(ty);
         match &mut kind {
             Type::Union(parts)
@@ -69,7 +69,7 @@ impl<'a> Evaluator<'a> {
         self.intern(kind)
     }
 
-    pub(super) fn instantiate(&mut self, ty: TypeId, substitution: Env) -> TypeId {
+    pub(in crate::types) fn instantiate(&mut self, ty: TypeId, substitution: Env) -> TypeId {
         self.instantiate_once(ty, substitution, &mut FxHashMap::default())
     }
 
@@ -104,19 +104,19 @@ impl<'a> Evaluator<'a> {
         result
     }
 
-    pub(super) fn substitution(&mut self, params: &[TypeId], values: &[TypeId]) -> Env {
+    pub(in crate::types) fn substitution(&mut self, params: &[TypeId], values: &[TypeId]) -> Env {
         self.env(params.iter().copied().zip(values.iter().copied()).collect())
     }
 
     /// The declaration of a free parameter, and the environment that its constraint and default are read in.
-    pub(super) fn param_scope(&mut self, param: TypeId) -> Option<(Node<'a, crate::syntax::TypeParam>, Env)> {
+    pub(in crate::types) fn param_scope(&mut self, param: TypeId) -> Option<(Node<'a, crate::syntax::TypeParam>, Env)> {
         let Type::Param { file, id, env } = self.get(param) else { return None };
         let declaration = self.type_param(file, id)?;
         Some((declaration, self.open_params(env, file, &declaration.syntax.siblings).1))
     }
 
     /// The nearest type that every instance of a generic type is assignable to.
-    pub(super) fn constraint(&mut self, ty: TypeId) -> Option<TypeId> {
+    pub(in crate::types) fn constraint(&mut self, ty: TypeId) -> Option<TypeId> {
         let ty = self.resolve(ty);
         match self.get(ty) {
             Type::Param { .. } => {
@@ -143,7 +143,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// `ty` with each generic part at its top replaced by a constraint that is not generic.
-    pub(super) fn base_constraint(&mut self, ty: TypeId) -> TypeId {
+    pub(in crate::types) fn base_constraint(&mut self, ty: TypeId) -> TypeId {
         /// Constraints may lead back to themselves.
         const STEPS: usize = 8;
         (0..STEPS).fold(ty, |ty, _| {

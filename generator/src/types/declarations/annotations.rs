@@ -1,0 +1,158 @@
+//! Type syntax to types.
+
+use crate::program::{FileId, Meaning};
+use crate::syntax::{Head, Keyword, TypeKind, TypeNode, TypeParam, TypeParamId};
+use crate::types::*;
+
+pub(in crate::types) fn keyword_type(keyword: Keyword) -> TypeId {
+    match keyword {
+        Keyword::Any | Keyword::Intrinsic => TypeId::ANY,
+        Keyword::Unknown => TypeId::UNKNOWN,
+        Keyword::Never => TypeId::NEVER,
+        Keyword::Void => TypeId::VOID,
+        Keyword::Undefined => TypeId::UNDEFINED,
+        Keyword::Null => TypeId::NULL,
+        Keyword::String => TypeId::STRING,
+        Keyword::Number => TypeId::NUMBER,
+        Keyword::BigInt => TypeId::BIGINT,
+        Keyword::Boolean => TypeId::BOOLEAN,
+        Keyword::Symbol => TypeId::SYMBOL,
+        Keyword::Object => TypeId::OBJECT,
+    }
+}
+
+/// Whether evaluating the node looks into no other type, and so cannot meet a cycle.
+fn is_inert(node: &TypeNode) -> bool {
+    match &node.kind {
+        TypeKind::Keyword(_)
+        | TypeKind::Literal(_)
+        | TypeKind::Parameter(_)
+        | TypeKind::Object(_)
+        | TypeKind::Array { .. } => true,
+        TypeKind::Reference(reference) => reference.arguments.iter().all(is_inert),
+        TypeKind::Union(members) => members.iter().all(is_inert),
+        TypeKind::Tuple { elements, .. } => elements.iter().all(|element| !element.rest && is_inert(&element.ty)),
+        _ => false,
+    }
+}
+
+/// Whether the node surely means the same in every environment.
+pub(in crate::types) fn is_closed(node: &TypeNode) -> bool {
+    let is_free = |captures: &crate::syntax::Captures| captures.as_deref() == Some(&[]);
+    match &node.kind {
+        TypeKind::Keyword(_) | TypeKind::Literal(_) => true,
+        TypeKind::Reference(reference) | TypeKind::Typeof(reference) => {
+            matches!(reference.path.head, Head::Scope(_) | Head::Import) && reference.arguments.iter().all(is_closed)
+        }
+        TypeKind::Union(members) | TypeKind::Intersection(members) => members.iter().all(is_closed),
+        TypeKind::Indexed(parts) => parts.iter().all(is_closed),
+        TypeKind::Array { element: inner, .. } | TypeKind::Keyof(inner) => is_closed(inner),
+        TypeKind::Tuple { elements, .. } => elements.iter().all(|element| is_closed(&element.ty)),
+        TypeKind::Object(object) => is_free(&object.captures),
+        _ => false,
+    }
+}
+
+impl<'a> Evaluator<'a> {
+    pub(in crate::types) fn eval(&mut self, node: Node<'a, TypeNode>, env: Env) -> TypeId {
+        let site = node.at(node.span);
+        match &node.syntax.kind {
+            TypeKind::Keyword(keyword) => keyword_type(*keyword),
+            TypeKind::Literal(literal) => self.literal(literal),
+            TypeKind::Parameter(id) => self.argument(env, node.file, *id),
+            TypeKind::Reference(reference) => self.reference(node.with(reference), env),
+            TypeKind::Typeof(reference) => self.type_query(node.with(reference), env),
+            TypeKind::Array { element, readonly } => {
+                let element = self.deferred(node.with(element), env);
+                self.intern(Type::Array { element, readonly: *readonly })
+            }
+            TypeKind::Tuple { elements, readonly } => self.eval_tuple(node.file, elements, *readonly, env),
+            TypeKind::Union(members) => {
+                let mut members = self.eval_all(node.file, members, env);
+                members.retain(|&member| !self.is_voided(member));
+                self.union(members)
+            }
+            TypeKind::Intersection(members) => {
+                let members = self.eval_all(node.file, members, env);
+                self.intersection(&members)
+            }
+            TypeKind::Object(object) => {
+                let env = self.captured(env, node.file, &object.captures);
+                self.intern(Type::Shape { node: node.with(object), env })
+            }
+            TypeKind::Mapped(mapped) => self.mapped(node.with(mapped), env),
+            TypeKind::Conditional(conditional) => self.conditional(node.with(conditional), env),
+            TypeKind::Keyof(operand) => {
+                let operand = self.eval(node.with(operand), env);
+                self.keyof(operand)
+            }
+            TypeKind::Indexed(parts) => {
+                let (object, key) = (self.eval(node.with(&parts[0]), env), self.eval(node.with(&parts[1]), env));
+                match self.try_indexed(object, key) {
+                    Ok(TypeId::UNDEFINED)
+                        if is_closed(&node)
+                            && matches!(self.kind(object), Type::Tuple { elements, .. } if self.numeric_value(key).is_some_and(|at| at >= elements.len() as f64)) =>
+                    {
+                        self.missing_property(object, key, node.at(parts[1].span))
+                    }
+                    Ok(ty) => ty,
+                    Err(missing) if is_closed(&node) => self.missing_property(object, missing, node.at(parts[1].span)),
+                    // The compiler checks a generic access against constraints, and has this for an instance that fails.
+                    Err(_) => TypeId::UNKNOWN,
+                }
+            }
+            TypeKind::Template(template) => {
+                let texts: Vec<&str> = template.0.iter().map(|text| text.as_str()).collect();
+                let holes = self.eval_all(node.file, &template.1, env);
+                self.template(&texts, &holes)
+            }
+            TypeKind::UniqueSymbol => self.intern(Type::UniqueSymbol(site)),
+            TypeKind::Unsupported(what) => self.unsupported(*what, site),
+        }
+    }
+
+    pub(in crate::types) fn eval_all(&mut self, file: FileId, nodes: &'a [TypeNode], env: Env) -> Vec<TypeId> {
+        nodes.iter().map(|syntax| self.eval(Node { file, syntax }, env)).collect()
+    }
+
+    /// The node's type, left for later if working it out might lead back to what is being evaluated.
+    pub(in crate::types) fn deferred(&mut self, node: Node<'a, TypeNode>, env: Env) -> TypeId {
+        if is_inert(&node) { self.eval(node, env) } else { self.lazy(Thunk::Node(node, env)) }
+    }
+
+    /// The type of a member, a parameter or a result. Even looking up a name waits, as it may load a file.
+    pub(in crate::types) fn on_demand(&mut self, node: Node<'a, TypeNode>, env: Env) -> TypeId {
+        match node.kind {
+            TypeKind::Keyword(_) | TypeKind::Literal(_) | TypeKind::Parameter(_) => self.eval(node, env),
+            _ => self.lazy(Thunk::Node(node, if env != Env::EMPTY && is_closed(&node) { Env::EMPTY } else { env })),
+        }
+    }
+
+    pub(in crate::types) fn argument(&mut self, env: Env, file: FileId, id: TypeParamId) -> TypeId {
+        let key = self.param_key(file, id);
+        self.bound(env, key).unwrap_or(key)
+    }
+
+    pub(in crate::types) fn type_param(&self, file: FileId, id: TypeParamId) -> Option<Node<'a, TypeParam>> {
+        self.program.module(file).type_params.get(id.0 as usize).map(|syntax| Node { file, syntax })
+    }
+
+    fn reference(&mut self, reference: Node<'a, Reference>, env: Env) -> TypeId {
+        let path = reference.with(&reference.syntax.path);
+        let last = path.syntax.rest.last().unwrap_or(&path.syntax.first);
+        let symbol = match self.program.resolve_path(path, Meaning::Type) {
+            Ok((symbol, _)) => symbol,
+            Err(fault) => return self.named_error(fault, Some(&last.name)),
+        };
+        let is_alias = self.alias_body(symbol).is_some();
+        let argument = |syntax| {
+            if is_alias { self.eval(reference.with(syntax), env) } else { self.deferred(reference.with(syntax), env) }
+        };
+        let arguments: Vec<_> = reference.syntax.arguments.iter().map(argument).collect();
+        let ty = self.named(symbol, &arguments, env, Some(reference.at(last.span)));
+        if !arguments.is_empty() && self.is_own_file(reference.file) && reference.arguments.iter().all(is_closed) {
+            self.declarations.unchecked.push((reference, ty));
+        }
+        ty
+    }
+}

@@ -1,0 +1,133 @@
+//! References to declared types: their parameters, their defaults and what they stand for.
+
+use crate::diagnostics::count;
+use crate::program::{FileId, SymbolId};
+use crate::syntax::{DeclarationKind, Keyword, TypeKind, TypeNode, TypeParamId};
+use crate::types::*;
+
+impl<'a> Evaluator<'a> {
+    /// A declared type with these arguments. `env` matters only to a type that is declared in a function.
+    pub fn named(&mut self, symbol: SymbolId, arguments: &[TypeId], env: Env, site: Option<Site>) -> TypeId {
+        let (file, params) = self.type_params_of(symbol);
+        let needed =
+            (0..params.len()).rposition(|index| self.default_of(symbol, index).is_none()).map_or(0, |last| last + 1);
+        if arguments.len() < needed || arguments.len() > params.len() {
+            let takes = if needed == params.len() {
+                count(needed, "type argument")
+            } else {
+                format!("{needed} to {} type arguments", params.len())
+            };
+            let name = self.program.symbol(symbol).name;
+            let fault =
+                Fault::new(Code::TypeArguments, format!("`{name}` takes {takes}, but has {}", arguments.len()), site);
+            return self.error(fault);
+        }
+        if let (true, name @ ("Array" | "ReadonlyArray"), [element]) =
+            (self.program.is_prelude(file), self.program.symbol(symbol).name, arguments)
+        {
+            return self.intern(Type::Array { element: *element, readonly: name != "Array" });
+        }
+        let outer = if self.program.symbol(symbol).is_local { env } else { Env::EMPTY };
+        let arguments = self.alloc(arguments);
+        self.intern(Type::Named { symbol, arguments, outer })
+    }
+
+    pub(in crate::types) fn builtin(&mut self, name: &'a str, arguments: &[TypeId]) -> TypeId {
+        self.program.builtin(name).map_or(TypeId::NEVER, |symbol| self.named(symbol, arguments, Env::EMPTY, None))
+    }
+
+    /// Whether the symbol is the prelude's type of that name.
+    pub fn is_builtin(&self, symbol: SymbolId, name: &str) -> bool {
+        self.program.symbol(symbol).name == name
+            && self.program.declaration_site(symbol).is_some_and(|site| self.program.is_prelude(site.file))
+    }
+
+    pub fn alias_body(&self, symbol: SymbolId) -> Option<Node<'a, TypeNode>> {
+        let declaration = self.program.symbol(symbol).type_declaration()?;
+        let DeclarationKind::Alias { body, .. } = &declaration.syntax.kind else { return None };
+        Some(declaration.with(body))
+    }
+
+    /// Whether the symbol is a generic alias that computes a type, where others describe one.
+    pub fn is_helper(&self, symbol: SymbolId) -> bool {
+        let computes = |body: Node<'a, TypeNode>| {
+            !matches!(
+                body.kind,
+                TypeKind::Object(_) | TypeKind::Union(_) | TypeKind::Tuple { .. } | TypeKind::Keyword(_)
+            )
+        };
+        !self.type_params_of(symbol).1.is_empty() && self.alias_body(symbol).is_some_and(computes)
+    }
+
+    /// The parameters of the first declaration, which stand for those of merged ones too.
+    pub(in crate::types) fn type_params_of(&self, symbol: SymbolId) -> (FileId, &'a [TypeParamId]) {
+        match self.program.symbol(symbol).type_declaration() {
+            Some(declaration) => (declaration.file, declared_params(&declaration.syntax.kind)),
+            None => (FileId(0), &[]),
+        }
+    }
+
+    /// A parameter's default, with the parameters of the declaration that gives it.
+    fn default_of(&self, symbol: SymbolId, index: usize) -> Option<(Node<'a, TypeNode>, &'a [TypeParamId])> {
+        self.program.symbol(symbol).declarations.iter().find_map(|declaration| {
+            let params = declared_params(&declaration.syntax.kind);
+            let param = self.type_param(declaration.file, *params.get(index)?)?;
+            Some((param.with(param.syntax.default.as_ref()?), params))
+        })
+    }
+
+    /// The environment of a declared type's body: the arguments, then the defaults.
+    pub(in crate::types) fn instance_env(&mut self, symbol: SymbolId, arguments: &[TypeId], outer: Env) -> Env {
+        let (file, params) = self.type_params_of(symbol);
+        let mut values = arguments.to_vec();
+        for index in arguments.len()..params.len() {
+            let default = self.default_of(symbol, index).map(|(node, params)| {
+                let env = self.bind_params(outer, node.file, params, &values);
+                self.deferred(node, env)
+            });
+            values.push(default.unwrap_or(TypeId::UNKNOWN));
+        }
+        self.bind_params(outer, file, params, &values)
+    }
+
+    /// The arguments of an instance, in order.
+    pub fn instance_arguments(&mut self, symbol: SymbolId, env: Env) -> Vec<TypeId> {
+        let (file, params) = self.type_params_of(symbol);
+        params.iter().map(|&id| self.argument(env, file, id)).collect()
+    }
+
+    /// What a reference stands for.
+    pub(in crate::types) fn expand_named(&mut self, symbol: SymbolId, arguments: &[TypeId], outer: Env) -> TypeId {
+        let Some(declaration) = self.program.symbol(symbol).type_declaration() else { return TypeId::NEVER };
+        let env = self.instance_env(symbol, arguments, outer);
+        match &declaration.syntax.kind {
+            DeclarationKind::Alias { body: TypeNode { kind: TypeKind::Keyword(Keyword::Intrinsic), .. }, .. } => {
+                let case = match (declaration.id.name.as_str(), arguments) {
+                    ("NoInfer", &[inner]) => return self.intern(Type::NoInfer(inner)),
+                    ("Uppercase", [_]) => Case::Uppercase,
+                    ("Lowercase", [_]) => Case::Lowercase,
+                    ("Capitalize", [_]) => Case::Capitalize,
+                    ("Uncapitalize", [_]) => Case::Uncapitalize,
+                    _ => return TypeId::UNDEFINED,
+                };
+                self.cased(case, arguments[0])
+            }
+            DeclarationKind::Alias { body, .. } => {
+                // As the compiler does; an accumulator would otherwise pile up unevaluated.
+                arguments.iter().for_each(|&argument| _ = self.resolve(argument));
+                self.eval(declaration.with(body), env)
+            }
+            DeclarationKind::Enum(_) => self.enum_type(symbol),
+            DeclarationKind::EnumMember { .. } => self.enum_member(symbol),
+            _ => self.intern(Type::Instance { symbol, env }),
+        }
+    }
+}
+
+fn declared_params(kind: &DeclarationKind) -> &[TypeParamId] {
+    match kind {
+        DeclarationKind::Alias { type_params, .. } => type_params,
+        DeclarationKind::Interface(interface) => &interface.type_params,
+        _ => &[],
+    }
+}

@@ -1,0 +1,74 @@
+//! Error types: a fault travels as a type, and becomes a diagnostic only if a root leads to it.
+
+use super::*;
+use crate::diagnostics::Diagnostic;
+use crate::diagnostics::limits::SOURCE_ERRORS;
+
+impl<'a> Evaluator<'a> {
+    pub fn error(&mut self, fault: Fault) -> TypeId {
+        self.named_error(fault, None)
+    }
+
+    pub(super) fn named_error(&mut self, fault: Fault, name: Option<&'a str>) -> TypeId {
+        self.faults.push((fault, name));
+        self.intern(Type::Error(self.faults.len() as u32 - 1))
+    }
+
+    pub(super) fn unsupported(&mut self, what: Unsupported, site: Site) -> TypeId {
+        self.error(match what {
+            Unsupported::TooDeep => {
+                let message =
+                    format!("this nests deeper than the limit of {} levels", crate::diagnostics::limits::SYNTAX_DEPTH);
+                Fault::new(Code::Limit, message, site)
+            }
+            Unsupported::Construct(what) => Fault::new(Code::Unsupported, format!("cannot evaluate {what}"), site)
+                .with_help("give the value or the function a type annotation".to_owned()),
+        })
+    }
+
+    /// Runs `compare`, and fails with the first error that it compared.
+    pub(super) fn untainted<T>(&mut self, compare: impl FnOnce(&mut Self) -> T) -> Result<T, TypeId> {
+        let outer = self.tainted.take();
+        let result = compare(self);
+        std::mem::replace(&mut self.tainted, outer).map_or(Ok(result), Err)
+    }
+
+    pub fn is_error(&self, ty: TypeId) -> bool {
+        matches!(self.get(ty), Type::Error(_))
+    }
+
+    /// The fault of an error type, and the name that could not be found, if that is the fault.
+    pub fn fault(&self, ty: TypeId) -> Option<(&Fault, Option<&'a str>)> {
+        let Type::Error(index) = self.get(ty) else { return None };
+        self.faults.get(index as usize).map(|(fault, name)| (fault, *name))
+    }
+
+    /// Whether `ty` is an error that looking further into the type would only meet again.
+    pub fn is_dead_end(&self, ty: TypeId) -> bool {
+        matches!(self.fault(ty), Some((Fault::At { code: Code::Circular | Code::Limit, .. }, _)))
+    }
+
+    pub fn first_diagnostics(&self, faults: &[Fault]) -> Vec<Diagnostic> {
+        let mut distinct = indexmap::IndexSet::new();
+        for diagnostic in faults.iter().flat_map(|fault| self.diagnostics(fault)) {
+            if distinct.insert(diagnostic) && distinct.len() == SOURCE_ERRORS {
+                distinct.insert(Diagnostic::too_many_errors());
+                break;
+            }
+        }
+        distinct.into_iter().collect()
+    }
+
+    pub fn diagnostics(&self, fault: &Fault) -> Vec<Diagnostic> {
+        match fault {
+            Fault::Reported(diagnostics) => diagnostics.clone(),
+            Fault::At { code, message, site, help } => {
+                vec![
+                    Diagnostic::new(*code, message)
+                        .at(site.and_then(|site| self.program.locate(site)), "")
+                        .with_help(help.clone()),
+                ]
+            }
+        }
+    }
+}

@@ -1,0 +1,20 @@
+//! The ways to make a type from others. Each waits while a type parameter in its operand is free.
+
+mod conditional;
+mod intersection;
+mod keys;
+mod mapped;
+mod template;
+mod tuple;
+mod union;
+
+use super::*;
+pub(super) use mapped::homomorphic_param;
+pub(super) use tuple::{fixed_start, min_length};
+pub(super) use union::dedup;
+
+#[derive(Default)]
+pub(super) struct Operators {
+    /// Unions and intersections, without what their discriminants rule out.
+    reduced: FxHashMap<TypeId, TypeId>,
+}

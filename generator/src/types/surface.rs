@@ -1,0 +1,76 @@
+//! What later stages may ask about the program: roots, names and places.
+
+use std::sync::Arc;
+
+use super::*;
+use crate::diagnostics::{Diagnostic, Location, SourceText};
+use crate::program::{FileId, Root, SymbolId};
+
+impl<'a> Evaluator<'a> {
+    pub fn find_root(&mut self, name: &str) -> Result<Root, Fault> {
+        self.program.find_root(name)
+    }
+
+    /// Every type without type parameters that the root files export, and the faults met on the way.
+    pub fn all_roots(&mut self, with_private: bool, with_functions: bool) -> (Vec<Root>, Vec<Fault>) {
+        self.program.all_roots(with_private, with_functions)
+    }
+
+    pub fn root_type(&mut self, root: &Root) -> TypeId {
+        if root.is_function {
+            return self.value_of(root.symbol, Env::EMPTY);
+        }
+        self.named(root.symbol, &[], Env::EMPTY, self.program.declaration_site(root.symbol))
+    }
+
+    /// Files that changed what had been looked up before they were loaded; see [`Program::late_files`].
+    pub fn late_files(&self) -> &[camino::Utf8PathBuf] {
+        self.program.late_files()
+    }
+
+    /// The reports that no type carries.
+    pub fn take_loose_reports(&mut self) -> Vec<Diagnostic> {
+        std::mem::take(&mut self.program.errors)
+    }
+
+    pub fn symbol_name(&self, symbol: SymbolId) -> &'a str {
+        self.program.symbol(symbol).name
+    }
+
+    /// The name with the namespaces around it: `Api.Order`.
+    pub fn qualified_name(&self, symbol: SymbolId) -> String {
+        self.program.qualified_name(symbol)
+    }
+
+    pub fn is_exported(&self, symbol: SymbolId) -> bool {
+        self.program.symbol(symbol).is_exported()
+    }
+
+    pub fn declaration_site(&self, symbol: SymbolId) -> Option<Site> {
+        self.program.declaration_site(symbol)
+    }
+
+    pub fn source(&self, file: FileId) -> &'a SourceText {
+        self.program.source(file)
+    }
+
+    /// The texts of the files so far, by [`FileId`].
+    pub fn all_sources(&self) -> Vec<Arc<SourceText>> {
+        self.program.all_sources()
+    }
+
+    /// `None` in the prelude, which users cannot open.
+    pub fn locate(&self, site: Site) -> Option<Location> {
+        self.program.locate(site)
+    }
+
+    /// Whether the file is our prelude or one of the compiler's `lib` files.
+    pub fn is_standard_file(&self, file: FileId) -> bool {
+        self.program.is_standard(file)
+    }
+
+    /// Whether the user can edit the file.
+    pub fn is_own_file(&self, file: FileId) -> bool {
+        !self.program.is_standard(file) && !crate::sources::is_in_package(&self.program.source(file).path)
+    }
+}
