@@ -2,7 +2,8 @@
 
 use gen_schemas::miette::Diagnostic;
 use gen_schemas::schemars::Schema;
-use gen_schemas::{Generator, Project};
+use gen_schemas::{Generator, Options, Project};
+use serde_json::json;
 
 use crate::support::{CONFIG, Sandbox};
 
@@ -75,4 +76,45 @@ fn a_panic_is_reported_with_the_type_in_hand() {
     let expected = "gen-schemas found 1 error\nerror[internal]\n  × a bug in gen-schemas stopped the work on `B`: on purpose\n  help: please \
                     report it, with the smallest input that shows it\n\n";
     assert_eq!(format!("{error:?}"), expected);
+}
+
+#[test]
+fn an_attempt_knows_when_its_result_is_out_of_date() {
+    let sandbox = Sandbox::new([("main.ts", "import { Id } from \"./id\"; export type Root = Id[];")]);
+    let generator = Generator::from_paths(["main.ts"]).folder(&sandbox.path);
+    let failed = generator.attempt(&["Root"]);
+    assert_eq!((failed.text, failed.diagnostics[0].code()), (None, "missing-module"));
+    assert!(failed.inputs.missing().any(|path| path == sandbox.path.join("id.ts")));
+    assert!(failed.inputs.are_current());
+
+    sandbox.write("id.ts", "export type Id = string;");
+    assert!(!failed.inputs.are_current());
+    let made = generator.attempt(&["Root"]);
+    assert_eq!(made.text, Some(generator.generate(&["Root"]).unwrap().text));
+    assert_eq!(made.inputs.files().collect::<Vec<_>>(), ["id.ts", "main.ts"].map(|name| sandbox.path.join(name)));
+
+    sandbox.write("id.ts", "export type Id = number;");
+    assert!(!made.inputs.are_current());
+    assert!(generator.attempt(&["Root"]).text.unwrap().contains("number"));
+}
+
+#[test]
+fn an_overlay_hides_a_file_and_adds_no_root() {
+    let sandbox = Sandbox::new([("main.ts", "export type Root = import(\"./id\").Id;"), ("id.ts", "broken {")]);
+    let overlay = [("id.ts", "export type Id = 1; export type Other = 2;")];
+    let attempt = Generator::from_paths(["main.ts"]).folder(&sandbox.path).overlay(overlay).attempt(&["*"]);
+    assert!(!attempt.text.unwrap().contains("Other"));
+    assert_eq!(attempt.inputs.files().collect::<Vec<_>>(), [sandbox.path.join("main.ts")]);
+}
+
+#[test]
+fn options_come_from_the_keys_of_the_config_in_either_case() {
+    let read = |keys: serde_json::Value| Options::from_keys(keys.as_object().unwrap());
+    let options = read(json!({ "topRef": false, "additional-properties": true })).unwrap();
+    assert!(!options.top_ref && options.additional_properties);
+    let error = read(json!({ "out": "a.json", "jsDoc": 1 })).unwrap_err();
+    assert_eq!(
+        error.diagnostics().iter().map(|one| one.message()).collect::<Vec<_>>(),
+        ["unknown option `out`", "`jsDoc` must be one of \"none\", \"basic\", \"extended\", not `1`"]
+    );
 }

@@ -44,6 +44,8 @@
 //! ```
 
 #![warn(missing_docs)]
+// The stages hold parts that only the command uses.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 // The stages, in the order in which data flows. Each uses only those above it.
 mod diagnostics;
@@ -64,12 +66,16 @@ mod project;
 
 mod library;
 
+#[cfg(feature = "cli")]
 mod cli;
 
+#[cfg(feature = "cli")]
 pub use cli::run_command;
 pub use diagnostics::{Diagnostic, Error, Location};
-pub use library::{Generated, Generator, Project, build_script};
+pub use library::{Attempt, Generated, Generator, Inputs, ParsedFiles, Project, build_script};
 pub use samples::Validator;
-pub use schema::{Dialect, Expose, Functions, JsDoc, Layout, Options, Parameter, TypeInfo, TypeKind};
+pub use schema::{
+    Dialect, DiscriminatorType, Expose, Functions, JsDoc, Layout, Options, Parameter, TypeInfo, TypeKind,
+};
 pub use types::expand::{Expansion, Member};
 pub use {camino, miette, schemars};

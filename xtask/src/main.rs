@@ -7,6 +7,7 @@ mod differential;
 mod docs;
 #[cfg(test)]
 mod laws;
+mod npm;
 mod random;
 mod tools;
 
@@ -42,6 +43,8 @@ enum Task {
     Damage(damage::Arguments),
     /// Feed the example project's schemas to Ajv, a code generator and an OpenAPI validator
     Consumers,
+    /// Pack the npm package and this machine's native part into target/npm
+    Npm(npm::Arguments),
     /// Write the generated parts of the docs
     Docs,
 }
@@ -60,6 +63,7 @@ fn main() -> ExitCode {
         Task::Measure { program, arguments } => bench::measure::report(&program, &arguments),
         Task::Damage(arguments) => damage::run(&arguments),
         Task::Consumers => consumers::run(),
+        Task::Npm(arguments) => npm::run(&arguments),
         Task::Docs => docs::run(),
     };
     result.inspect_err(|error| eprintln!("error: {error:#}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)

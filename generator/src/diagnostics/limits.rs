@@ -31,5 +31,7 @@ pub const WORK: u64 = 3_000_000;
 pub const SOURCE_ERRORS: usize = 200;
 /// Reports shown for one data file; the rest are counted.
 pub const REPORTS_PER_FILE: usize = 10;
+/// Source whose parsed form the libraries keep for their next call. Past it, that call starts afresh.
+pub const KEPT_SOURCE_BYTES: usize = 64 * 1024 * 1024;
 /// The stack of a thread that parses or evaluates. Only the pages that it touches take memory.
 pub const STACK_BYTES: usize = 256 * 1024 * 1024;

@@ -12,7 +12,8 @@ use super::{Diagnostic, Location, display_path};
 /// miette takes one source for a report. Ours lays the excerpts end to end, this far apart.
 const EXCERPT_STRIDE: usize = 1 << 16;
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum MessageFormat {
     #[default]
     Human,

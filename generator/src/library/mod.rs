@@ -1,5 +1,8 @@
 //! The library's entry points.
 
+mod attempt;
+mod parsed_files;
+
 use std::collections::BTreeMap;
 
 use camino::{Utf8Path, Utf8PathBuf};
@@ -12,8 +15,9 @@ use crate::project::{Config, Job, Outcome, RoundOptions, Session, Workspace, cur
 use crate::samples::Validator;
 use crate::schema::{Hook, Options, TypeInfo};
 use crate::sources::{Disk, Memory, Sources, join};
-use crate::syntax::ParseCache;
 use crate::types::expand::Expansion;
+pub use attempt::{Attempt, Inputs};
+pub use parsed_files::ParsedFiles;
 
 /// A schema, with the warnings that came with it.
 #[derive(Debug, Clone)]
@@ -45,20 +49,19 @@ impl Generated {
 struct Extensions {
     hook: Option<Box<Hook>>,
     transforms: Transforms,
+    parsed_files: ParsedFiles,
 }
 
 impl Extensions {
     /// Runs `work` where deep input cannot overflow the caller's stack.
     fn run<T: Send>(
         &self,
-        memory: &BTreeMap<Utf8PathBuf, String>,
-        work: impl FnOnce(Workspace<'_>, Utf8PathBuf) -> Result<T, Vec<Diagnostic>> + Send,
+        memory: BTreeMap<Utf8PathBuf, String>,
+        work: impl FnOnce(Workspace<'_>) -> Result<T, Vec<Diagnostic>> + Send,
     ) -> Result<T, Error> {
-        let folder = current_folder()?;
         let result = on_large_stack(|| {
-            let memory = Memory(memory.iter().map(|(path, text)| (join(&folder, path), text.clone())).collect());
-            let (sources, parses) = (Sources::new(memory).unrecorded(), ParseCache::default());
-            work(Workspace { sources: &sources, parses: &parses, hook: self.hook.as_deref() }, folder)
+            let sources = Sources::new(Memory(memory));
+            self.parsed_files.lend(|parses| work(Workspace { sources: &sources, parses, hook: self.hook.as_deref() }))
         });
         result?.map_err(Error)
     }
@@ -89,11 +92,15 @@ macro_rules! extension_methods {
 }
 
 /// Makes schemas from TypeScript files, or from sources in memory. Relative paths start at the current folder.
+///
+/// Each call sees the files as they are then, and parses only those that have changed since the last.
 #[derive(Default)]
 pub struct Generator {
     roots: Vec<String>,
     memory: BTreeMap<Utf8PathBuf, String>,
+    folder: Option<Utf8PathBuf>,
     tsconfig: Option<String>,
+    star_takes_functions: bool,
     options: Options,
     extensions: Extensions,
 }
@@ -112,6 +119,32 @@ impl Generator {
         Self { roots, memory, ..Self::default() }
     }
 
+    /// Lays files in memory over the disk. They are roots only where the paths or globs match them.
+    #[must_use]
+    pub fn overlay(mut self, files: impl IntoIterator<Item = (impl Into<Utf8PathBuf>, impl Into<String>)>) -> Self {
+        self.memory.extend(files.into_iter().map(|(path, text)| (path.into(), text.into())));
+        self
+    }
+
+    /// Names the folder at which relative paths start.
+    #[must_use]
+    pub fn folder(self, path: impl Into<Utf8PathBuf>) -> Self {
+        Self { folder: Some(path.into()), ..self }
+    }
+
+    /// Lets `"*"` stand for the root files' functions too, as it does on the command line.
+    #[must_use]
+    pub fn star_takes_functions(self) -> Self {
+        Self { star_takes_functions: true, ..self }
+    }
+
+    /// Shares what is parsed with the other generators that have these `files`.
+    #[must_use]
+    pub fn parsed_files(mut self, files: ParsedFiles) -> Self {
+        self.extensions.parsed_files = files;
+        self
+    }
+
     /// Names the tsconfig. Without this, it is the nearest one above the first file.
     #[must_use]
     pub fn tsconfig(self, path: impl Into<String>) -> Self {
@@ -127,18 +160,23 @@ impl Generator {
 
     extension_methods!();
 
+    fn memory_in(&self, folder: &Utf8Path) -> BTreeMap<Utf8PathBuf, String> {
+        self.memory.iter().map(|(path, text)| (join(folder, path), text.clone())).collect()
+    }
+
     fn with_job<T: Send>(
         &self,
         types: &[&str],
         work: impl FnOnce(&Job, Workspace<'_>) -> Result<T, Vec<Diagnostic>> + Send,
     ) -> Result<T, Error> {
-        self.extensions.run(&self.memory, |workspace, folder| {
-            let job = Job::new(folder, self.roots.clone(), types.iter().map(|&name| name.to_owned()));
-            work(
-                &Job { tsconfig: self.tsconfig.clone().map(Into::into), options: self.options.clone(), ..job },
-                workspace,
-            )
-        })
+        let folder = join(&current_folder()?, self.folder.as_deref().unwrap_or(".".into()));
+        let job = Job {
+            tsconfig: self.tsconfig.clone().map(Into::into),
+            options: self.options.clone(),
+            star_takes_functions: self.star_takes_functions,
+            ..Job::new(folder, self.roots.clone(), types.iter().map(|&name| name.to_owned()))
+        };
+        self.extensions.run(self.memory_in(&job.base), |workspace| work(&job, workspace))
     }
 
     /// One schema for these types; `"*"` stands for every exported one.
@@ -194,7 +232,8 @@ impl Project {
     /// # Errors
     /// The faults of the config, or of the first schema that has any.
     pub fn generate(&self) -> Result<Vec<Generated>, Error> {
-        self.extensions.run(&BTreeMap::new(), |workspace, folder| {
+        let folder = current_folder()?;
+        self.extensions.run(BTreeMap::new(), |workspace| {
             let mut schemas = Vec::new();
             for entry in &self.load(workspace.sources, &folder)?.entries {
                 let built = entry.job.build(workspace)?;
@@ -211,7 +250,8 @@ impl Project {
     /// # Errors
     /// The faults of the config, or those on the way from the type.
     pub fn validator(&self, name: &str) -> Result<Validator, Error> {
-        self.extensions.run(&BTreeMap::new(), |workspace, folder| {
+        let folder = current_folder()?;
+        self.extensions.run(BTreeMap::new(), |workspace| {
             self.load(workspace.sources, &folder)?.validator(workspace, name).map(|(validator, _)| validator)
         })
     }

@@ -4,6 +4,7 @@ mod config;
 mod git;
 mod job;
 mod round;
+#[cfg(feature = "cli")]
 mod watch;
 mod write;
 
@@ -15,6 +16,7 @@ pub use git::{Index, install_hook, shell_quoted};
 pub use job::{Job, Workspace};
 pub use round::outputs::{self, make_one, write_beside_inputs};
 pub use round::{Outcome, RoundOptions, Session, write_depfile};
+#[cfg(feature = "cli")]
 pub use watch::watch;
 pub use write::write_files;
 

@@ -9,7 +9,8 @@ use crate::diagnostics::{Code, Diagnostic, SourceText, Span, abbreviate, display
 use crate::sources::json::{self, Flavour, Located, Malformed};
 use crate::types::quoted;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum DataFormat {
     Json,
     Jsonc,

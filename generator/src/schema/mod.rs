@@ -21,6 +21,6 @@ pub use build::Builder;
 pub use conventions::{has_tag, is_hidden};
 pub use graph::{Graph, NodeId};
 pub use hook::{Hook, Parameter, TypeInfo, TypeKind};
-pub use options::{Dialect, Expose, Functions, JsDoc, Layout, Options};
+pub use options::{Dialect, DiscriminatorType, Expose, Functions, JsDoc, Layout, Options};
 pub use render::{Document, Purpose, render, render_text};
 pub use text::to_text;

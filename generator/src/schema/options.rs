@@ -7,10 +7,11 @@ use serde::{Deserialize, Serialize};
 macro_rules! choices {
     ($($(#[$doc:meta])* $name:ident { $($(#[$attribute:meta])* $variant:ident = $text:literal,)* })*) => {$(
         $(#[$doc])*
-        #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum, schemars::JsonSchema)]
+        #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize, schemars::JsonSchema)]
+        #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
         #[non_exhaustive]
         pub enum $name {
-            $($(#[$attribute])* #[serde(rename = $text)] #[value(name = $text)] $variant,)*
+            $($(#[$attribute])* #[serde(rename = $text)] #[cfg_attr(feature = "cli", value(name = $text))] $variant,)*
         }
 
         impl std::fmt::Display for $name {
@@ -53,6 +54,15 @@ choices! {
         Comment = "comment",
         /// They are left out.
         Hide = "hide",
+    }
+
+    /// How a union with a `@discriminator` is spelt.
+    DiscriminatorType {
+        /// As the dialect has it.
+        #[default]
+        JsonSchema = "json-schema",
+        /// With `oneOf` and OpenAPI's `discriminator`, in JSON Schema too.
+        OpenApi = "open-api",
     }
 
     /// How a schema is divided into definitions.
@@ -98,6 +108,8 @@ pub struct Options {
     pub full_description: bool,
     /// What becomes of functions.
     pub functions: Functions,
+    /// How a union with a `@discriminator` is spelt.
+    pub discriminator_type: DiscriminatorType,
     /// The root is a `$ref` to a definition.
     pub top_ref: bool,
     /// Names in a `$ref` are percent-encoded.
@@ -127,6 +139,7 @@ impl Default for Options {
             markdown_description: false,
             full_description: false,
             functions: Functions::default(),
+            discriminator_type: DiscriminatorType::default(),
             top_ref: true,
             ref_encode: true,
             validation_keywords: Vec::new(),

@@ -258,6 +258,11 @@ impl Renderer<'_> {
     }
 
     fn tagged(&mut self, key: &str, cases: &[Case]) -> Schema {
+        if self.options.discriminator_type == super::DiscriminatorType::OpenApi && !self.dialect.is_openapi() {
+            let mut written = self.one_of_tagged(key, cases);
+            written.shift_insert(1, "discriminator".to_owned(), json!({ "propertyName": key }));
+            return written;
+        }
         if self.dialect.is_openapi() || self.dialect == Dialect::Draft04 {
             return self.one_of_tagged(key, cases);
         }

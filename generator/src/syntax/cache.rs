@@ -66,6 +66,15 @@ impl ParseCache {
         self.entry(input).module().clone()
     }
 
+    /// Ends the other cores' threads, until they are needed again.
+    pub fn stop_helpers(&mut self) {
+        self.queue.take();
+    }
+
+    pub fn source_bytes(&self) -> usize {
+        self.entries.borrow().values().map(|entry| entry.input.source.text.len()).sum()
+    }
+
     /// Has another core parse a file that is likely to be needed.
     pub fn parse_ahead(&self, input: &Input) {
         let entry = self.entry(input);

@@ -3,6 +3,7 @@
 mod chart;
 mod daily;
 pub mod measure;
+mod node;
 mod peers;
 mod scale;
 
@@ -20,6 +21,8 @@ enum Part {
     Daily,
     /// Ten times the input, and many files beside one
     Scale,
+    /// Repeated calls of the Node API
+    Node,
 }
 
 #[derive(clap::Args)]
@@ -42,7 +45,7 @@ fn table(head: &[&str], rows: &[Vec<String>]) -> String {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let binary = tools::binary()?;
-    for (part, name) in [(Part::Peers, "peers"), (Part::Daily, "daily"), (Part::Scale, "scale")] {
+    for (part, name) in [(Part::Peers, "peers"), (Part::Daily, "daily"), (Part::Scale, "scale"), (Part::Node, "node")] {
         if !arguments.parts.is_empty() && !arguments.parts.contains(&part) {
             continue;
         }
@@ -56,6 +59,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             }
             Part::Daily => daily::run(&binary)?,
             Part::Scale => scale::run(&binary)?,
+            Part::Node => node::run()?,
         };
         println!("{text}");
         if arguments.write {

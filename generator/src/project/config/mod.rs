@@ -1,6 +1,7 @@
 //! Reads `schemas.toml`, reporting every fault at its line.
 
 mod init;
+mod json_keys;
 mod settings;
 
 use std::collections::BTreeMap;

@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::schema::{Dialect, Expose, Functions, JsDoc, Layout, Options};
+use crate::schema::{Dialect, DiscriminatorType, Expose, Functions, JsDoc, Layout, Options};
 
 /// The configuration of gen-schemas.
 #[derive(JsonSchema)]
@@ -56,6 +56,8 @@ pub struct Settings {
     full_description: bool,
     /// What becomes of functions, and of other types with no JSON form.
     functions: Functions,
+    /// How a union with a `@discriminator` is spelt. `open-api` gives OpenAPI's keyword in JSON Schema too.
+    discriminator_type: DiscriminatorType,
     /// Objects without an index signature allow other properties.
     additional_properties: bool,
     /// More JSDoc tags to copy into the schema as keywords.
@@ -96,6 +98,7 @@ impl Default for Settings {
             markdown_description: false,
             full_description: false,
             functions: options.functions,
+            discriminator_type: options.discriminator_type,
             additional_properties: false,
             validation_keywords: Vec::new(),
             top_ref: options.top_ref,
@@ -119,6 +122,7 @@ impl Settings {
             markdown_description: self.markdown_description,
             full_description: self.full_description,
             functions: self.functions,
+            discriminator_type: self.discriminator_type,
             top_ref: self.top_ref && !self.no_top_ref,
             ref_encode: self.ref_encode && !self.no_ref_encode,
             validation_keywords: self.validation_keywords.clone(),

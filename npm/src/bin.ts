@@ -1,0 +1,35 @@
+#!/usr/bin/env node
+// Runs the native command, and ends as it does.
+
+import { spawn } from "node:child_process";
+import { constants } from "node:os";
+
+import { nativeFile } from "./platform.js";
+
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+function fail(error: unknown): void {
+  console.error(`error: ${error instanceof Error ? error.message : String(error)}`);
+  process.exitCode = 2;
+}
+
+function run(): void {
+  const isWindows = process.platform === "win32";
+  const program = nativeFile(isWindows ? "gen-schemas.exe" : "gen-schemas");
+  const child = spawn(program, process.argv.slice(2), { stdio: "inherit" });
+  // Windows gives Ctrl-C to the child itself, and `kill` there would end it abruptly.
+  const forward = (signal: NodeJS.Signals): unknown => isWindows || child.kill(signal);
+  SIGNALS.forEach((signal) => process.on(signal, forward));
+  child.on("error", fail);
+  child.on("exit", (status, signal) => {
+    SIGNALS.forEach((one) => process.off(one, forward));
+    process.exitCode = signal ? 128 + constants.signals[signal] : (status ?? 1);
+    if (signal && !isWindows) process.kill(process.pid, signal);
+  });
+}
+
+try {
+  run();
+} catch (error) {
+  fail(error);
+}

@@ -1,0 +1,11 @@
+import type { Plugin } from "esbuild";
+
+import { plugin } from "./plugin/index.js";
+import type { Options } from "./types.js";
+
+/** Makes `import schema from "./order.ts?schema=Order"` give the schema of that type. */
+function genSchemas(options: Options = {}): Plugin {
+  return plugin.esbuild(options);
+}
+
+export = genSchemas;

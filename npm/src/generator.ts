@@ -1,0 +1,69 @@
+import { productOf, run, runSync, schemaOf } from "./call.js";
+import { readConfig, readNames, readString } from "./config.js";
+import type { Diagnostic } from "./diagnostics.js";
+import { diagnosticOf } from "./faults.js";
+import type { Request, Step } from "./native.js";
+import type { Config, Expansion, Schema, Validator } from "./types.js";
+import { wrapValidator } from "./validator.js";
+
+function printingEachOnce(): (warning: Diagnostic) => void {
+  const printed = new Set<string>();
+  return ({ report }) => {
+    if (!printed.has(report)) process.emitWarning(report, "GenSchemasWarning");
+    printed.add(report);
+  };
+}
+
+/**
+ * Makes schemas from the files of one config. Each call sees the files as they are then, and parses only those that
+ * have changed. A failure throws a `GenSchemasError`; what a callback throws is passed on as it is.
+ */
+export class SchemaGenerator {
+  private readonly request: Request;
+  private readonly hook: Config["hook"];
+  private readonly transform: Config["transform"];
+  private readonly onWarning: (warning: Diagnostic) => void;
+  /** The last result for each list of names. */
+  private readonly results = new Map<string, Step>();
+
+  constructor(config: Config) {
+    this.request = readConfig(config);
+    this.hook = config.hook;
+    this.transform = config.transform;
+    this.onWarning = config.onWarning ?? printingEachOnce();
+  }
+
+  /** One schema for these types. `"*"`, or no name, stands for every exported one. */
+  createSchema(names?: string | readonly string[]): Schema {
+    const task = { schema: readNames(names) };
+    const key = JSON.stringify(task.schema);
+    const last = this.results.get(key);
+    const step = last?.inputs?.areCurrent() ? last : runSync(this.request, task, this.hook);
+    // A hook may answer otherwise next time.
+    if (!this.hook) this.results.set(key, step);
+    return this.finish(step);
+  }
+
+  /** The same on another thread. Only the callbacks run on this one. */
+  async createSchemaAsync(names?: string | readonly string[]): Promise<Schema> {
+    return this.finish(await run(this.request, { schema: readNames(names) }, this.hook));
+  }
+
+  /** A validator for one type. Make it once, and use it many times. */
+  validator(name: string): Validator {
+    const step = runSync(this.request, { validator: readString(name, "the type") }, this.hook);
+    return wrapValidator(productOf(step, "validator"));
+  }
+
+  /** One type with everything in it worked out, as TypeScript and as a list of members. */
+  expand(name: string): Expansion {
+    const step = runSync(this.request, { expand: readString(name, "the type") }, this.hook);
+    return JSON.parse(productOf(step, "json")) as Expansion;
+  }
+
+  private finish(step: Step): Schema {
+    const json = productOf(step, "json");
+    step.reports.forEach((report) => this.onWarning(diagnosticOf(report)));
+    return schemaOf(json, this.transform);
+  }
+}

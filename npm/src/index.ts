@@ -1,0 +1,39 @@
+import { SchemaGenerator } from "./generator.js";
+import type { Config, Schema } from "./types.js";
+
+export { type Diagnostic, GenSchemasError, type Label } from "./diagnostics.js";
+export type * from "./types.js";
+export { SchemaGenerator };
+
+/** The defaults of the keys that ts-json-schema-generator has, for scripts that spread them. */
+export const DEFAULT_CONFIG = {
+  additionalProperties: false,
+  discriminatorType: "json-schema",
+  encodeRefs: true,
+  expose: "export",
+  extraTags: [],
+  fullDescription: false,
+  functions: "comment",
+  jsDoc: "extended",
+  markdownDescription: false,
+  minify: false,
+  skipTypeCheck: false,
+  sortProps: true,
+  strictTuples: false,
+  topRef: true,
+} as const satisfies Config;
+
+/** Checks the config, and reads no file yet. */
+export function createGenerator(config: Config): SchemaGenerator {
+  return new SchemaGenerator(config);
+}
+
+/** The schema of the config's `type`, made on another thread. */
+export async function generateSchema(config: Config): Promise<Schema> {
+  return createGenerator(config).createSchemaAsync(config.type);
+}
+
+/** The schema of the config's `type`. */
+export function generateSchemaSync(config: Config): Schema {
+  return createGenerator(config).createSchema(config.type);
+}

@@ -1,0 +1,59 @@
+// The addon, which is built from `npm/native`. It is loaded on first use.
+
+import { nativeFile } from "./platform.js";
+
+export interface Request {
+  folder: string;
+  paths: string[];
+  tsconfig?: string;
+  sources: Record<string, string>;
+  /** Keys of `schemas.toml`, which the addon checks. */
+  options: Record<string, unknown>;
+  hasHook: boolean;
+}
+
+export type Task = { schema: string[] } | { validator: string } | { expand: string };
+
+/** A diagnostic, for programs and for people. */
+export interface Report {
+  json: string;
+  text: string;
+}
+
+/** A question for the hook, or else the result. */
+export interface Step {
+  question?: string;
+  json?: string;
+  validator?: Validator;
+  inputs?: Inputs;
+  reports: Report[];
+}
+
+export interface Call {
+  step(answer?: string): Step;
+  stepAsync(answer?: string): Promise<Step>;
+  close(): void;
+}
+
+export interface Inputs {
+  areCurrent(): boolean;
+  files(): string[];
+  missing(): string[];
+  folders(): string[];
+}
+
+export interface Validator {
+  isValid(json: string): boolean;
+  explain(name: string, text: string): Report[];
+}
+
+interface Addon {
+  Call: new (request: string) => Call;
+  checkOptions(options: string): Report[];
+}
+
+let loaded: Addon | undefined;
+
+export function addon(): Addon {
+  return (loaded ??= require(nativeFile("gen-schemas.node")) as Addon);
+}
