@@ -83,3 +83,21 @@ fn links_are_followed_and_their_loops_end() {
     sandbox.shell(&format!("{links} && \"$0\"")).expect(0, &[]);
     assert!(sandbox.read("real.json").contains("from-b") && sandbox.path.join("link.json").is_symlink());
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn an_output_that_is_a_descriptor_a_pipe_or_a_link_to_nothing_is_written_through() {
+    let sandbox = Sandbox::new([("main.ts", "export type Root = 1;")]);
+    let print = "\"$0\" -p main.ts --minify -o";
+    let schema = sandbox.shell(&format!("{print} plain && cat plain")).expect(0, &[]).stdout;
+    for (script, expected) in [
+        (format!("{{ printf a; {print} /dev/stdout; printf b; }} > log; cat log"), format!("a{schema}b")),
+        (format!("cp plain log; {print} /dev/fd/3 3>> log; cat log"), schema.repeat(2)),
+        (format!("{print} /dev/stdout | cat"), schema.clone()),
+        (format!("mkfifo pipe; cat pipe & {print} pipe; wait; test -p pipe"), schema.clone()),
+        (format!("{print} /dev/null; test -c /dev/null"), String::new()),
+        (format!("ln -s new/file link; {print} link; test -L link && cat new/file"), schema.clone()),
+    ] {
+        assert_eq!(sandbox.shell(&script).expect(0, &[]).stdout, expected, "{script}");
+    }
+}

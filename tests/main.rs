@@ -2,6 +2,8 @@
 
 mod cache;
 mod cases;
+#[cfg(target_os = "linux")]
+mod clones;
 mod commands;
 mod files;
 #[cfg(unix)]

@@ -153,3 +153,30 @@ fn its_own_writes_start_no_round_and_ctrl_c_ends_it() {
     assert!(watched.child.wait().unwrap().success());
     assert_eq!(watched.lines.iter().count(), 0);
 }
+
+#[test]
+fn links_and_their_targets_may_go_and_come_back() {
+    let watched = Watched::start(&["--watch"]);
+    let sandbox = &watched.sandbox;
+    let step = |script: &str| _ = sandbox.shell(script).expect(0, &[]);
+    sandbox.write("far/deep/part.ts", part("linked"));
+    step("mkdir via && ln -s ../far/deep via/hop && ln -sf ../via/hop/part.ts lib/part.ts");
+    watched.wait_for_output("linked");
+    for (removal, name) in [("rm far/deep/part.ts", "returned"), ("mv far gone", "rebuilt")] {
+        step(removal);
+        watched.wait_for_line("cannot find the module");
+        sandbox.write("far/deep/part.ts", part(name));
+        watched.wait_for_output(name);
+    }
+    sandbox.write("other/part.ts", part("turned"));
+    step("ln -sfn ../other via/hop");
+    watched.wait_for_output("turned");
+    sandbox.write("other/part.ts", part("edited"));
+    watched.wait_for_output("edited");
+
+    step("ln -s ../gone/late.json samples/late.json");
+    sandbox.write("other/part.ts", part("settled"));
+    watched.wait_for_output("settled");
+    sandbox.write("gone/late.json", "{ \"prat\": 1 }");
+    watched.wait_for_line("did you mean `part`?");
+}

@@ -5,8 +5,12 @@ use std::io::{self, IsTerminal, Write};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use crate::diagnostics::{Code, Diagnostic, MessageFormat, Style, count, display_path, printable, render};
-use crate::project::Outcome;
+use camino::Utf8PathBuf;
+
+use crate::diagnostics::{
+    Code, Diagnostic, MessageFormat, Style, annotation, count, display_path, printable, relative_path, render,
+};
+use crate::project::{Outcome, annotation_base, current_folder};
 
 /// A run that is over sooner shows no progress.
 const PROGRESS_DELAY: Duration = Duration::from_millis(300);
@@ -16,6 +20,7 @@ const FILES_NAMED: usize = 3;
 pub struct Console {
     format: MessageFormat,
     style: Style,
+    annotation_base: Option<Utf8PathBuf>,
     deny_warnings: bool,
     status: Cell<u8>,
 }
@@ -26,9 +31,11 @@ impl Console {
         let is_capable = io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
         let has_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
             && (is_capable || is_set("CLICOLOR_FORCE"));
+        let folder = (format == MessageFormat::Github).then(current_folder).and_then(Result::ok);
         Self {
             format,
             style: if has_colour { Style::Colour } else { Style::Plain },
+            annotation_base: folder.map(|folder| annotation_base(&folder)),
             deny_warnings,
             status: Cell::new(0),
         }
@@ -45,7 +52,11 @@ impl Console {
     pub fn report<'d>(&self, diagnostics: impl IntoIterator<Item = &'d Diagnostic>) {
         for diagnostic in diagnostics {
             self.status.set(self.status().max(diagnostic.kind().exit_status()).max(self.deny_warnings.into()));
-            let _ = io::stderr().write_all(render(diagnostic, self.format, self.style).as_bytes());
+            let text = match &self.annotation_base {
+                Some(base) => annotation(diagnostic, &|path| relative_path(path, base)),
+                None => render(diagnostic, self.format, self.style),
+            };
+            let _ = io::stderr().write_all(text.as_bytes());
         }
     }
 

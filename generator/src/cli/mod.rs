@@ -18,7 +18,7 @@ use crate::project::{
 };
 use crate::samples::DataFormat;
 use crate::schema::Options;
-use crate::sources::{Disk, FileSet, Sources, decode, folder_of, join, unreadable};
+use crate::sources::{Disk, FileSet, Sources, decode, join, unreadable};
 use crate::syntax::ParseCache;
 use arguments::{Arguments, Command, Inputs, Shape};
 use console::Console;
@@ -190,12 +190,17 @@ impl Call<'_> {
     fn rounds(&self, direct: Option<Config>) -> Result<(), Failure> {
         let arguments = self.arguments;
         let mut session = Session::default();
+        let near = join(&self.folder, arguments.config.as_deref().unwrap_or(".".into()));
+        let index = arguments.staged.then(|| Index::open(&near)).transpose()?;
         let mut round = |sources: &Sources| {
             let start = Instant::now();
             let outcome =
                 catching_bugs(|| "this round".to_owned(), || self.round(&mut session, sources, direct.as_ref()));
             // After a bug, the files that were read so far are still watched.
-            let outcome = outcome.unwrap_or_else(|bug| Outcome::after_bug(sources, bug));
+            let mut outcome = outcome.unwrap_or_else(|bug| Outcome::after_bug(sources, bug));
+            if let Some(index) = index.as_ref().filter(|_| outcome.has_errors()) {
+                outcome.diagnostics.extend(index.left_out(outcome.probes.keys()));
+            }
             self.console.reset_status();
             self.console.report(&outcome.diagnostics);
             if direct.is_none() || arguments.watch {
@@ -211,12 +216,7 @@ impl Call<'_> {
             self.console.reset_status();
             return Ok(());
         }
-        let config_folder =
-            arguments.config.as_ref().map(|config| join(&self.folder, config)).filter(|_| direct.is_none());
-        let near = config_folder
-            .as_deref()
-            .map_or(self.folder.as_path(), |config| if config.is_dir() { config } else { folder_of(config) });
-        let sources = if arguments.staged { Sources::new(Index::open(near)?) } else { Sources::new(Disk) };
+        let sources = index.clone().map_or_else(|| Sources::new(Disk), Sources::new);
         let outcome = round(&sources);
         std::mem::forget((outcome, session));
         Ok(())
@@ -252,7 +252,8 @@ impl Call<'_> {
             self.console.say(&format!("checked {} of {}", outcome.samples_checked, count(outcome.samples, "sample")));
         }
         if let Some(depfile) = arguments.depfile.as_ref().filter(|_| !outcome.outputs.is_empty()) {
-            outcome.diagnostics.extend(project::write_depfile(&join(&self.folder, depfile), &outcome).err());
+            let has_failed = outcome.has_errors() || (arguments.deny_warnings && !outcome.diagnostics.is_empty());
+            outcome.diagnostics.extend(project::write_depfile(&join(&self.folder, depfile), &outcome, has_failed));
         }
         outcome
     }

@@ -72,8 +72,10 @@ codes! {
     BrokenConstraint "broken-constraint" Error 1 "A value is of the right type but breaks a JSDoc constraint."
     AcceptedSample "accepted-sample" Error 1 "A file of `invalid-samples` fits the type."
     Stale "stale" Error 1 "`--check` found a schema that is missing or out of date."
+    NotStaged "not-staged" Warning 0 "`--check --staged` failed, and a file that it would have read is on the disk but not in the commit."
+    Depfile "depfile" Warning 0 "make has no spelling for a file's name, so the depfile's rule always runs."
     Unwritable "unwritable" Error 1 "An output cannot be written. The old file is kept whole."
-    Git "git" Error 2 "git cannot be run, the folder is in no repository, or another pre-commit hook is in the way."
+    Git "git" Error 2 "git cannot be run, the folder is in no repository, the index has a conflict, or `install-hook` cannot make sure that the check runs."
     Watch "watch" Error 1 "The system cannot watch the files."
     Internal "internal" Error 1 "A bug in gen-schemas."
 }

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use camino::Utf8Path;
 use miette::{
     GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteError, MietteSpanContents, SourceSpan, SpanContents,
 };
@@ -32,7 +33,7 @@ pub fn render(diagnostic: &Diagnostic, format: MessageFormat, style: Style) -> S
     match format {
         MessageFormat::Human => human(diagnostic, style),
         MessageFormat::Json => format!("{}\n", json(diagnostic)),
-        MessageFormat::Github => github(diagnostic),
+        MessageFormat::Github => annotation(diagnostic, &display_path),
     }
 }
 
@@ -81,16 +82,17 @@ fn json(diagnostic: &Diagnostic) -> String {
     printable(&record.to_string())
 }
 
-fn github(diagnostic: &Diagnostic) -> String {
+/// A workflow command for GitHub, in which `name_of` names the files.
+pub fn annotation(diagnostic: &Diagnostic, name_of: &dyn Fn(&Utf8Path) -> String) -> String {
     let data = |text: &str| printable(text).replace('%', "%25").replace('\n', "%0A");
     let property = |text: &str| data(text).replace(':', "%3A").replace(',', "%2C");
     let place = diagnostic.locations().next().map_or_else(String::new, |at| {
-        let file = property(&display_path(at.path()));
+        let file = property(&name_of(at.path()));
         format!("file={file},line={},col={},endColumn={},", at.line(), at.column(), end_column(at))
     });
     let mut lines = vec![diagnostic.message().to_owned()];
     for (at, label) in diagnostic.0.labels.iter().skip(1) {
-        lines.push(format!("{}:{}:{}: {label}", display_path(at.path()), at.line(), at.column()));
+        lines.push(format!("{}:{}:{}: {label}", name_of(at.path()), at.line(), at.column()));
     }
     lines.extend(diagnostic.0.help.clone());
     format!("::{} {place}title={}::{}\n", severity_name(diagnostic), diagnostic.code(), data(&lines.join("\n")))

@@ -12,7 +12,7 @@ use camino::Utf8PathBuf;
 
 use crate::diagnostics::{Code, Diagnostic};
 pub use config::{Config, Entry, Placed, config_reference, config_schema, find_config, init};
-pub use git::{Index, install_hook, shell_quoted};
+pub use git::{Index, annotation_base, install_hook, shell_quoted};
 pub use job::{Job, Workspace};
 pub use round::outputs::{self, make_one, write_beside_inputs};
 pub use round::{Outcome, RoundOptions, Session, write_depfile};

@@ -9,11 +9,11 @@ use std::time::{Duration, Instant};
 use camino::{Utf8Path, Utf8PathBuf};
 use notify::event::ModifyKind;
 use notify::{EventKind, RecommendedWatcher, RecursiveMode, Watcher};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Outcome;
 use crate::diagnostics::{Code, Diagnostic};
-use crate::sources::{Disk, FileSystem, Probe, Sources, folder_of};
+use crate::sources::{Disk, Probe, Sources, folder_of, follow_links, link_target};
 
 /// A save is over once this long has passed without an event.
 const QUIET: Duration = Duration::from_millis(8);
@@ -26,10 +26,11 @@ enum Message {
     Stop,
 }
 
-/// Folders are watched, not files: a watch on a file ends when an editor saves by renaming.
+/// Folders are watched, not files: a watch on a file ends when an editor saves by renaming. All paths here are free of
+/// links, since the system has one watch for a folder, by whatever names it goes.
 #[derive(Default)]
 struct Interests {
-    /// The paths that were asked about, and every folder above them.
+    /// Each step on the way to a path that was asked about, the links among them too.
     paths: FxHashSet<PathBuf>,
     /// The folders in which any new name may matter.
     listed: FxHashSet<PathBuf>,
@@ -38,28 +39,25 @@ struct Interests {
 
 impl Interests {
     fn of(outcome: &Outcome) -> Self {
-        let mut interests = Self::default();
-        for probe in outcome.probes.keys() {
-            let Some(path) = probe.path() else { continue };
-            interests.add(path);
-            if matches!(probe, Probe::Content(_) | Probe::Outline(_)) && path.is_symlink() {
-                interests.add(&Disk.real_path(path));
-            }
-        }
-        for folder in &outcome.folders {
-            interests.add(folder);
-            interests.folders.insert(folder.clone());
-            interests.listed.insert(folder.into());
-        }
-        interests
-    }
-
-    fn add(&mut self, path: &Utf8Path) {
-        for step in path.ancestors() {
-            if !self.paths.insert(step.into()) {
-                break;
-            }
-            self.folders.insert(folder_of(step).to_owned());
+        // Every step that was taken, with its target if it is a link.
+        let mut steps = FxHashMap::<String, Option<Utf8PathBuf>>::default();
+        let mut trace = |path: &Utf8Path| {
+            follow_links(path, |step| steps.entry(step.to_string()).or_insert_with(|| link_target(step)).clone())
+        };
+        outcome.probes.keys().filter_map(Probe::path).for_each(|path| _ = trace(path));
+        let listed: Vec<_> = outcome.folders.iter().filter_map(|folder| trace(folder)).collect();
+        // A link that leads nowhere matches no glob, until its target comes back.
+        let entries = listed.iter().flat_map(|folder| folder.read_dir_utf8().into_iter().flatten().flatten());
+        let links = entries.filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_symlink()));
+        links.for_each(|link| _ = trace(link.path()));
+        Self {
+            folders: steps
+                .keys()
+                .map(|step| folder_of(step.as_str().into()).to_owned())
+                .chain(listed.clone())
+                .collect(),
+            paths: steps.into_keys().map(PathBuf::from).collect(),
+            listed: listed.into_iter().map(PathBuf::from).collect(),
         }
     }
 

@@ -64,7 +64,7 @@ pub fn read(source: &SourceText, format: Option<DataFormat>) -> Result<Vec<Locat
     let format = format.unwrap_or_else(|| DataFormat::detect(text));
     let parsed = match format {
         DataFormat::Json => parse_json(text, Flavour::Strict).map(Vec::from_iter),
-        DataFormat::Jsonc => parse_json(text, Flavour::Commented).map(Vec::from_iter),
+        DataFormat::Jsonc => parse_json(text, Flavour::Jsonc).map(Vec::from_iter),
         DataFormat::Jsonl => parse_lines(text),
         DataFormat::Yaml => yaml::parse(text),
     };
@@ -78,7 +78,7 @@ pub fn read(source: &SourceText, format: Option<DataFormat>) -> Result<Vec<Locat
         } else {
             (Code::MalformedData, format!("not valid {language}"))
         };
-        let is_commented = format == DataFormat::Json && matches!(parse_json(text, Flavour::Commented), Ok(Some(_)));
+        let is_commented = format == DataFormat::Json && matches!(parse_json(text, Flavour::Jsonc), Ok(Some(_)));
         vec![
             Diagnostic::new(code, format!("{} is {verdict}", display_path(&source.path)))
                 .at(source.locate(malformed.span), malformed.message)

@@ -1,28 +1,14 @@
 //! Single keywords, checked one at a time so that a report can point at the tag.
 
-use jsonschema::{Draft, ValidationError};
+use jsonschema::Draft;
 use rustc_hash::FxHashMap;
-use serde_json::{Value, json};
+use serde_json::Value;
 
+use super::patterns::Pattern;
+use super::verdict::{compile, is_multiple};
 use crate::diagnostics::{abbreviate, count};
 use crate::schema::graph::{Annotations, JsonType, constrained_by};
 use crate::sources::json::{Located, LocatedKind};
-
-/// Compiles a schema offline, with formats checked. An older draft is taught the formats that came after it.
-pub fn compile(schema: &Value, draft: Draft) -> Result<jsonschema::Validator, ValidationError<'static>> {
-    let plain = || jsonschema::options().offline().should_validate_formats(true);
-    let mut options = plain().with_draft(draft);
-    for name in
-        plain().known_formats(Draft::Draft202012).into_iter().filter(|name| !plain().is_known_format(draft, name))
-    {
-        let (schema, newest) = (json!({ "format": name }), std::sync::OnceLock::new());
-        options = options.with_format(name, move |text: &str| {
-            let compiled = newest.get_or_init(|| plain().with_draft(Draft::Draft202012).build(&schema).ok());
-            compiled.as_ref().is_none_or(|compiled| compiled.is_valid(&text.into()))
-        });
-    }
-    options.build(schema)
-}
 
 pub fn json_type(value: &Located) -> JsonType {
     match &value.kind {
@@ -35,17 +21,16 @@ pub fn json_type(value: &Located) -> JsonType {
 /// Patterns and small schemas, each compiled once.
 #[derive(Default)]
 pub struct Checks {
-    patterns: FxHashMap<String, Option<regress::Regex>>,
+    patterns: FxHashMap<String, Option<Pattern>>,
     schemas: FxHashMap<String, Option<jsonschema::Validator>>,
 }
 
 impl Checks {
     pub fn matches(&mut self, pattern: &str, text: &str) -> bool {
         if !self.patterns.contains_key(pattern) {
-            let compiled = regress::Regex::with_flags(pattern, "u").or_else(|_| regress::Regex::new(pattern));
-            self.patterns.insert(pattern.to_owned(), compiled.ok());
+            self.patterns.insert(pattern.to_owned(), Pattern::new(pattern).ok());
         }
-        self.patterns[pattern].as_ref().is_none_or(|regex| regex.find(text).is_some())
+        self.patterns[pattern].as_ref().is_none_or(|pattern| pattern.is_found_in(text))
     }
 
     /// The validator's own words, where the schema refuses the value.
@@ -79,6 +64,13 @@ impl Checks {
             "maxLength" | "maxItems" | "maxProperties" => {
                 (size <= bound, format!("at most {}", count(bound as usize, unit)))
             }
+            "multipleOf" => {
+                let quotient = size / bound;
+                let is_rounding = (quotient - quotient.round()).abs() < 1e-9 * quotient.abs().min(1e6);
+                let why =
+                    if is_rounding { format!(" (JavaScript's division gives {quotient})") } else { String::new() };
+                (is_multiple(size, bound), format!("a multiple of {limit}{why}"))
+            }
             "pattern" => (self.matches(text, value.as_str()?), format!("a string that matches /{text}/")),
             "type" if text == "integer" => {
                 (json_type(value) == JsonType::Number && size.fract() == 0.0, "a whole number".to_owned())
@@ -94,7 +86,6 @@ impl Checks {
                 let schema = branches.chain([(name, limit.clone())]).collect();
                 let expected = match name {
                     "format" => format!("a string in the format `{text}`"),
-                    "multipleOf" => format!("a multiple of {limit}"),
                     "uniqueItems" => "items that all differ".to_owned(),
                     _ => format!("a value that meets `@{name}`"),
                 };

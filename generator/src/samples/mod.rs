@@ -2,20 +2,23 @@
 
 mod data;
 mod explain;
+mod formats;
 mod keywords;
+mod patterns;
 mod reports;
+mod verdict;
 mod yaml;
 
 use std::sync::Arc;
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use crate::diagnostics::limits::REPORTS_PER_FILE;
 use crate::diagnostics::{Code, Diagnostic, Error, SourceText, abbreviate, count, display_path};
 use crate::schema::graph::Shape;
 use crate::schema::{Dialect, Graph, NodeId, Options, Purpose, render};
 use crate::sources::json::Located;
-pub use data::DataFormat;
+pub use data::{DataFormat, read as read_data};
 use explain::Explainer;
 
 /// Checks data against a type. Build it once and use it many times, from any thread.
@@ -32,20 +35,6 @@ fn draft_of(dialect: Dialect) -> jsonschema::Draft {
         Dialect::Draft07 => jsonschema::Draft::Draft7,
         Dialect::Draft2019 => jsonschema::Draft::Draft201909,
         Dialect::Draft2020 | Dialect::OpenApi31 => jsonschema::Draft::Draft202012,
-    }
-}
-
-/// Turns OpenAPI 3.0's `nullable` into the list of types that it means.
-fn spell_nullable(schema: &mut Value) {
-    if let (Some(true), Some(name)) =
-        (schema.get("nullable").and_then(Value::as_bool), schema.get("type").and_then(Value::as_str))
-    {
-        schema["type"] = json!([name, "null"]);
-    }
-    match schema {
-        Value::Array(items) => items.iter_mut().for_each(spell_nullable),
-        Value::Object(entries) => entries.values_mut().for_each(spell_nullable),
-        _ => {}
     }
 }
 
@@ -110,13 +99,10 @@ pub fn check_examples(graph: &Graph) -> Vec<Diagnostic> {
 impl Validator {
     pub(crate) fn new(graph: Arc<Graph>, roots: Vec<(String, NodeId)>, options: &Options) -> Result<Self, Diagnostic> {
         let mut schema = render(&graph, &roots, options, Purpose::Validation).schema;
-        if options.dialect == Dialect::OpenApi30 {
-            spell_nullable(&mut schema);
-        }
         if graph.has_foreign_parts {
             drop_remote_refs(&mut schema);
         }
-        let compiled = keywords::compile(&schema, draft_of(options.dialect)).map_err(|error| invalid_schema(&error))?;
+        let compiled = verdict::compile(&schema, draft_of(options.dialect)).map_err(|error| invalid_schema(&error))?;
         Ok(Self { graph, roots, compiled })
     }
 

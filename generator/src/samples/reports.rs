@@ -7,6 +7,7 @@ use super::explain::{Fault, Problem, alternatives, literals};
 use crate::diagnostics::{Code, Diagnostic, SourceText, Span, abbreviate, count, did_you_mean, nearest};
 use crate::schema::graph::{Graph, NodeId, Others, Shape};
 use crate::sources::json::{Located, LocatedKind};
+use crate::sources::surrogates::escaped;
 use crate::syntax::is_identifier;
 use crate::types::quoted;
 
@@ -37,7 +38,7 @@ fn member_texts(graph: &Graph, nodes: &[NodeId], depth: usize) -> Vec<String> {
         }
         (Shape::Types(types), _) => types.iter().map(|one| one.name().to_owned()).collect(),
         (Shape::Values(values), _) => {
-            values.iter().map(|value| abbreviate(&value.to_string(), LONGEST_VALUE)).collect()
+            values.iter().map(|value| abbreviate(&escaped(value.to_string()), LONGEST_VALUE)).collect()
         }
         (Shape::Text { written, .. }, _) => vec![written.clone()],
         (Shape::Array(item), _) => match inner(*item) {
@@ -71,7 +72,7 @@ fn type_text(graph: &Graph, nodes: &[NodeId]) -> String {
 
 fn found(value: &Located) -> String {
     match &value.kind {
-        LocatedKind::Scalar(scalar) => format!("`{}`", abbreviate(&scalar.to_string(), LONGEST_VALUE)),
+        LocatedKind::Scalar(scalar) => format!("`{}`", abbreviate(&escaped(scalar.to_string()), LONGEST_VALUE)),
         LocatedKind::Array(items) => format!("an array of {}", count(items.len(), "item")),
         LocatedKind::Object(_) => "an object".to_owned(),
     }

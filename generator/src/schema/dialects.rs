@@ -9,38 +9,13 @@ use super::render::{Purpose, Renderer, Schema, schema};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::program::Site;
 
-/// The keywords that OpenAPI 3.0 takes from JSON Schema as they are. Others must start with `x-`.
-const OPENAPI_30_KEYWORDS: &[&str] = &[
-    "$ref",
-    "title",
-    "description",
-    "type",
-    "format",
-    "pattern",
-    "default",
-    "deprecated",
-    "readOnly",
-    "writeOnly",
-    "required",
-    "multipleOf",
-    "minimum",
-    "maximum",
-    "minLength",
-    "maxLength",
-    "minItems",
-    "maxItems",
-    "uniqueItems",
-    "minProperties",
-    "maxProperties",
-];
-
 fn one_or_list(types: impl IntoIterator<Item = JsonType>) -> Value {
     let names: Vec<_> = types.into_iter().map(JsonType::name).collect();
     if let [only] = names[..] { only.into() } else { names.into() }
 }
 
 impl Renderer<'_> {
-    fn loosen(&mut self, site: Option<Site>, what: &str, effect: &str) {
+    pub(super) fn loosen(&mut self, site: Option<Site>, what: &str, effect: &str) {
         let message = format!("{} cannot say {what}", self.dialect);
         let warning = Diagnostic::new(Code::Loosened, message)
             .at(self.graph.locate(site).or_else(|| self.graph.locate(self.site)), effect);
@@ -209,9 +184,19 @@ impl Renderer<'_> {
         let mapping: Option<Schema> = targets.collect();
         let mut written = schema([("type", "object".into()), ("required", json!([key])), ("oneOf", members.into())]);
         if self.dialect.is_openapi() {
-            let mut discriminator = schema([("propertyName", key.into())]);
-            discriminator.extend(mapping.map(|mapping| ("mapping".to_owned(), mapping.into())));
-            written.insert("discriminator".to_owned(), discriminator.into());
+            match mapping {
+                Some(mapping) => {
+                    written.insert("discriminator".to_owned(), json!({ "propertyName": key, "mapping": mapping }));
+                }
+                None => {
+                    let message =
+                        format!("{} has a `discriminator` only for named members and string values", self.dialect);
+                    let warning =
+                        Diagnostic::new(Code::Loosened, message).at(self.graph.locate(self.site), "a plain `oneOf`");
+                    let help = format!("export each member as a type, with a string of its own in `{key}`");
+                    self.warnings.insert(warning.with_help(help));
+                }
+            }
         }
         written
     }
@@ -239,6 +224,12 @@ impl Renderer<'_> {
             "$id" if let Some(anchor) = value.as_str().and_then(|id| id.strip_prefix('#')) => {
                 add("$anchor", &anchor.into())
             }
+            "$ref" | "contains" | "propertyNames" | "if" | "then" | "else" | "not" | "allOf" | "anyOf" | "oneOf"
+            | "items"
+                if dialect == Dialect::OpenApi31 =>
+            {
+                entries.extend(self.foreign(&json!({ name: value }), keyword.site))
+            }
             _ if !dialect.is_draft4_based() => add(name, value),
             "const" => add("enum", &json!([value])),
             "minimum" if has_exclusive_minimum => {}
@@ -262,9 +253,12 @@ impl Renderer<'_> {
             "examples" if dialect == Dialect::OpenApi30 => {
                 value.get(0).into_iter().for_each(|first| add("example", first))
             }
-            _ if dialect == Dialect::OpenApi30 && !OPENAPI_30_KEYWORDS.contains(&name) && !name.starts_with("x-") => {
+            // Only the finished schema can be held against these.
+            "type" | "default" => add(name, value),
+            "nullable" | "discriminator" | "example" | "externalDocs" | "xml" if dialect == Dialect::OpenApi30 => {
                 add(&format!("x-{name}"), value)
             }
+            _ if dialect == Dialect::OpenApi30 => entries.extend(self.foreign(&json!({ name: value }), keyword.site)),
             _ => add(name, value),
         }
     }

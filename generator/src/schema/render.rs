@@ -132,6 +132,12 @@ impl Renderer<'_> {
         format!("#/{}/{step}", self.dialect.definitions_path().join("/"))
     }
 
+    /// For the definition that has this key.
+    pub(super) fn pointer_to_name(&mut self, name: &str) -> Option<String> {
+        let node = *self.names.keys.iter().find(|(_, key)| *key == name)?.0;
+        Some(self.pointer(node))
+    }
+
     fn reference(&mut self, node: NodeId) -> Schema {
         schema([("$ref", self.pointer(node).into())])
     }
@@ -184,14 +190,7 @@ impl Renderer<'_> {
                 }
                 comment
             }
-            Shape::Given(Value::Object(given)) => given.clone(),
-            Shape::Given(given) => {
-                if given == &Value::Bool(false) {
-                    schema([("not", json!({}))])
-                } else {
-                    Schema::new()
-                }
-            }
+            Shape::Given(given) => self.foreign(given, None),
             Shape::Annotated(inner, annotations) => {
                 let known = self.referred.len();
                 let mut inner = self.node(*inner);
@@ -204,6 +203,9 @@ impl Renderer<'_> {
             Shape::Named(named) => self.node(named.body),
         };
         self.site = outer_site;
+        if self.dialect == Dialect::OpenApi30 {
+            super::openapi::conform_30(&mut written);
+        }
         if let Some(title) = self.names.titles.get(&node).filter(|_| !written.contains_key("title")).cloned() {
             written = self.with_room_beside_ref(written, false);
             written.insert("title".to_owned(), title.into());

@@ -141,11 +141,11 @@ impl Walk<'_> {
         }
         match steps {
             [] => {
-                if kind.is_none() {
+                let is_file = kind.or_else(|| self.file_system.kind(path)) == Some(EntryKind::File);
+                if kind.is_none() && !is_file {
                     self.listed.insert(super::folder_of(path).to_owned());
                 }
-                let is_wanted = !self.set.typescript_only || is_typescript(path.as_str());
-                if is_wanted && kind.or_else(|| self.file_system.kind(path)) == Some(EntryKind::File) {
+                if is_file && (!self.set.typescript_only || is_typescript(path.as_str())) {
                     self.found.push(path.to_owned());
                 }
             }

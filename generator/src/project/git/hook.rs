@@ -1,55 +1,122 @@
-//! Installs the pre-commit hook.
+//! Installs the pre-commit hook. Success means that git will run the check; anything less is an error.
+
+use std::fs;
 
 use camino::{Utf8Path, Utf8PathBuf};
 
-use crate::diagnostics::{Code, Diagnostic, display_path, relative_path};
-use crate::project::{git, write_files};
-use crate::sources::folder_of;
+use super::managers::Manager;
+use super::repository::Repository;
+use super::script::Check;
+use crate::diagnostics::{Code, Diagnostic, display_path};
+use crate::project::write_files;
+use crate::sources::{folder_of, join};
 
 const MARK: &str = "# Installed by `gen-schemas install-hook`. Delete the file to remove it.";
+/// Where `GIT_DIR` is set, git takes the current folder for the top, and the check changes folder.
+const KEEP_TOP: &str = r#"[ -z "$GIT_DIR" ] || export GIT_WORK_TREE="$PWD""#;
+/// A merge without conflicts runs another hook, and two current branches can make a stale merge.
+const ON_MERGE: &str = "hook=$(dirname \"$0\")/pre-commit\n[ ! -f \"$hook\" ] || exec sh -e \"$hook\"\n";
 
-pub fn shell_quoted(text: &str) -> String {
-    let is_plain = !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "_-./".contains(c));
-    if is_plain { text.to_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
+/// `command` is how a shell calls this tool. Returns the file that runs the check, and whether it had to be written.
+pub fn install_hook(config: &Utf8Path, command: &str) -> Result<(Utf8PathBuf, bool), Diagnostic> {
+    let repository = Repository::around(config)?;
+    let top = &repository.top;
+    let check = Check { top, config, command };
+    let hooks = join(top, repository.ask(&["rev-parse", "--git-path", "hooks"])?);
+    let called = Hook::at(hooks.join("pre-commit"));
+    // husky 9 points git at a folder of stubs that it writes anew at each install. They run the files one level up.
+    let is_huskys = hooks.ends_with(".husky/_") || (hooks.ends_with("_") && hooks.join("h").is_file());
+    let awaits_husky = !hooks.starts_with(top.join(".husky")) && top.join(".husky").is_dir();
+    if !is_huskys && let Some(manager) = Manager::find(top, called.text.as_deref(), called.is_executable()) {
+        return Ok((manager.confirm(&check)?, false));
+    }
+    if !is_huskys && !awaits_husky {
+        return called.install(&check, false);
+    }
+    let own = Hook::at(if is_huskys { folder_of(&hooks).join("pre-commit") } else { top.join(".husky/pre-commit") });
+    if is_huskys && called.is_executable() {
+        return own.install(&check, true);
+    }
+    Err(Diagnostic::new(Code::Git, "husky manages the hooks, but is not installed in this checkout")
+        .with_help(own.advice(&check, true))
+        .with_help("run `npx husky`".to_owned()))
 }
 
-/// `command` is how a shell calls this tool. Returns the hook's path, and whether it had to be written.
-pub fn install_hook(config: &Utf8Path, command: &str) -> Result<(Utf8PathBuf, bool), Diagnostic> {
-    let top = git::top_folder(folder_of(config))?;
-    let hook = top.join(git::ask(&top, &["rev-parse", "--git-path", "hooks"])?).join("pre-commit");
-    let [file, folder] =
-        [config, folder_of(config)].map(|path| shell_quoted(&format!("./{}", relative_path(path, &top))));
-    let name = shell_quoted(&format!("./{}", config.file_name().unwrap_or_default()));
-    // A branch without the config has nothing to check.
-    let start = format!("[ ! -f {file} ] || ");
-    let line = format!("{start}(cd {folder} && {command} --check --staged --config {name}) || exit 1");
-    let old = hook
-        .symlink_metadata()
-        .is_ok()
-        .then(|| String::from_utf8_lossy(&std::fs::read(&hook).unwrap_or_default()).into_owned());
-    let new = match &old {
-        None => format!("#!/bin/sh\n{MARK}\n[ -z \"$GIT_DIR\" ] || export GIT_WORK_TREE=\"$PWD\"\n{line}\n"),
-        Some(old) if old.contains(&line) => old.clone(),
-        Some(old) if old.contains(MARK) => old
-            .lines()
-            .filter(|other| !other.starts_with(&start))
-            .chain([line.as_str(), ""])
-            .collect::<Vec<_>>()
-            .join("\n"),
-        Some(old) if old.contains("gen-schemas") && old.contains("--staged") => return Ok((hook, false)),
-        Some(_) => {
-            return Err(Diagnostic::new(
-                Code::Git,
-                format!("{} is another hook, and is left as it is", display_path(&hook)),
-            )
-            .with_help(format!("add this line to it:\n{command} --check --staged --config {file} || exit 1")));
+struct Hook {
+    path: Utf8PathBuf,
+    /// `None` where there is no such file.
+    text: Option<String>,
+}
+
+impl Hook {
+    fn at(path: Utf8PathBuf) -> Self {
+        let read = |_| String::from_utf8_lossy(&fs::read(&path).unwrap_or_default()).into_owned();
+        Self { text: path.symlink_metadata().ok().map(read), path }
+    }
+
+    /// The words of its `#!` line.
+    fn interpreter(&self) -> Option<Vec<&str>> {
+        Some(self.text.as_deref()?.lines().next()?.strip_prefix("#!")?.split([' ', '/']).collect())
+    }
+
+    /// What to add, unless it is sure to run the check as it is. husky runs a file with `sh -e`, whatever it says.
+    fn advice(&self, check: &Check<'_>, is_huskys: bool) -> Option<String> {
+        let (file, words) = (display_path(&self.path), self.interpreter());
+        let says = |wanted: &[&str]| words.iter().flatten().any(|word| wanted.contains(word));
+        if !is_huskys && words.is_some() && !says(&["sh", "bash", "dash", "ksh", "zsh"]) {
+            return Some(format!("have {file} run this, and fail when it fails:\n{}", check.call()));
         }
-    };
-    let is_new = old.as_ref() != Some(&new);
-    write_files(is_new.then_some((hook.as_path(), new.as_str())))?;
+        let is_run = check.is_run_by(self.text.as_deref().unwrap_or_default(), is_huskys || says(&["-e", "-eu"]));
+        let number = 1 + usize::from(words.is_some());
+        (!is_run).then(|| format!("add this to {file}, as line {number}:\n{} || exit 1", check.call()))
+    }
+
+    fn install(self, check: &Check<'_>, is_huskys: bool) -> Result<(Utf8PathBuf, bool), Diagnostic> {
+        let header = format!("#!/bin/sh\n{MARK}\n");
+        let old = self.text.as_deref().unwrap_or(&header);
+        if !old.lines().any(|line| line == MARK) {
+            let mode = format!("git skips a hook that is not executable: run `chmod +x {}`", display_path(&self.path));
+            return match (self.advice(check, is_huskys), (!is_huskys && !self.is_executable()).then_some(mode)) {
+                (None, None) => Ok((self.path, false)),
+                (line, mode) => {
+                    let message = format!("{} is another hook, and is left as it is", display_path(&self.path));
+                    Err(Diagnostic::new(Code::Git, message).with_help(line).with_help(mode))
+                }
+            };
+        }
+        let is_new = !check.is_run_by(old, false);
+        if is_new {
+            // Before any line that someone has added, which may end the script.
+            let others = old.lines().filter(|line| !check.is_own_line(line) && *line != KEEP_TOP);
+            let with_check = |line| {
+                if line == MARK { format!("{MARK}\n{KEEP_TOP}\n{}\n", check.own_line()) } else { format!("{line}\n") }
+            };
+            write_files([(self.path.as_path(), others.map(with_check).collect::<String>().as_str())])?;
+        }
+        self.make_executable()?;
+        let on_merge = Self::at(self.path.with_file_name("pre-merge-commit"));
+        if on_merge.text.is_none() {
+            write_files([(on_merge.path.as_path(), (header + ON_MERGE).as_str())])?;
+            on_merge.make_executable()?;
+        }
+        Ok((self.path, is_new))
+    }
+
     #[cfg(unix)]
-    std::fs::set_permissions(&hook, std::os::unix::fs::PermissionsExt::from_mode(0o755)).map_err(|error| {
-        Diagnostic::new(Code::Unwritable, format!("cannot make {} executable: {error}", display_path(&hook)))
-    })?;
-    Ok((hook, is_new))
+    fn is_executable(&self) -> bool {
+        self.path.metadata().is_ok_and(|file| std::os::unix::fs::MetadataExt::mode(&file) & 0o100 != 0)
+    }
+
+    #[cfg(not(unix))]
+    fn is_executable(&self) -> bool {
+        self.path.is_file()
+    }
+
+    fn make_executable(&self) -> Result<(), Diagnostic> {
+        #[cfg(unix)]
+        fs::set_permissions(&self.path, std::os::unix::fs::PermissionsExt::from_mode(0o755)).map_err(|error| {
+            Diagnostic::new(Code::Unwritable, format!("cannot make {} executable: {error}", display_path(&self.path)))
+        })?;
+        Ok(())
+    }
 }

@@ -11,6 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::job::{Built, Workspace};
+use super::write::is_stream;
 use super::{Config, Entry, write_files};
 use crate::diagnostics::{Diagnostic, display_path};
 use crate::schema::Hook;
@@ -228,8 +229,13 @@ impl Round<'_> {
         let mut changed = Vec::new();
         for made in made {
             for (index, (path, digest)) in made.record.outputs.iter().enumerate() {
+                let text = made.texts.get(index);
+                if let Some(text) = text.filter(|_| is_stream(path)) {
+                    changed.push((path.as_path(), text.as_str(), None));
+                    continue;
+                }
                 self.outcome.probes.insert(Probe::Output(path.clone()), *digest);
-                let Some(text) = made.texts.get(index) else { continue };
+                let Some(text) = text else { continue };
                 let old = sources.read_output(path);
                 if old.as_deref() != Some(text.as_bytes()) {
                     changed.push((path.as_path(), text.as_str(), old));
@@ -258,6 +264,7 @@ impl Round<'_> {
                 self.outcome.diagnostics.extend(errors);
                 let as_they_are = changed
                     .into_iter()
+                    .filter(|(path, ..)| !is_stream(path))
                     .map(|(path, _, old)| (Probe::Output(path.to_owned()), old.map_or(0, |bytes| xxh3_64(&bytes))));
                 self.outcome.probes.extend(as_they_are);
             }

@@ -1,12 +1,12 @@
 //! JSON, with or without comments, parsed into values that know their spans.
 
-use jsonc_parser::ast;
-use jsonc_parser::common::{Range, Ranged};
-use jsonc_parser::{CollectOptions, ParseOptions};
+mod parser;
+
 use serde_json::Value;
 
 use crate::diagnostics::Span;
 use crate::diagnostics::limits::DATA_DEPTH;
+pub use parser::parse;
 
 #[derive(Debug, Clone)]
 pub struct Located {
@@ -49,6 +49,8 @@ impl Malformed {
 pub enum Flavour {
     Strict,
     /// Comments and trailing commas.
+    Jsonc,
+    /// Those, and the odd white space that the compiler lets pass in a tsconfig.
     Commented,
 }
 
@@ -104,57 +106,9 @@ pub fn number(value: f64) -> Option<Value> {
     serde_json::Number::from_f64(value).map(Value::Number)
 }
 
-/// Parses the part `within` of `text`. `None` where it holds no value at all.
-pub fn parse(text: &str, within: Span, flavour: Flavour) -> Result<Option<Located>, Malformed> {
-    let part = &text[within.range()];
-    let offset = within.start as usize;
-    if let Some(at) = too_deep_at(part) {
-        return Err(Malformed::too_deep(Span::new(offset + at, offset + at + 1)));
-    }
-    let options = ParseOptions {
-        allow_comments: flavour == Flavour::Commented,
-        allow_trailing_commas: flavour == Flavour::Commented,
-        allow_loose_object_property_names: false,
-        allow_missing_commas: false,
-        allow_single_quoted_strings: false,
-        allow_hexadecimal_numbers: false,
-        allow_unary_plus_numbers: false,
-        allow_bare_decimal_point_numbers: false,
-        allow_non_finite_numbers: false,
-        allow_extended_string_escapes: false,
-    };
-    match jsonc_parser::parse_to_ast(part, &CollectOptions::default(), &options) {
-        Ok(parsed) => parsed.value.map(|value| convert(value, offset)).transpose(),
-        Err(error) => Err(Malformed::new(error.kind().to_string(), span_of(error.range(), offset))),
-    }
-}
-
-fn span_of(range: Range, offset: usize) -> Span {
-    Span::new(range.start + offset, range.end + offset)
-}
-
-fn convert(value: ast::Value<'_>, offset: usize) -> Result<Located, Malformed> {
-    let span = span_of(value.range(), offset);
-    let kind = match value {
-        ast::Value::StringLit(text) => LocatedKind::Scalar(text.value.into_owned().into()),
-        ast::Value::NumberLit(digits) => {
-            let value = digits.value.parse().ok().and_then(number);
-            LocatedKind::Scalar(value.ok_or_else(|| Malformed::new("the number is too large", span))?)
-        }
-        ast::Value::BooleanLit(flag) => LocatedKind::Scalar(flag.value.into()),
-        ast::Value::NullKeyword(_) => LocatedKind::Scalar(Value::Null),
-        ast::Value::Array(array) => {
-            LocatedKind::Array(array.elements.into_iter().map(|item| convert(item, offset)).collect::<Result<_, _>>()?)
-        }
-        ast::Value::Object(object) => {
-            let entry = |property: ast::ObjectProp<'_>| {
-                let key_span = span_of(property.name.range(), offset);
-                Ok(Entry { key: property.name.into_string(), key_span, value: convert(property.value, offset)? })
-            };
-            LocatedKind::Object(object.properties.into_iter().map(entry).collect::<Result<_, _>>()?)
-        }
-    };
-    Ok(Located { span, kind })
+/// A number in a data file. Where `JSON.parse` gives an infinity, the largest number stands in for it.
+pub fn parsed_number(value: f64) -> Value {
+    number(value.clamp(f64::MIN, f64::MAX)).unwrap_or_default()
 }
 
 /// The offset of the first bracket past the depth limit, in JSON or JSON5. Parsers of both recurse.

@@ -1,0 +1,97 @@
+//! Sets up the jsonschema crate so that its verdicts are Ajv's.
+
+use jsonschema::{Draft, Keyword, ValidationError};
+use serde_json::{Map, Value};
+
+use super::formats::FORMATS;
+use super::patterns::{self, Pattern};
+use crate::schema::foreign::{allow_null, flags_to_bounds, set_reference_apart, subschemas};
+
+/// Compiles a schema offline, with formats checked.
+pub fn compile(schema: &Value, draft: Draft) -> Result<jsonschema::Validator, ValidationError<'static>> {
+    let mut schema = schema.clone();
+    restate(&mut schema, draft);
+    let components = schema.pointer_mut("/components/schemas").and_then(Value::as_object_mut);
+    components.into_iter().flat_map(Map::values_mut).for_each(|component| restate(component, draft));
+    let whole = |number: &serde_json::Number| number.as_f64().filter(|number| number.fract() == 0.0);
+    let options = jsonschema::options()
+        .offline()
+        .with_draft(if draft == Draft::Draft4 { Draft::Draft7 } else { draft })
+        .should_validate_formats(true)
+        .with_number_format("int32", move |number| whole(number).is_some_and(|n| f64::from(n as i32) == n))
+        .with_number_format("int64", move |number| whole(number).is_some())
+        .with_keyword(PATTERN, |_, source, _| {
+            let source = source.as_str().unwrap_or_default().to_owned();
+            let pattern = Pattern::new(&source)
+                .map_err(|error| ValidationError::custom(format!("/{source}/ is no regular expression: {error}")))?;
+            Ok(rule(format!("match /{source}/"), move |value| {
+                value.as_str().is_none_or(|text| pattern.is_found_in(text))
+            }))
+        })
+        .with_keyword("multipleOf", |_, step, _| {
+            let size = step.as_f64().unwrap_or(1.0);
+            Ok(rule(format!("be a multiple of {step}"), move |value| {
+                value.as_f64().is_none_or(|n| is_multiple(n, size))
+            }))
+        });
+    FORMATS.into_iter().fold(options, |options, (name, check)| options.with_format(name, check)).build(&schema)
+}
+
+/// What `pattern` is renamed to, so that no shortcut of the crate's reads it.
+const PATTERN: &str = "x-javascript-pattern";
+
+/// Ajv divides in floating point, and takes no quotient that JavaScript prints with an exponent.
+pub fn is_multiple(number: f64, step: f64) -> bool {
+    let quotient = number / step;
+    quotient.fract() == 0.0 && quotient.abs() < 1e21
+}
+
+/// Rewrites a schema so that the crate reads it as Ajv does. Draft 4 becomes draft 7, where `1e20` is an integer.
+fn restate(schema: &mut Value, draft: Draft) {
+    let Value::Object(schema) = schema else { return };
+    subschemas(schema).for_each(|(_, inner)| restate(inner, draft));
+    schema.retain(|name, _| !matches!(name.as_str(), "contentEncoding" | "contentMediaType" | "discriminator"));
+    if let Some(source) = schema.shift_remove("pattern") {
+        schema.insert(PATTERN.to_owned(), source);
+    }
+    if let Some(Value::Object(rules)) = schema.get_mut("patternProperties") {
+        *rules = std::mem::take(rules).into_iter().map(|(source, rule)| (patterns::for_keys(&source), rule)).collect();
+    }
+    if schema.get("nullable") == Some(&Value::Bool(true)) {
+        allow_null(schema);
+    }
+    if draft == Draft::Draft4 {
+        schema.shift_remove("$schema");
+        if let Some(id) = schema.shift_remove("id") {
+            schema.insert("$id".to_owned(), id);
+        }
+        flags_to_bounds(schema);
+    }
+    // Ajv honours what stands beside a `$ref` in every draft.
+    if matches!(draft, Draft::Draft4 | Draft::Draft6 | Draft::Draft7) {
+        set_reference_apart(schema);
+    }
+}
+
+struct Rule<F> {
+    demand: String,
+    is_met: F,
+}
+
+fn rule(demand: String, is_met: impl Fn(&Value) -> bool + Send + Sync + 'static) -> Box<dyn for<'i> Keyword<'i>> {
+    Box::new(Rule { demand, is_met })
+}
+
+impl<'i, F: Fn(&Value) -> bool + Send + Sync> Keyword<'i> for Rule<F> {
+    fn validate(&self, value: &'i Value) -> Result<(), ValidationError<'i>> {
+        if self.is_valid(value) {
+            Ok(())
+        } else {
+            Err(ValidationError::custom(format!("{value} must {}", self.demand)))
+        }
+    }
+
+    fn is_valid(&self, value: &'i Value) -> bool {
+        (self.is_met)(value)
+    }
+}
