@@ -71,9 +71,10 @@ impl<'t> Case<'t> {
                         found.map_or_else(|| "absent".to_owned(), Value::to_string)
                     ));
                 }
-            } else if mark == '+' || (mark == '-' && !is_loosened) {
+            } else if mark != '=' {
                 match (validator.validate("value.json", text), mark) {
-                    (Ok(()), '-') => return Err(format!("accepts {text}")),
+                    // A loosened schema may accept more than the type, and never less.
+                    (Ok(()), '-') if !is_loosened => return Err(format!("accepts {text}")),
                     (Err(error), '+') => return Err(format!("refuses {text}\n{error:?}")),
                     (Err(error), _) if error.diagnostics()[0].code() == "malformed-data" => {
                         return Err(format!("{error:?}"));
@@ -97,13 +98,50 @@ fn check_well_formed(generated: &Generated, dialect: &str) -> Result<(), String>
         };
         (schema["$schema"], schema[key]) = (draft.into(), schemas);
     }
+    if dialect.starts_with("openapi") {
+        let mut components = schema["components"]["schemas"].as_object().into_iter().flatten();
+        components.try_for_each(|(_, component)| check_openapi(component, dialect == "openapi-3.0"))?;
+    }
     jsonschema::meta::validate(&schema).map_err(|error| format!("fails its meta-schema: {error}"))?;
     let has_remote_reference = generated.text.contains("\"$ref\": \"http");
     if has_remote_reference {
         Ok(())
     } else {
-        jsonschema::validator_for(&schema).map(drop).map_err(|error| format!("does not compile: {error}"))
+        jsonschema::validator_for(&without_patterns(schema))
+            .map(drop)
+            .map_err(|error| format!("does not compile: {error}"))
     }
+}
+
+/// The crate's own engine lacks some of JavaScript's forms.
+fn without_patterns(value: Value) -> Value {
+    match value {
+        Value::Array(items) => items.into_iter().map(without_patterns).collect(),
+        Value::Object(entries) => entries
+            .into_iter()
+            .filter(|(name, value)| !(name == "pattern" && value.is_string()))
+            .map(|(name, value)| (name, without_patterns(value)))
+            .collect(),
+        other => other,
+    }
+}
+
+/// What OpenAPI demands of a schema beyond its draft.
+fn check_openapi(schema: &Value, is_30: bool) -> Result<(), String> {
+    const ABSENT_FROM_30: &str =
+        "const examples prefixItems additionalItems patternProperties propertyNames contains if definitions $defs $id";
+    let members = || ["oneOf", "anyOf", "allOf"].into_iter().filter_map(|name| schema[name].as_array()).flatten();
+    let has_unnamed_member = || members().any(|member| member.get("$ref").is_none());
+    let breaks_30 = ABSENT_FROM_30.split(' ').any(|name| schema.get(name).is_some())
+        || schema.get("type").is_some_and(|name| name == "null" || !name.is_string())
+        || (schema["type"] == "array" && !schema["items"].is_object())
+        || (schema.get("$ref").is_some() && schema.as_object().is_some_and(|keywords| keywords.len() > 1));
+    if (is_30 && breaks_30) || (schema.get("discriminator").is_some() && has_unnamed_member()) {
+        return Err(format!("is no OpenAPI: {schema}"));
+    }
+    let properties = schema["properties"].as_object().into_iter().flat_map(|properties| properties.values());
+    let others = ["items", "additionalProperties", "not"].into_iter().filter_map(|name| schema.get(name));
+    members().chain(properties).chain(others).try_for_each(|inner| check_openapi(inner, is_30))
 }
 
 #[test]

@@ -14,6 +14,7 @@ mod limits;
 #[cfg(target_os = "linux")]
 mod machine;
 mod mutation;
+mod openapi;
 mod repository;
 mod support;
 mod transcripts;

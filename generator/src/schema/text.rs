@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use serde_json::Value;
 
 use super::Options;
+use crate::sources::surrogates::STAND_IN_LEAD;
 use crate::types::{number_text, quoted};
 
 /// JavaScript compares strings by UTF-16 units, which differs from bytes only beyond ASCII.
@@ -61,7 +62,8 @@ impl Writer<'_> {
 
     fn string(&mut self, text: &str) {
         // No early exit, so that the loop is vectorised.
-        if text.bytes().fold(false, |found, byte| found | (byte < b' ') | (byte == b'"') | (byte == b'\\')) {
+        let may_need_escape = |byte| (byte < b' ') | (byte == b'"') | (byte == b'\\') | (byte == STAND_IN_LEAD);
+        if text.bytes().fold(false, |found, byte| found | may_need_escape(byte)) {
             self.out += &quoted(text);
         } else {
             self.out.extend(["\"", text, "\""]);

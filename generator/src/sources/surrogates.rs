@@ -5,6 +5,8 @@
 const SURROGATES: std::ops::RangeInclusive<u32> = 0xd800..=0xdfff;
 /// Short of the last characters, which programs do use, as the end of a range.
 const FIRST_STAND_IN: u32 = 0x10_f000;
+/// The first byte of every stand-in.
+pub const STAND_IN_LEAD: u8 = 0xf4;
 
 /// The character for a code point, which may be a surrogate.
 pub fn from_code(code: u32) -> char {
@@ -20,7 +22,7 @@ pub fn surrogate_of(c: char) -> Option<u16> {
 
 /// A quick test that errs towards yes.
 pub fn may_hold_any(text: &str) -> bool {
-    text.as_bytes().contains(&0xf4)
+    text.as_bytes().contains(&STAND_IN_LEAD)
 }
 
 /// The character of the `\uXXXX`, or the pair of them, that `text` starts with; and the escape's length.

@@ -4,6 +4,7 @@ use oxc_ast::ast::{self, Expression};
 use oxc_syntax::operator::{LogicalOperator, UnaryOperator};
 
 use super::functions::local_name;
+use super::strings::string_value;
 use super::types::template_texts;
 use super::{Lowering, ident, span_of};
 use crate::syntax::tree::*;
@@ -39,7 +40,7 @@ impl Lowering<'_> {
             Expression::BooleanLiteral(flag) => ExprKind::Literal(Literal::Boolean(flag.value)),
             Expression::NumericLiteral(number) => ExprKind::Literal(Literal::Number(number.value)),
             Expression::BigIntLiteral(digits) => ExprKind::Literal(Literal::BigInt(digits.value.as_str().into())),
-            Expression::StringLiteral(text) => ExprKind::Literal(Literal::String(text.value.as_str().into())),
+            Expression::StringLiteral(text) => ExprKind::Literal(Literal::String(string_value(text))),
             Expression::NullLiteral(_) => ExprKind::Of(Keyword::Null),
             Expression::RegExpLiteral(_) => ExprKind::RegExp,
             Expression::TemplateLiteral(template) if template.expressions.is_empty() => {

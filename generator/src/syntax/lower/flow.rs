@@ -4,6 +4,7 @@ use oxc_ast::ast::{self, Expression, Statement};
 use oxc_syntax::operator::{BinaryOperator, LogicalOperator, UnaryOperator};
 
 use super::functions::Binding;
+use super::strings::string_value;
 use super::{Lowering, span_of};
 use crate::syntax::tree::*;
 
@@ -288,7 +289,7 @@ impl<'a> Lowering<'a> {
             Expression::BinaryExpression(both)
                 if let (BinaryOperator::In, Expression::StringLiteral(key)) = (both.operator, &both.left) =>
             {
-                this.learn_of(&both.right, Test::Has(key.value.as_str().into()), holds);
+                this.learn_of(&both.right, Test::Has(string_value(key)), holds);
             }
             Expression::BinaryExpression(both) if both.operator == BinaryOperator::Instanceof => {
                 let test = this.link(&both.right).map_or(Test::Opaque, Test::InstanceOf);
@@ -318,7 +319,7 @@ impl<'a> Lowering<'a> {
             }
             (_, Expression::NullLiteral(_)) => Test::Nullish { null: true, undefined: !is_strict },
             _ if value.is_undefined() => Test::Nullish { null: !is_strict, undefined: true },
-            (_, Expression::StringLiteral(text)) => Test::Equals(Literal::String(text.value.as_str().into())),
+            (_, Expression::StringLiteral(text)) => Test::Equals(Literal::String(string_value(text))),
             (_, Expression::NumericLiteral(number)) => Test::Equals(Literal::Number(number.value)),
             (_, Expression::BooleanLiteral(flag)) => Test::Equals(Literal::Boolean(flag.value)),
             _ => Test::Opaque,

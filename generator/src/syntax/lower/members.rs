@@ -3,6 +3,7 @@
 use oxc_ast::ast;
 use oxc_span::GetSpan;
 
+use super::strings::string_value;
 use super::{Lowering, span_of};
 use crate::diagnostics::Span;
 use crate::syntax::tree::*;
@@ -22,7 +23,7 @@ impl Lowering<'_> {
         let lowered = match key {
             ast::PropertyKey::StaticIdentifier(name) => Key::Name(name.name.as_str().into()),
             ast::PropertyKey::PrivateIdentifier(name) => Key::Name(format!("#{}", name.name).into()),
-            ast::PropertyKey::StringLiteral(text) => Key::Name(text.value.as_str().into()),
+            ast::PropertyKey::StringLiteral(text) => Key::Name(string_value(text)),
             ast::PropertyKey::NumericLiteral(number) => Key::Number(number.value),
             _ => Key::Computed(Box::new(self.expr(key.to_expression()))),
         };

@@ -5,6 +5,7 @@ mod expressions;
 mod flow;
 mod functions;
 mod members;
+mod strings;
 mod types;
 
 use std::cell::Cell;

@@ -3,6 +3,7 @@
 use oxc_ast::ast::{self, TSType};
 use oxc_semantic::SymbolId;
 
+use super::strings::{string_value, template_text};
 use super::{Lowering, ident, span_of};
 use crate::diagnostics::Span;
 use crate::syntax::tree::*;
@@ -12,7 +13,7 @@ fn modifier(operator: Option<ast::TSMappedTypeModifierOperator>) -> Option<bool>
 }
 
 pub fn template_texts(parts: &[ast::TemplateElement<'_>]) -> Vec<Name> {
-    parts.iter().map(|part| part.value.cooked.as_ref().unwrap_or(&part.value.raw).as_str().into()).collect()
+    parts.iter().map(template_text).collect()
 }
 
 impl Lowering<'_> {
@@ -308,7 +309,7 @@ fn literal_type(literal: &ast::TSLiteral<'_>) -> TypeKind {
         ast::TSLiteral::BooleanLiteral(flag) => Literal::Boolean(flag.value),
         ast::TSLiteral::NumericLiteral(number) => Literal::Number(number.value),
         ast::TSLiteral::BigIntLiteral(digits) => Literal::BigInt(digits.value.as_str().into()),
-        ast::TSLiteral::StringLiteral(text) => Literal::String(text.value.as_str().into()),
+        ast::TSLiteral::StringLiteral(text) => Literal::String(string_value(text)),
         ast::TSLiteral::TemplateLiteral(template) => Literal::String(template_texts(&template.quasis).concat().into()),
         ast::TSLiteral::UnaryExpression(negated) => match &negated.argument {
             ast::Expression::NumericLiteral(number) => Literal::Number(-number.value),

@@ -34,7 +34,7 @@ struct Printer<'e, 'a> {
 }
 
 pub fn quoted(text: &str) -> String {
-    serde_json::to_string(text).unwrap_or_default()
+    crate::sources::surrogates::escaped(serde_json::to_string(text).unwrap_or_default())
 }
 
 impl<'a> Evaluator<'a> {
