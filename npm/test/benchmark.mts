@@ -23,7 +23,7 @@ const median = (values: number[]): number => values.sort((a, b) => a - b)[values
 
 function round(call: () => unknown, before?: () => void): number {
   const times = [];
-  for (const end = performance.now() + ROUND_MILLISECONDS; performance.now() < end; ) {
+  for (const end = performance.now() + ROUND_MILLISECONDS; performance.now() < end;) {
     before?.();
     const start = performance.now();
     call();

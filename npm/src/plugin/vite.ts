@@ -2,13 +2,14 @@ import path from "node:path";
 
 import type { Plugin } from "vite" with { "resolution-mode": "import" };
 
-import type { Inputs } from "../native.js";
-import { type Compiler, SCHEMA_QUERY } from "./compiler.js";
+import { type Compiled, type Compiler, SCHEMA_QUERY } from "./compiler.js";
 import { deliver } from "./rollup.js";
 
+const IN_PACKAGE = /[\\/]node_modules[\\/]/;
+
 export function viteHooks(compiler: Compiler): Partial<Plugin> {
-  /** By environment, what each module that it was served depends on. */
-  const served = new WeakMap<object, Map<string, Inputs>>();
+  /** For each environment of the dev server, the modules that it has loaded. */
+  const served = new WeakMap<object, Map<string, Compiled>>();
   return {
     load: {
       filter: { id: SCHEMA_QUERY },
@@ -16,13 +17,13 @@ export function viteHooks(compiler: Compiler): Partial<Plugin> {
         // Releases before 6.3 have no filters.
         if (!SCHEMA_QUERY.test(id)) return null;
         const compiled = await compiler.compile(id);
-        const { inputs } = compiled;
         // The dev server makes an import of each watched file, and does not watch packages.
         const isServer = this.environment?.mode === "dev";
-        const files = inputs?.files().filter((file) => !isServer || !/[\\/]node_modules[\\/]/.test(file));
+        const files = compiled.inputs?.files().filter((file) => !isServer || !IN_PACKAGE.test(file));
         files?.forEach((file) => this.addWatchFile(file));
-        if (isServer && inputs) {
-          served.set(this.environment, (served.get(this.environment) ?? new Map<string, Inputs>()).set(id, inputs));
+        if (isServer) {
+          const modules = served.get(this.environment) ?? new Map<string, Compiled>();
+          served.set(this.environment, modules.set(id, compiled));
         }
         return deliver(this, compiled);
       },
@@ -30,14 +31,16 @@ export function viteHooks(compiler: Compiler): Partial<Plugin> {
 
     // The module graph knows neither the inputs of a module that failed, nor a new file that changes an answer.
     hotUpdate({ file, type, modules }) {
+      const { moduleGraph, hot } = this.environment;
       const changed = path.resolve(file);
-      const isStale = (inputs: Inputs): boolean =>
-        (type !== "update" || inputs.files().includes(changed)) && !inputs.areCurrent();
-      const stale = [...(served.get(this.environment) ?? [])]
-        .filter(([, inputs]) => isStale(inputs))
-        .flatMap(([id]) => this.environment.moduleGraph.getModuleById(id) ?? []);
-      stale.forEach((module) => this.environment.moduleGraph.invalidateModule(module));
-      return stale.length > 0 ? [...new Set([...modules, ...stale])] : undefined;
+      const isStale = ({ inputs }: Compiled): boolean =>
+        inputs !== undefined && (type !== "update" || inputs.files().includes(changed)) && !inputs.areCurrent();
+      const stale = [...(served.get(this.environment) ?? [])].filter(([, compiled]) => isStale(compiled));
+      const nodes = stale.flatMap(([id]) => moduleGraph.getModuleById(id) ?? []);
+      nodes.forEach((node) => moduleGraph.invalidateModule(node));
+      // An update does not spread from a module that has never loaded.
+      if (stale.some(([, { code }]) => code === undefined)) hot.send({ type: "full-reload" });
+      return nodes.length > 0 ? [...new Set([...modules, ...nodes])] : undefined;
     },
   };
 }
