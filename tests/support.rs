@@ -109,6 +109,7 @@ impl Sandbox {
     }
 
     /// Runs a script in which `$0` is the command.
+    #[cfg(unix)]
     pub fn shell(&self, script: &str) -> Run {
         self.command("sh").args(["-c", script, PROGRAM]).output().unwrap().into()
     }

@@ -1,6 +1,8 @@
 //! Snapshots of what the command prints. Each file in `fixtures/transcripts` ends in its transcript, whose `$` lines are
 //! run by a shell. With `UPDATE=1`, the files are rewritten.
 
+#![cfg(unix)]
+
 use std::fs;
 
 use crate::support::{PROGRAM, Sandbox, files_under, for_each_fixture, repository, split_files};
@@ -8,7 +10,6 @@ use crate::support::{PROGRAM, Sandbox, files_under, for_each_fixture, repository
 const HEADING: &str = "\n//// transcript\n";
 
 #[test]
-#[cfg(unix)]
 fn each_transcript_is_what_the_command_prints() {
     for_each_fixture("transcripts", |path, text| {
         let (files, expected) = text.split_once(HEADING).unwrap();

@@ -8,7 +8,7 @@ import { test } from "node:test";
 
 import { eventually, PROJECT, Sandbox } from "./support.mjs";
 
-const LAUNCHER = path.join(PROJECT, "node_modules/gen-schemas/dist/bin.js");
+const LAUNCHER = "node_modules/gen-schemas/dist/bin.js";
 const FILES = {
   "main.ts": "export type Root = 1;",
   "schemas.toml": '[[schema]]\nroots = ["main.ts"]\nout = "root.json"\n',
@@ -38,7 +38,10 @@ for (const signal of ["SIGINT", "SIGTERM"] as const) {
     { skip: process.platform === "win32" },
     async (context) => {
       const sandbox = new Sandbox(FILES);
-      const child = spawn(process.execPath, [LAUNCHER, "--watch"], { cwd: sandbox.folder, stdio: "ignore" });
+      const child = spawn(process.execPath, [path.join(PROJECT, LAUNCHER), "--watch"], {
+        cwd: sandbox.folder,
+        stdio: "ignore",
+      });
       context.after(() => child.kill());
       await eventually("the schema", () => sandbox.read("root.json"));
       sandbox.write("main.ts", "export type Root = 4242;");
@@ -47,6 +50,10 @@ for (const signal of ["SIGINT", "SIGTERM"] as const) {
       assert.deepEqual(await once(child, "exit"), [0, null]);
     },
   );
+}
+
+function commit(folder: string): SpawnSyncReturns<string> {
+  return shell(folder, "git add -A && git -c user.name=a -c user.email=a@example.com commit -qm a");
 }
 
 function installedCopy(names: string[]): Sandbox {
@@ -65,8 +72,6 @@ test("the hook finds the project's copy, also after the project has moved", () =
   );
   assert.equal(installed.status, 0, installed.stderr);
   const moved = `${sandbox.folder} moved`;
-  const commit = (folder: string) =>
-    shell(folder, "git add -A && git -c user.name=a -c user.email=a@example.com commit -qm a");
   assert.equal(commit(sandbox.folder).status, 0);
   sandbox.write("main.ts", "export type Root = 2;");
   renameSync(sandbox.folder, moved);
@@ -74,12 +79,20 @@ test("the hook finds the project's copy, also after the project has moved", () =
   assert.deepEqual([stale.status, stale.stderr.includes("root.json is out of date")], [1, true], stale.stderr);
 });
 
+test("the hook serves a config below the repository's top", () => {
+  const sandbox = installedCopy([".bin", "gen-schemas", "@gen-schemas"]);
+  Object.entries(FILES).forEach(([name, text]) => sandbox.write(`my web/${name}`, text));
+  shell(sandbox.folder, "git init -q");
+  assert.equal(shell(sandbox.path("my web"), `node "${sandbox.path(LAUNCHER)}" install-hook`).status, 0);
+  assert.match(commit(sandbox.folder).stderr, /root\.json is missing/);
+});
+
 test("a missing native part is named", () => {
   const sandbox = installedCopy(["gen-schemas"]);
   // Node would find the one that is installed above.
   const hidden = path.join(mkdtempSync(path.join(tmpdir(), "gen-schemas-")), "project");
   renameSync(sandbox.folder, hidden);
-  const { status, stderr } = shell(hidden, "node node_modules/gen-schemas/dist/bin.js");
+  const { status, stderr } = shell(hidden, `node ${LAUNCHER}`);
   rmSync(path.dirname(hidden), { recursive: true });
   assert.equal(status, 2);
   assert.match(stderr, new RegExp(`@gen-schemas/${process.platform}-${process.arch}.*optional dependencies`));

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod console;
+mod invocation;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -14,7 +15,7 @@ use crate::diagnostics::{
     Code, Diagnostic, MessageFormat, catching_bugs, count, display_path, on_large_stack_beside, reference_page,
 };
 use crate::project::{
-    self, Config, Entry, Index, Job, Outcome, RoundOptions, Session, Workspace, find_config, shell_quoted,
+    self, Config, Entry, Index, Job, Outcome, RoundOptions, Session, Workspace, find_config, hint_quoted,
 };
 use crate::samples::DataFormat;
 use crate::schema::Options;
@@ -33,6 +34,7 @@ use console::Console;
 /// let status = gen_schemas::run_command("cargo xtask gen-schemas", std::env::args_os().skip(2));
 /// ```
 pub fn run_command(name: &str, arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
+    let name = invocation::typed_name(name);
     let words: Vec<_> = [OsString::from(name)].into_iter().chain(arguments.into_iter().map(Into::into)).collect();
     // A panic is shown as a report; `RUST_BACKTRACE` adds the usual message.
     if std::env::var_os("RUST_BACKTRACE").is_none() {
@@ -122,8 +124,8 @@ impl Call<'_> {
                 ));
             }
             Some(Command::InstallHook) => {
-                let (hook, is_new) =
-                    project::install_hook(&self.config_path(workspace().sources)?, &self.shell_command())?;
+                let config = self.config_path(workspace().sources)?;
+                let (hook, is_new) = project::install_hook(&config, &invocation::for_hook(self.name, &config))?;
                 console.say(&format!(
                     "{} {}",
                     if is_new { "installed" } else { "already installed:" },
@@ -145,15 +147,6 @@ impl Call<'_> {
 
     fn config_path(&self, sources: &Sources) -> Result<Utf8PathBuf, Diagnostic> {
         find_config(sources, &self.folder, self.arguments.config.as_deref())
-    }
-
-    /// How a hook calls us: by name where a shell would find that, and otherwise by the program's path.
-    fn shell_command(&self) -> String {
-        let program = format!("{}{}", self.name.split(' ').next().unwrap_or_default(), std::env::consts::EXE_SUFFIX);
-        let is_on_path = std::env::var_os("PATH")
-            .is_some_and(|path| std::env::split_paths(&path).any(|folder| folder.join(&program).is_file()));
-        let own_path = std::env::current_exe().ok().filter(|_| !is_on_path);
-        own_path.map_or_else(|| self.name.to_owned(), |path| shell_quoted(&path.to_string_lossy()))
     }
 
     /// The peer's command line.
@@ -232,7 +225,7 @@ impl Call<'_> {
         let cure = match (&arguments.config, direct) {
             (_, Some(_)) => format!("{} …", self.name),
             (Some(config), _) if config != "./schemas.toml" => {
-                format!("{} --config {}", self.name, shell_quoted(config.as_str()))
+                format!("{} --config {}", self.name, hint_quoted(config.as_str()))
             }
             _ => self.name.to_owned(),
         };

@@ -3,6 +3,7 @@
 mod config;
 mod git;
 mod job;
+mod quoting;
 mod round;
 #[cfg(feature = "cli")]
 mod watch;
@@ -12,8 +13,9 @@ use camino::Utf8PathBuf;
 
 use crate::diagnostics::{Code, Diagnostic};
 pub use config::{Config, Entry, Placed, config_reference, config_schema, find_config, init};
-pub use git::{Index, annotation_base, install_hook, shell_quoted};
+pub use git::{Caller, Index, annotation_base, install_hook, shell_quoted};
 pub use job::{Job, Workspace};
+pub use quoting::hint_quoted;
 pub use round::outputs::{self, make_one, write_beside_inputs};
 pub use round::{Outcome, RoundOptions, Session, write_depfile};
 #[cfg(feature = "cli")]
@@ -24,5 +26,7 @@ pub fn current_folder() -> Result<Utf8PathBuf, Diagnostic> {
     let folder = std::env::current_dir().map_err(|error| error.to_string());
     let folder =
         folder.and_then(|folder| Utf8PathBuf::from_path_buf(folder).map_err(|_| "its path is not UTF-8".to_owned()));
+    // On Windows, this spells the drive as every other path does.
+    let folder = folder.map(|folder| crate::sources::join("".into(), folder));
     folder.map_err(|why| Diagnostic::new(Code::Usage, format!("cannot work in the current folder: {why}")))
 }

@@ -2,6 +2,7 @@
 //!
 //! So a burst of events, an overflow of their queue and our own writes need no handling of their own.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
@@ -20,6 +21,9 @@ const QUIET: Duration = Duration::from_millis(8);
 /// A steady stream of events does not put off a round for longer than this.
 const LONGEST_WAIT: Duration = Duration::from_millis(250);
 const POLL_INTERVAL: Duration = Duration::from_millis(250);
+/// macOS allows some twenty watches, but does not count those inside a recursive one. It reports whole trees anyway.
+const MODE: RecursiveMode =
+    if cfg!(target_os = "macos") { RecursiveMode::Recursive } else { RecursiveMode::NonRecursive };
 
 enum Message {
     Event(notify::Result<notify::Event>),
@@ -99,11 +103,12 @@ impl Watches {
             let _ = watcher.unwatch(folder.as_std_path());
         }
         let mut has_new = false;
-        for folder in &self.interests.folders {
+        // Outer folders first, for `MODE`.
+        for folder in BTreeSet::from_iter(&self.interests.folders) {
             if self.watched.contains(folder) || !folder.is_dir() {
                 continue;
             }
-            match watcher.watch(folder.as_std_path(), RecursiveMode::NonRecursive) {
+            match watcher.watch(folder.as_std_path(), MODE) {
                 Ok(()) => has_new |= self.watched.insert(folder.clone()),
                 Err(error) if matches!(error.kind, notify::ErrorKind::MaxFilesWatch) => {
                     return Err(cannot_watch(&error));

@@ -2,12 +2,16 @@
 
 use std::fs;
 use std::io::{self, Write};
+use std::time::Duration;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use tempfile::TempPath;
 
 use crate::diagnostics::{Code, Diagnostic, display_path};
 use crate::sources::{folder_of, follow_links, link_target};
+
+/// Windows refuses to replace a file while an editor or a virus scanner has it open. These take a second in all.
+const RENAME_RETRIES: u32 = if cfg!(windows) { 10 } else { 0 };
 
 enum Destination {
     /// A link stays a link: the file that it leads to is replaced.
@@ -61,8 +65,20 @@ pub fn write_files<'f>(files: impl IntoIterator<Item = (&'f Utf8Path, &'f str)>)
         };
         result.map_err(|error| unwritable(path, error))?;
     }
-    staged.into_iter().try_for_each(|(temporary, target, path)| {
-        temporary.persist(target).map_err(|failure| unwritable(path, failure.error))
+    staged.into_iter().try_for_each(|(mut temporary, target, path)| {
+        retrying(RENAME_RETRIES, || fs::rename(&temporary, &target)).map_err(|error| unwritable(path, error))?;
+        temporary.disable_cleanup(true);
+        Ok(())
+    })
+}
+
+/// Each pause is twice the last.
+fn retrying(retries: u32, mut act: impl FnMut() -> io::Result<()>) -> io::Result<()> {
+    (0..retries).fold(act(), |result, retry| {
+        result.or_else(|_| {
+            std::thread::sleep(Duration::from_millis(1 << retry));
+            act()
+        })
     })
 }
 
@@ -83,4 +99,22 @@ fn stage(path: &Utf8Path, text: &str) -> io::Result<TempPath> {
         file.as_file().set_permissions(existing.permissions())?;
     }
     Ok(file.into_temp_path())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_that_is_held_open_is_waited_for_but_not_for_ever() {
+        let attempt = |refusals| {
+            let mut tries = 0;
+            let result = retrying(3, || {
+                tries += 1;
+                if tries > refusals { Ok(()) } else { Err(io::ErrorKind::PermissionDenied.into()) }
+            });
+            (result.is_ok(), tries)
+        };
+        assert_eq!([0, 2, 9].map(attempt), [(true, 1), (true, 3), (false, 4)]);
+    }
 }

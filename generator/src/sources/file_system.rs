@@ -91,7 +91,8 @@ impl FileSystem for Disk {
 
     fn real_path(&self, path: &Utf8Path) -> Utf8PathBuf {
         let real = dunce::canonicalize(path).ok().and_then(|real| Utf8PathBuf::from_path_buf(real).ok());
-        real.unwrap_or_else(|| path.to_owned())
+        // dunce keeps `\\?\` on a share and on a long path.
+        real.map_or_else(|| path.to_owned(), |real| if cfg!(windows) { super::join("".into(), real) } else { real })
     }
 }
 

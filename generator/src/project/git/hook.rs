@@ -6,8 +6,8 @@ use camino::{Utf8Path, Utf8PathBuf};
 
 use super::managers::Manager;
 use super::repository::Repository;
-use super::script::Check;
-use crate::diagnostics::{Code, Diagnostic, display_path};
+use super::script::{Check, shell_quoted};
+use crate::diagnostics::{Code, Diagnostic, display_path, relative_path};
 use crate::project::write_files;
 use crate::sources::{folder_of, join};
 
@@ -17,10 +17,22 @@ const KEEP_TOP: &str = r#"[ -z "$GIT_DIR" ] || export GIT_WORK_TREE="$PWD""#;
 /// A merge without conflicts runs another hook, and two current branches can make a stale merge.
 const ON_MERGE: &str = "hook=$(dirname \"$0\")/pre-commit\n[ ! -f \"$hook\" ] || exec sh -e \"$hook\"\n";
 
-/// `command` is how a shell calls this tool. Returns the file that runs the check, and whether it had to be written.
-pub fn install_hook(config: &Utf8Path, command: &str) -> Result<(Utf8PathBuf, bool), Diagnostic> {
+/// How a shell calls this tool.
+pub enum Caller {
+    Words(String),
+    /// One in the repository is named from its top, and so serves every checkout.
+    Path(Utf8PathBuf),
+}
+
+/// Returns the file that runs the check, and whether it had to be written.
+pub fn install_hook(config: &Utf8Path, caller: &Caller) -> Result<(Utf8PathBuf, bool), Diagnostic> {
     let repository = Repository::around(config)?;
     let top = &repository.top;
+    let command = &match caller {
+        Caller::Words(words) => words.clone(),
+        Caller::Path(path) if path.starts_with(top) => shell_quoted(&format!("./{}", relative_path(path, top))),
+        Caller::Path(path) => shell_quoted(path.as_str()),
+    };
     let check = Check { top, config, command };
     let hooks = join(top, repository.ask(&["rev-parse", "--git-path", "hooks"])?);
     let called = Hook::at(hooks.join("pre-commit"));

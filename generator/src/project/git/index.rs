@@ -11,9 +11,9 @@ use camino::{Utf8Path, Utf8PathBuf};
 use rustc_hash::FxHashMap;
 
 use super::repository::Repository;
-use super::shell_quoted;
 use super::snapshot::{Entry, Snapshot};
 use crate::diagnostics::{Code, Diagnostic, display_path};
+use crate::project::hint_quoted;
 use crate::sources::{
     Disk, EntryKind, FileSystem, Probe, Sources, folder_of, follow_links, is_in_package, link_target,
 };
@@ -127,9 +127,9 @@ impl Index {
         let name = display_path(path);
         let help = match self.snapshot_of(folder_of(path)).map(|snapshot| &snapshot.repository.top) {
             Ok(top) if *top != self.root.repository.top => {
-                format!("commit it in the submodule, and run `git add {}`", shell_quoted(&display_path(top)))
+                format!("commit it in the submodule, and run `git add {}`", hint_quoted(&display_path(top)))
             }
-            _ => format!("if it belongs there, run `git add {}`", shell_quoted(&name)),
+            _ => format!("if it belongs there, run `git add {}`", hint_quoted(&name)),
         };
         Diagnostic::new(Code::NotStaged, format!("{name} is on the disk, but not in the commit")).with_help(help)
     }

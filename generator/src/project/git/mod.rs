@@ -10,7 +10,7 @@ mod snapshot;
 use camino::{Utf8Path, Utf8PathBuf};
 
 use crate::sources::{Disk, FileSystem};
-pub use hook::install_hook;
+pub use hook::{Caller, install_hook};
 pub use index::Index;
 pub use script::shell_quoted;
 

@@ -20,7 +20,7 @@ pub fn shell_quoted(text: &str) -> String {
 pub struct Check<'c> {
     pub top: &'c Utf8Path,
     pub config: &'c Utf8Path,
-    /// How a shell calls this tool.
+    /// How a shell at the top calls this tool.
     pub command: &'c str,
 }
 
@@ -37,8 +37,10 @@ impl Check<'_> {
     pub fn own_line(&self) -> String {
         let (file, folder) = (self.quoted(self.config), self.quoted(folder_of(self.config)));
         let name = shell_quoted(&format!("./{}", self.config.file_name().unwrap_or_default()));
+        let is_from_top = self.command.trim_start_matches('\'').starts_with("./") && folder_of(self.config) != self.top;
+        let up = if is_from_top { relative_path(self.top, folder_of(self.config)) + "/" } else { String::new() };
         format!(
-            "if [ -f {file} ]; then (cd {folder} && {} --check --staged --config {name}) || exit 1; \
+            "if [ -f {file} ]; then (cd {folder} && {up}{} --check --staged --config {name}) || exit 1; \
              elif git cat-file -e :{file} 2>/dev/null; then {} || exit 1; fi",
             self.command,
             self.call()

@@ -247,7 +247,7 @@ impl Round<'_> {
             Some(command) => {
                 let cure = |path| {
                     if self.options.is_staged {
-                        format!("{command} && git add {}", super::shell_quoted(&display_path(path)))
+                        format!("{command} && git add {}", super::hint_quoted(&display_path(path)))
                     } else {
                         command.clone()
                     }
