@@ -124,7 +124,8 @@ pub fn split_files(text: &str) -> Vec<(&str, &str)> {
 
 /// Runs `check` on each file of a fixtures folder, and fails with all that it finds wrong.
 pub fn for_each_fixture(folder: &str, check: impl Fn(&Utf8Path, &str) -> Vec<String>) {
-    let files = files_under(&repository().join("fixtures").join(folder));
+    let mut files = files_under(&repository().join("fixtures").join(folder));
+    files.retain(|path| path.as_str().contains(&std::env::var("ONLY").unwrap_or_default()));
     assert!(!files.is_empty());
     let faults_of = |path: &Utf8PathBuf| {
         let name = path.file_name().unwrap().to_owned();

@@ -57,6 +57,7 @@ codes! {
     Function "function" Error 1 "A type has no JSON form, and `--functions fail` is set."
     Discriminator "discriminator" Error 1 "A `@discriminator` tag is not on a union of objects that all have the property."
     InvalidSchema "invalid-schema" Error 1 "A schema fails its meta-schema or cannot be compiled, because of an override, a hook or a `@ref`."
+    MissingInPackage "missing-in-package" Warning 0 "An installed package uses a module or a name that is not installed. As for the compiler, it stands for `any`."
     NoJsonForm "no-json-form" Warning 0 "A `Map`, a `Set`, a host object or a field without a type cannot be described."
     Loosened "loosened" Warning 0 "The dialect cannot say what the type says, so the schema accepts more than the type."
     InvalidTag "invalid-tag" Warning 0 "A JSDoc tag has a value of the wrong kind, or a `@pattern` is no regular expression. The tag is left out."

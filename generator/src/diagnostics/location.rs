@@ -1,6 +1,7 @@
 //! Places in files, and the excerpts that show them.
 
-use std::sync::OnceLock;
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
 
 use camino::{Utf8Path, Utf8PathBuf};
 use serde::{Deserialize, Serialize};
@@ -22,7 +23,7 @@ impl Span {
         Self { start: start as u32, end: end as u32 }
     }
 
-    pub fn range(self) -> std::ops::Range<usize> {
+    pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
 }
@@ -33,11 +34,28 @@ pub struct SourceText {
     pub path: Utf8PathBuf,
     pub text: String,
     line_starts: OnceLock<Vec<usize>>,
+    /// For a text that was made from a file: that file, and offsets here with those that they stand for there.
+    origin: Option<(Arc<SourceText>, Vec<(usize, usize)>)>,
 }
 
 impl SourceText {
     pub fn new(path: impl Into<Utf8PathBuf>, text: impl Into<String>) -> Self {
-        Self { path: path.into(), text: text.into(), line_starts: OnceLock::new() }
+        Self { path: path.into(), text: text.into(), line_starts: OnceLock::new(), origin: None }
+    }
+
+    /// A text whose places are reported in `original`. Each piece comes with the offset that it stands for there.
+    pub fn derived<'p>(original: &Arc<Self>, pieces: impl IntoIterator<Item = (usize, &'p str)>) -> Self {
+        let (mut text, mut anchors) = (String::new(), Vec::new());
+        for (offset, piece) in pieces {
+            anchors.push((text.len(), offset));
+            text += piece;
+        }
+        Self { origin: Some((original.clone(), anchors)), ..Self::new(&original.path, text) }
+    }
+
+    /// Some parts of `original`, one after the other.
+    pub fn excerpt(original: &Arc<Self>, parts: &[Span]) -> Self {
+        Self::derived(original, parts.iter().map(|&part| (part.start as usize, original.slice(part))))
     }
 
     pub fn slice(&self, span: Span) -> &str {
@@ -45,6 +63,12 @@ impl SourceText {
     }
 
     pub fn locate(&self, span: Span) -> Location {
+        if let Some((original, anchors)) = &self.origin {
+            let Range { start, end } = span.range();
+            let (here, there) =
+                anchors[..anchors.partition_point(|(here, _)| *here <= start)].last().copied().unwrap_or_default();
+            return original.locate(Span::new(there + start - here, there + end - here));
+        }
         let text = &self.text;
         let line_starts = self.line_starts.get_or_init(|| {
             std::iter::once(0).chain(memchr::memchr_iter(b'\n', text.as_bytes()).map(|at| at + 1)).collect()
@@ -77,7 +101,7 @@ pub struct Location {
     column: usize,
     /// The span's first line, or the part of it around the span, made safe to print.
     pub(super) excerpt: String,
-    pub(super) marked: std::ops::Range<usize>,
+    pub(super) marked: Range<usize>,
 }
 
 impl Location {

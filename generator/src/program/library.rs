@@ -1,64 +1,186 @@
-//! The installed compiler's `lib` files. They run to megabytes, so only the declarations of a wanted name are parsed.
+//! The standard library: the installed compiler's `lib` files, or else our prelude.
+//!
+//! The files run to megabytes, so only the statements that declare a wanted name are parsed.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use memchr::memmem;
+use camino::{Utf8Path, Utf8PathBuf};
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
 
-use super::{Program, Tier};
-use crate::diagnostics::SourceText;
-use crate::sources::{FileSet, Input, folder_of};
-use crate::syntax;
+use super::reach::Layer;
+use super::{FileId, Meaning, Program};
+use crate::diagnostics::{SourceText, Span};
+use crate::sources::{Directive, FileSet, directives, scanner};
+use crate::syntax::{self, Module};
 
-/// The top-level declarations of `name`, each on its own line number. In these files a statement starts at the margin,
-/// and all its other lines are indented or start with a closing bracket.
-fn declarations_of(text: &str, name: &str) -> String {
-    const KEYWORDS: [&str; 9] =
-        ["declare", "interface", "type", "var", "let", "const", "function", "class", "namespace"];
-    let (mut found, mut copied_to) = (String::new(), 0);
-    for at in memmem::find_iter(text.as_bytes(), name) {
-        if at < copied_to || text[at + name.len()..].starts_with(|c: char| c.is_alphanumeric() || c == '_') {
-            continue;
-        }
-        let start = memchr::memrchr(b'\n', &text.as_bytes()[..at]).map_or(0, |line_break| line_break + 1);
-        if text[start..at]
-            .strip_suffix(' ')
-            .is_some_and(|before| before.split(' ').all(|word| KEYWORDS.contains(&word)))
-        {
-            let mut line_starts =
-                memchr::memchr_iter(b'\n', &text.as_bytes()[at..]).map(|line_break| at + line_break + 1);
-            let end = line_starts
-                .find(|&line| text[line..].starts_with(|c: char| c.is_alphabetic() || c == '/'))
-                .unwrap_or(text.len());
-            found += &"\n".repeat(memchr::memchr_iter(b'\n', &text.as_bytes()[copied_to..start]).count());
-            found += &text[start..end];
-            copied_to = end;
-        }
+pub const PRELUDE: FileId = FileId(0);
+/// Every choice of libraries starts from this one.
+const CORE: &str = "es5";
+
+/// Parsed once in a process.
+pub fn prelude() -> &'static (Arc<SourceText>, Arc<Module>) {
+    static PARSED: OnceLock<(Arc<SourceText>, Arc<Module>)> = OnceLock::new();
+    PARSED.get_or_init(|| {
+        let source = SourceText::new("prelude.d.ts", include_str!("prelude.d.ts"));
+        let module = syntax::parse(&source);
+        (Arc::new(source), Arc::new(module))
+    })
+}
+
+enum LibraryFile<'a> {
+    /// The top-level statements, by the name that each declares, and the names that are values.
+    Script { source: &'a Arc<SourceText>, statements: FxHashMap<&'a str, Vec<Span>>, values: Vec<&'a str> },
+    /// One with `declare global`, which is parsed whole.
+    Module(FileId),
+}
+
+#[derive(Default)]
+pub struct Library<'a> {
+    /// Once it has been looked for; the inner `None` where no compiler is installed.
+    folder: Option<Option<Utf8PathBuf>>,
+    core: Option<Vec<LibraryFile<'a>>>,
+    /// By layer, without the core.
+    others: [Option<Vec<LibraryFile<'a>>>; 2],
+    /// The names of the files that have been taken.
+    taken: IndexSet<String>,
+}
+
+/// In these files a statement starts at the margin, and its other lines are indented or start with a bracket.
+fn index_statements(source: &Arc<SourceText>) -> LibraryFile<'_> {
+    let text = source.text.as_str();
+    let lines = memchr::memchr_iter(b'\n', text.as_bytes()).map(|line_break| line_break + 1);
+    let is_start = |&at: &usize| text.as_bytes().get(at).is_some_and(|byte| byte.is_ascii_lowercase() || *byte == b'/');
+    let starts: Vec<_> = std::iter::once(0).chain(lines).filter(is_start).chain([text.len()]).collect();
+    let (mut statements, mut values) = (FxHashMap::<_, Vec<_>>::default(), Vec::new());
+    for pair in starts.windows(2).filter(|pair| !text[pair[0]..].starts_with('/')) {
+        let words = text[pair[0]..pair[1]].split(|c: char| c.is_ascii() && !scanner::is_word(c as u8));
+        let mut words = words.filter(|word| !matches!(*word, "" | "declare" | "abstract"));
+        let (Some(keyword), Some(name)) = (words.next(), words.next()) else { continue };
+        statements.entry(name).or_default().push(Span::new(pair[0], pair[1]));
+        values.extend(matches!(keyword, "var" | "function" | "namespace").then_some(name));
     }
-    found
+    LibraryFile::Script { source, statements, values }
+}
+
+/// Older spellings of the `lib` option, with what they mean.
+fn plain_name(name: &str) -> &str {
+    match name {
+        "es6" => "es2015",
+        "es7" => "es2016",
+        "es6.full" => "es6",
+        _ => name,
+    }
 }
 
 impl<'a> Program<'a> {
-    /// Release 7 of the compiler keeps them in a package for the platform, beside the `typescript` package.
-    pub(super) fn library_files(&self) -> Vec<Input> {
-        let sources = self.setup.sources;
-        let package = self.stores().map(|store| store.join("typescript")).find(|package| sources.is_folder(package));
-        let globs = ["lib/lib.es5.d.ts", "../@typescript/*/lib/lib.es5.d.ts"];
-        let es5 = package.and_then(|package| {
-            sources.matches(&FileSet::of_globs(&sources.real_path(&package), globs)).first().cloned()
-        });
-        let paths = es5.map(|es5| {
-            sources.matches(&FileSet::of_globs(folder_of(&es5), ["lib.es*", "lib.dom*", "lib.decorators*"]))
-        });
-        paths.iter().flat_map(|paths| paths.iter()).filter_map(|path| sources.read(path).ok()).collect()
+    fn library_folder(&mut self) -> Option<Utf8PathBuf> {
+        let find = || self.setup.resolver.compiler().library_folder(self.setup.sources);
+        self.library.folder.get_or_insert_with(find).clone()
     }
 
-    pub(super) fn load_from_library(&mut self, files: &[Input], name: &str) {
-        for Input { source, .. } in files {
-            let part = SourceText::new(source.path.clone(), declarations_of(&source.text, name));
-            if !part.text.is_empty() {
-                let module = Arc::new(syntax::parse(&part));
-                self.add_file(Arc::new(part), module, Tier::Lib);
-            }
+    /// The file that stands for the library `name`.
+    fn library_path(&self, folder: &Utf8Path, name: &str) -> Option<Utf8PathBuf> {
+        let (sources, resolver) = (self.setup.sources, self.setup.resolver);
+        let file = folder.join(if name.is_empty() { "lib.d.ts".to_owned() } else { format!("lib.{name}.d.ts") });
+        // A proposal's name keeps working once it has moved into a yearly edition.
+        let moved = || {
+            sources
+                .matches(&FileSet::of_globs(folder, [format!("lib.es20*.{}.d.ts", name.strip_prefix("esnext.")?)]))
+                .last()
+                .cloned()
+        };
+        resolver.library_replacement(name).or_else(|| sources.is_file(&file).then_some(file)).or_else(moved)
+    }
+
+    /// Reads the libraries that have not been taken yet, each after those that it refers to.
+    fn take_libraries(&mut self, names: &[String], follows: bool, files: &mut Vec<LibraryFile<'a>>) {
+        let Some(folder) = self.library_folder() else { return };
+        for name in names.iter().map(|name| plain_name(name)) {
+            let path = self.library.taken.insert(name.to_owned()).then(|| self.library_path(&folder, name)).flatten();
+            let Some(input) = path.and_then(|path| self.setup.sources.read(&path).ok()) else { continue };
+            let referenced = directives(&input.source.text).into_iter().filter_map(|directive| match directive {
+                Directive::Lib(name) if follows => Some(name),
+                _ => None,
+            });
+            self.take_libraries(&referenced.collect::<Vec<_>>(), follows, files);
+            files.push(match index_statements(self.arena.texts.alloc(input.source.clone())) {
+                LibraryFile::Script { .. }
+                    if memchr::memmem::find(input.source.text.as_bytes(), b"\ndeclare global").is_some() =>
+                {
+                    let module = self.setup.parses.parse(&input);
+                    LibraryFile::Module(self.add_file(input.source, module, true))
+                }
+                script => script,
+            });
         }
+    }
+
+    /// The parts of the core that declare `name`.
+    pub(super) fn core_library_files(&mut self, name: &str) -> Vec<FileId> {
+        let core = self.library.core.take().unwrap_or_else(|| {
+            let mut core = Vec::new();
+            self.take_libraries(&[CORE.to_owned()], false, &mut core);
+            if core.is_empty() { vec![LibraryFile::Module(PRELUDE)] } else { core }
+        });
+        let files = self.parts_declaring(&core, name);
+        self.library.core = Some(core);
+        files
+    }
+
+    /// Takes the libraries of a layer out of their place, reading them if need be.
+    fn other_libraries(&mut self, layer: Layer) -> Vec<LibraryFile<'a>> {
+        self.library.others[layer as usize].take().unwrap_or_else(|| {
+            let (resolver, mut files) = (self.setup.resolver, Vec::new());
+            let mut names = match layer {
+                Layer::Program => resolver.config().libraries(resolver.compiler()),
+                Layer::Spare => vec!["esnext.full".to_owned()],
+            };
+            names.extend(self.index(layer).libraries.iter().cloned());
+            names.extend(["decorators", "decorators.legacy"].map(String::from));
+            // The compiler reads the language's libraries before those of a host, however they are listed.
+            names.sort_by_key(|name| !name.starts_with("es"));
+            self.take_libraries(&names, true, &mut files);
+            files
+        })
+    }
+
+    /// The parts of the other libraries that declare `name`.
+    pub(super) fn library_files(&mut self, name: &str, layer: Layer) -> Vec<FileId> {
+        let libraries = self.other_libraries(layer);
+        let files = self.parts_declaring(&libraries, name);
+        self.library.others[layer as usize] = Some(libraries);
+        files
+    }
+
+    fn parts_declaring(&mut self, libraries: &[LibraryFile<'a>], name: &str) -> Vec<FileId> {
+        let part = |library: &LibraryFile<'a>| match library {
+            LibraryFile::Module(file) => Some(*file),
+            LibraryFile::Script { source, statements, .. } => {
+                let part = SourceText::excerpt(source, statements.get(name)?);
+                let module = Arc::new(syntax::parse(&part));
+                Some(self.add_file(Arc::new(part), module, true))
+            }
+        };
+        libraries.iter().filter_map(part).collect()
+    }
+
+    /// The names of the values that the program's libraries declare.
+    pub(super) fn library_values(&mut self) -> Vec<&'a str> {
+        self.core_library_files("");
+        self.library_files("", Layer::Program);
+        let libraries = self.library.core.iter().chain(&self.library.others[Layer::Program as usize]).flatten();
+        let names = |library: &LibraryFile<'a>| match library {
+            LibraryFile::Script { values, .. } => values.clone(),
+            LibraryFile::Module(file) => {
+                let declarations = self.module(*file).scopes[0].declarations.iter().filter(|_| *file == PRELUDE);
+                declarations.filter(|one| Meaning::Value.covers(&one.kind)).map(|one| one.id.name.as_str()).collect()
+            }
+        };
+        libraries.flat_map(names).collect()
+    }
+
+    pub(super) fn has_compiler(&mut self) -> bool {
+        self.library_folder().is_some()
     }
 }

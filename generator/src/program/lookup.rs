@@ -2,7 +2,7 @@
 
 use memchr::memmem;
 
-use super::{Fault, FileId, Node, Program, Symbol, SymbolId, Tier};
+use super::{Fault, FileId, Node, Program, Symbol, SymbolId};
 use crate::diagnostics::limits::SOURCE_ERRORS;
 use crate::diagnostics::{Code, did_you_mean};
 use crate::syntax::{DeclarationKind, EXPORT_ASSIGNMENT, Export, Head, Ident, Imported, LocalId, Path, ScopeId};
@@ -214,40 +214,6 @@ impl<'a> Program<'a> {
         }
     }
 
-    /// The module that a specifier names.
-    pub(super) fn import(&mut self, specifier: Node<'a, Ident>) -> Result<SymbolId, Fault> {
-        let name = specifier.syntax.name.as_str();
-        if let Some(&known) = self.modules.get(&(specifier.file, name)) {
-            return Ok(known);
-        }
-        let ambient = self.ambient_module(name, false);
-        let path =
-            if ambient.is_some() { None } else { self.setup.resolver.resolve(&self.source(specifier.file).path, name) };
-        let module = match path {
-            Some(path) => {
-                let tier = if self.file(specifier.file).tier == Tier::Types { Tier::Types } else { Tier::Project };
-                let file = self.load(&path, tier).map_err(|error| Fault::Reported(vec![error]))?;
-                // A package's entry may be a script that declares the module by name.
-                self.ambient_module(name, !self.module(file).is_module).map_or_else(|| self.trusted(file), Ok)?
-            }
-            None => ambient.or_else(|| self.ambient_module(name, true)).ok_or_else(|| {
-                let help = if name.starts_with('.') {
-                    "check the path"
-                } else {
-                    "install the package or its `@types`, or check `paths` in the tsconfig"
-                };
-                Fault::new(
-                    Code::MissingModule,
-                    format!("cannot find the module `{name}`"),
-                    specifier.at(specifier.span),
-                )
-                .with_help(help.to_owned())
-            })?,
-        };
-        self.modules.insert((specifier.file, name), module);
-        Ok(module)
-    }
-
     /// The file's symbol, unless it has syntax errors.
     pub(super) fn trusted(&self, file: FileId) -> Result<SymbolId, Fault> {
         match self.syntax_errors(file) {
@@ -261,6 +227,7 @@ impl<'a> Program<'a> {
         if self.is_global_holder(owner) {
             return Ok(self.global(name, meaning));
         }
+        self.complete(owner);
         if let Some(&own) = self.symbol(owner).exports.get(name)
             && let Some(found) = self.with_meaning(own, meaning)?
         {
@@ -310,15 +277,14 @@ impl<'a> Program<'a> {
 
     /// Whether a look at a module's text rules the name out, which saves parsing most files behind an index.
     fn cannot_export(&self, specifier: Node<'a, Ident>, name: &str) -> bool {
-        if self.modules.contains_key(&(specifier.file, specifier.name.as_str())) {
-            return false;
-        }
-        let path = self.setup.resolver.resolve(&self.source(specifier.file).path, &specifier.name);
-        let unloaded = path.filter(|path| !self.by_path.contains_key(path.as_str()));
-        unloaded.and_then(|path| self.setup.sources.read(&path).ok()).is_some_and(|input| {
+        self.unloaded_file(specifier).and_then(|path| self.setup.sources.read(&path).ok()).is_some_and(|input| {
             let text = &input.source.text;
             let passes_on = |at: usize| {
-                text[at + "export".len()..].trim_start().trim_start_matches("type").trim_start().starts_with(['*', '='])
+                text[at + "export".len()..]
+                    .trim_start()
+                    .trim_start_matches("type")
+                    .trim_start()
+                    .starts_with(['*', '=', 's'])
             };
             memmem::find(text.as_bytes(), name.as_bytes()).is_none()
                 && !memmem::find_iter(text.as_bytes(), "export").any(passes_on)
@@ -327,6 +293,7 @@ impl<'a> Program<'a> {
 
     /// The names that a module or a namespace exports, in any meaning.
     pub fn export_names(&mut self, owner: SymbolId) -> Result<Vec<&'a str>, Fault> {
+        self.complete(owner);
         let mut names = indexmap::IndexSet::<_, rustc_hash::FxBuildHasher>::default();
         let mut owners: indexmap::IndexSet<_> = [owner].into();
         let mut next = 0;
@@ -339,7 +306,11 @@ impl<'a> Program<'a> {
             );
             owners.extend(self.export_assignment(current, Meaning::Namespace)?);
             for star in self.symbol(current).star_exports.clone() {
-                owners.insert(self.import(star)?);
+                match self.import(star) {
+                    Ok(module) => _ = owners.insert(module),
+                    Err(fault) if self.is_gap_in_package(&fault) => self.gaps.push((fault, None)),
+                    Err(fault) => return Err(fault),
+                }
             }
             next += 1;
         }
@@ -359,15 +330,27 @@ impl<'a> Program<'a> {
             return missing;
         }
         let scope = if let Head::Scope(scope) = path.head { scope } else { ScopeId::TOP };
-        let globals = &self.symbol(self.file(super::globals::PRELUDE).scopes[0].1).exports;
-        let known = || self.visible(path.file, scope).chain([globals]).flat_map(|table| table.keys().copied());
+        let advice = match self.has_compiler() {
+            true => {
+                "import it, or install the package that declares it; a global also needs its entry under `types` or `lib` in the tsconfig"
+            }
+            false => "import it, or install the package that declares it; the DOM's types come with `typescript`",
+        };
+        let standard =
+            self.module(super::library::PRELUDE).scopes[0].declarations.iter().map(|one| one.id.name.as_str());
+        let keywords = ["string", "number", "boolean", "unknown"].into_iter().filter(|_| meaning == Meaning::Type);
+        let standard = standard.filter(|other| !keywords.clone().any(|keyword| keyword.eq_ignore_ascii_case(other)));
+        let globals = standard
+            .chain(keywords.clone())
+            .chain(self.index(super::reach::Layer::Program).globals.keys().map(String::as_str));
+        let known = || self.visible(path.file, scope).flat_map(|table| table.keys().copied()).chain(globals.clone());
         if matches!(path.head, Head::Import) || known().any(|other| other == name) {
             let help = (meaning == Meaning::Type).then(|| format!("for the type of a value, write `typeof {name}`"));
             return Fault::new(Code::UnknownName, format!("`{name}` is not a {}", meaning.noun()), site)
                 .with_help(help);
         }
-        let advice = "import it; a global is found in the tsconfig's files, in `@types`, or in the `lib` of an installed `typescript`";
-        missing.with_help(did_you_mean(name, known()).unwrap_or_else(|| advice.to_owned()))
+        let meant = did_you_mean(name, known()).filter(|_| !self.is_gap_in_package(&missing));
+        missing.with_help(meant.unwrap_or_else(|| advice.to_owned()))
     }
 
     fn not_exported(&mut self, owner: SymbolId, name: Node<'a, Ident>, meaning: Meaning) -> Fault {

@@ -4,7 +4,10 @@ mod bind;
 mod globals;
 mod library;
 mod lookup;
+mod modules;
+mod reach;
 mod roots;
+mod scan;
 
 use std::hash::{Hash, Hasher};
 use std::ops::Deref;
@@ -17,10 +20,10 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::diagnostics::{Code, Diagnostic, Location, SourceText, Span};
 use crate::sources::{Resolver, Sources, is_in_package};
-use crate::syntax::{Declaration, DeclarationKind, Export, LocalId, Module, ParseCache};
-use globals::Tier;
-pub use globals::prelude;
+use crate::syntax::{Declaration, DeclarationKind, Export, LocalId, Module, ParseCache, ScopeId};
+pub use library::prelude;
 pub use lookup::Meaning;
+use reach::Layer;
 pub use roots::Root;
 
 /// Owns what a [`Program`] and its types borrow.
@@ -28,6 +31,7 @@ pub use roots::Root;
 pub struct Arena {
     pub bump: Bump,
     files: typed_arena::Arena<(Arc<SourceText>, Arc<Module>)>,
+    texts: typed_arena::Arena<Arc<SourceText>>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -160,7 +164,12 @@ struct File<'a> {
     source: &'a Arc<SourceText>,
     module: &'a Module,
     symbol: SymbolId,
-    tier: Tier,
+    /// It is our prelude, or of the compiler's `lib`.
+    is_standard: bool,
+    /// By its syntax, or by the tsconfig.
+    is_module: bool,
+    /// The declarations of globals that have not been asked for yet.
+    globals: FxHashMap<&'a str, Vec<(ScopeId, Node<'a, Declaration>)>>,
     /// For each of the module's scopes: the names that it keeps to itself, and the symbol that holds its exports.
     scopes: Vec<(Table<'a>, SymbolId)>,
 }
@@ -184,17 +193,23 @@ pub struct Program<'a> {
     symbols: Vec<Symbol<'a>>,
     locals: FxHashMap<(FileId, LocalId), SymbolId>,
     globals: globals::Globals<'a>,
-    modules: FxHashMap<(FileId, &'a str), SymbolId>,
+    modules: modules::Modules<'a>,
+    library: library::Library<'a>,
+    scan: scan::Scan<'a>,
+    reach: reach::Reach,
     aliases: FxHashMap<(SymbolId, Meaning), Option<SymbolId>>,
     /// The exports being searched for, to end cycles of `export *`.
     searching: FxHashSet<(SymbolId, &'a str)>,
     /// Errors that no type carries: those of the root files, and of files that declare globals.
     pub errors: Vec<Diagnostic>,
+    /// What was found [missing in a package](Self::is_gap_in_package), with the type's name where it is a type.
+    pub gaps: Vec<(Fault, Option<&'a str>)>,
 }
 
 impl<'a> Program<'a> {
-    /// `early` holds files to load at once: the [`Self::late_files`] of an earlier try.
-    pub fn new(arena: &'a Arena, setup: &'a Setup<'a>, early: &[Utf8PathBuf]) -> Self {
+    pub fn new(arena: &'a Arena, setup: &'a Setup<'a>) -> Self {
+        let mut symbols = Vec::new();
+        let globals = globals::Globals::new(&mut symbols);
         let mut program = Self {
             arena,
             setup,
@@ -202,15 +217,21 @@ impl<'a> Program<'a> {
             by_path: FxHashMap::default(),
             bytes_loaded: 0,
             names_missed: 0,
-            symbols: Vec::new(),
+            symbols,
             locals: FxHashMap::default(),
-            globals: globals::Globals::default(),
-            modules: FxHashMap::default(),
+            globals,
+            modules: modules::Modules::default(),
+            library: library::Library::default(),
+            scan: scan::Scan::new(setup.sources, setup.resolver),
+            reach: reach::Reach::default(),
             aliases: FxHashMap::default(),
             searching: FxHashSet::default(),
             errors: Vec::new(),
+            gaps: Vec::new(),
         };
-        program.load_globals(early);
+        let (source, module) = prelude().clone();
+        program.add_file(source, module, true);
+        program.scan_own_files();
         program
     }
 
@@ -246,7 +267,7 @@ impl<'a> Program<'a> {
 
     /// Whether the file is our prelude or one of the compiler's `lib` files.
     pub fn is_standard(&self, file: FileId) -> bool {
-        file == globals::PRELUDE || self.file(file).tier == Tier::Lib
+        self.file(file).is_standard
     }
 
     /// The size of the text that has been parsed.
@@ -255,7 +276,7 @@ impl<'a> Program<'a> {
     }
 
     pub fn is_prelude(&self, file: FileId) -> bool {
-        file == globals::PRELUDE
+        file == library::PRELUDE
     }
 
     /// `None` in the prelude, which users cannot open.
@@ -286,17 +307,41 @@ impl<'a> Program<'a> {
         }
     }
 
-    fn load(&mut self, path: &Utf8Path, tier: Tier) -> Result<FileId, Diagnostic> {
+    /// Whether the fault is an import or a name that an installed package lacks. The compiler goes on with `any` there.
+    pub fn is_gap_in_package(&self, fault: &Fault) -> bool {
+        matches!(fault, Fault::At { code: Code::MissingModule | Code::UnknownName, site: Some(site), .. }
+            if is_in_package(&self.source(site.file).path))
+    }
+
+    fn layer_of(&self, path: &Utf8Path) -> Layer {
+        if self.index(Layer::Spare).files.contains(path.as_str()) { Layer::Spare } else { Layer::Program }
+    }
+
+    fn load(&mut self, path: &Utf8Path) -> Result<FileId, Diagnostic> {
+        if is_in_package(path) {
+            self.scan_packages();
+        }
+        let path = self.scan.original(path.to_owned());
         if let Some(&known) = self.by_path.get(path.as_str()) {
             return Ok(known);
         }
-        let input = self.setup.sources.read(path)?;
+        let input = self.setup.sources.read(&path)?;
         let module = self.setup.parses.parse(&input);
-        self.by_path.insert(path.to_string(), FileId(self.files.len() as u32));
-        Ok(self.add_file(input.source, module, tier))
+        self.by_path.insert(path.into_string(), FileId(self.files.len() as u32));
+        Ok(self.add_file(module.translation.clone().unwrap_or(input.source), module, false))
     }
 
-    fn add_file(&mut self, source: Arc<SourceText>, module: Arc<Module>, tier: Tier) -> FileId {
+    /// Loads a file for what it declares without being imported. If it is broken, that loss must not go unseen.
+    fn load_for_others(&mut self, path: &Utf8Path) -> Option<FileId> {
+        let loaded = self.load(path);
+        match &loaded {
+            Ok(file) => self.errors.extend_from_slice(self.syntax_errors(*file)),
+            Err(error) => self.errors.push(error.clone()),
+        }
+        loaded.ok()
+    }
+
+    fn add_file(&mut self, source: Arc<SourceText>, module: Arc<Module>, is_standard: bool) -> FileId {
         let (source, module) = self.arena.files.alloc((source, module));
         let id = FileId(self.files.len() as u32);
         let symbol = self.add_symbol(Symbol {
@@ -305,7 +350,8 @@ impl<'a> Program<'a> {
             ..Symbol::default()
         });
         let scopes = module.scopes.iter().map(|_| (Table::default(), symbol)).collect();
-        self.files.push(File { source, module, symbol, tier, scopes });
+        let is_module = module.is_module || (!is_standard && self.setup.resolver.forces_module(&source.path));
+        self.files.push(File { source, module, symbol, is_standard, is_module, globals: FxHashMap::default(), scopes });
         self.bytes_loaded += source.text.len();
         self.bind_file(id);
         id

@@ -1,5 +1,5 @@
-// The standard types that data types are commonly built from. A global that is missing here is looked up in the
-// project's own files, in `@types`, and in the `lib` files of an installed compiler.
+// The standard types that data types are commonly built from. They stand in for the `lib` files where the project
+// has no compiler installed.
 
 type Partial<O> = { [Name in keyof O]?: O[Name] };
 type Required<O> = { [Name in keyof O]-?: O[Name] };

@@ -3,7 +3,7 @@
 use camino::Utf8PathBuf;
 use indexmap::IndexMap;
 
-use super::{Fault, FileId, Meaning, Program, SymbolId, Tier};
+use super::{Fault, FileId, Meaning, Program, SymbolId};
 use crate::diagnostics::{Code, did_you_mean, display_path};
 use crate::syntax::{DeclarationKind, ExprKind, ScopeId};
 
@@ -22,7 +22,7 @@ impl<'a> Program<'a> {
     }
 
     fn load_root(&mut self, path: &Utf8PathBuf) -> Result<FileId, Fault> {
-        let file = self.load(path, Tier::Project).map_err(|error| Fault::Reported(vec![error]))?;
+        let file = self.load(path).map_err(|error| Fault::Reported(vec![error]))?;
         self.trusted(file).map(|_| file)
     }
 
@@ -40,7 +40,7 @@ impl<'a> Program<'a> {
             let files = match round {
                 0 | 2 => likely.clone(),
                 1 => unlikely.clone(),
-                _ => self.import_closure(paths.clone(), true).into_iter().filter(|path| mentions(self, path)).collect(),
+                _ => self.import_closure(&paths).into_iter().filter(|path| mentions(self, path)).collect(),
             };
             let mut found = IndexMap::new();
             for path in &files {
@@ -86,12 +86,7 @@ impl<'a> Program<'a> {
                 let owner = self.file(file).scopes[0].1;
                 symbol = match symbol {
                     Some(namespace) => self.export(namespace, step, wanted)?,
-                    None if !self.module(file).is_module => self
-                        .symbol(owner)
-                        .exports
-                        .get(step)
-                        .copied()
-                        .map_or(Ok(None), |global| self.with_meaning(global, wanted))?,
+                    None if !self.file(file).is_module => self.global(step, wanted),
                     None if may_be_private => self.lookup_in_file(file, ScopeId::TOP, step, wanted)?,
                     None => self.export(owner, step, wanted)?,
                 };
@@ -134,8 +129,15 @@ impl<'a> Program<'a> {
             }
             for declaration in &module.scopes[0].declarations {
                 let name = declaration.id.name.as_str();
-                let symbol = if module.is_module { private.get(name) } else { self.symbol(owner).exports.get(name) };
-                let Some(symbol) = symbol.copied() else { continue };
+                let meaning = [Meaning::Type, Meaning::Namespace, Meaning::Value]
+                    .into_iter()
+                    .find(|one| one.covers(&declaration.kind));
+                let symbol = match self.file(file).is_module {
+                    true => private.get(name).copied(),
+                    false if matches!(declaration.kind, DeclarationKind::AmbientModule(_)) => None,
+                    false => meaning.and_then(|meaning| self.global(name, meaning)),
+                };
+                let Some(symbol) = symbol else { continue };
                 match declaration.kind {
                     DeclarationKind::Namespace(_) => self.collect_exports(symbol, &format!("{name}."), &mut search),
                     _ if Meaning::Type.covers(&declaration.kind) && (with_private || !module.is_module) => {

@@ -16,7 +16,7 @@ use crate::schema::{
     Builder, Document, Expose, Functions, Graph, Hook, JsDoc, NodeId, Options, Purpose, has_tag, is_hidden, render,
     render_text,
 };
-use crate::sources::{FileSet, Resolver, Sources, folder_of, is_in_package, is_typescript, join};
+use crate::sources::{FileSet, Resolver, Sources, folder_of, is_in_package, is_javascript, is_typescript, join};
 use crate::syntax::ParseCache;
 use crate::types::Evaluator;
 use crate::types::expand::{Expansion, expand};
@@ -95,7 +95,14 @@ impl Job {
             let path = join(&self.base, &root.text);
             let glob = if sources.is_folder(&path) { format!("{}/**/*", root.text) } else { root.text.clone() };
             let found = sources.matches(&FileSet::of_globs(&self.base, exclusions().map(str::to_owned).chain([glob])));
-            let mut found = found.iter().filter(|file| is_typescript(&file.as_str().to_ascii_lowercase())).peekable();
+            let is_typed = |file: &Utf8PathBuf| is_typescript(&file.as_str().to_ascii_lowercase());
+            // JavaScript that stands beside TypeScript is most often its output, so it must be asked for.
+            let takes_scripts = root.text.rsplit_once('.').is_some_and(|(_, ending)| ending.contains("js"))
+                || !found.iter().any(is_typed);
+            let mut found = found
+                .iter()
+                .filter(|file| is_typed(file) || (takes_scripts && is_javascript(file.as_str())))
+                .peekable();
             if found.peek().is_none() {
                 let siblings = sources.matches(&FileSet::of_globs(folder_of(&path), ["*"]));
                 let meant = path
@@ -126,10 +133,14 @@ impl Job {
             return sources.kind(&path).map(|_| Some(path.clone())).ok_or_else(missing);
         }
         let near_root = roots.first().filter(|root| !is_in_package(root)).map(|root| folder_of(root));
+        let has_typescript = roots.first().is_some_and(|root| !is_javascript(root.as_str()));
+        let names = if has_typescript { &["tsconfig.json"][..] } else { &["tsconfig.json", "jsconfig.json"] };
         let found = near_root
             .into_iter()
             .chain([self.base.as_path()])
-            .find_map(|folder| sources.find_upward(folder, "tsconfig.json"));
+            .flat_map(|folder| folder.ancestors())
+            .flat_map(|folder| names.iter().map(|name| folder.join(name)))
+            .find(|path| sources.is_file(path));
         if found.is_none() && roots.is_empty() {
             return Err(Diagnostic::new(Code::NoMatch, "there are no source files to read")
                 .with_help("name them with `-p` or `roots`, or add a tsconfig.json".to_owned()));
@@ -184,28 +195,20 @@ impl Job {
         let files = self.root_files(sources)?;
         let resolver = self
             .tsconfig_path(sources, &files)
-            .and_then(|path| Resolver::new(sources, path.as_deref()))
+            .and_then(|path| Resolver::new(sources, path.as_deref(), &files))
             .map_err(|error| vec![error])?;
         let setup = Setup { sources, parses, resolver: &resolver, roots: &files };
         let in_hand = RefCell::new(self.types.iter().map(|wanted| wanted.text.as_str()).collect::<Vec<_>>().join(", "));
-        let mut early = IndexSet::new();
         let (result, diagnostics) = catching_bugs(
             || format!("`{}`", in_hand.borrow()),
-            || loop {
+            || {
                 let arena = Arena::default();
-                let mut evaluator =
-                    Evaluator::new(Program::new(&arena, &setup, &Vec::from_iter(early.iter().cloned())), is_hidden);
+                let mut evaluator = Evaluator::new(Program::new(&arena, &setup), is_hidden);
                 let mut errors = Vec::new();
                 let roots = self.find_roots(&mut evaluator, &mut errors);
                 let (result, more) = work(&mut evaluator, &roots, &in_hand);
-                let known = early.len();
-                early.extend(evaluator.late_files().iter().cloned());
-                if early.len() == known {
-                    break (
-                        result,
-                        evaluator.take_loose_reports().into_iter().chain(errors).chain(more).collect::<IndexSet<_>>(),
-                    );
-                }
+                let loose = evaluator.take_loose_reports(|name| self.options.overrides.contains_key(name));
+                (result, loose.into_iter().chain(errors).chain(more).collect::<IndexSet<_>>())
             },
         )
         .map_err(|bug| vec![bug])?;

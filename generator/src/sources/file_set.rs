@@ -5,13 +5,18 @@ use globset::{GlobBuilder, GlobMatcher};
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
-use super::{EntryKind, FileSystem, is_typescript, join};
+use super::{EntryKind, FileSystem, is_javascript, is_typescript, join};
+
+/// No wildcard matches the first of these folders, and none in a tsconfig matches the others.
+const PACKAGE_STORES: [&str; 3] = ["node_modules", "bower_components", "jspm_packages"];
 
 /// A glob and the folder that it is relative to. The folder's own name is never read as a glob.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Pattern {
     pub base: Utf8PathBuf,
     pub glob: String,
+    /// In a tsconfig only `*`, `?` and `**` are special.
+    is_of_tsconfig: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -20,6 +25,8 @@ pub struct FileSet {
     /// A folder that matches is left out with all that it holds.
     pub exclude: Vec<Pattern>,
     pub typescript_only: bool,
+    /// Widens `typescript_only`.
+    pub with_javascript: bool,
 }
 
 enum Step {
@@ -42,6 +49,24 @@ impl Step {
         }
     }
 
+    fn of_tsconfig(text: &str) -> Self {
+        match text.contains(['*', '?']) {
+            true => Self::new(
+                &text.chars().map(|c| if "[]{}".contains(c) { format!("[{c}]") } else { c.into() }).collect::<String>(),
+            ),
+            false => Self::Name(text.to_owned()),
+        }
+    }
+
+    /// Whether the step leaves `name` out when it excludes, for which a leading dot is nothing special.
+    fn excludes(&self, name: &str, is_of_tsconfig: bool) -> bool {
+        self.matches(name)
+            || (is_of_tsconfig
+                && matches!(self, Self::Wildcard { .. })
+                && name.starts_with('.')
+                && self.matches(&name.replacen('.', "_", 1)))
+    }
+
     fn matches(&self, name: &str) -> bool {
         match self {
             Self::Name(text) => text == name,
@@ -57,13 +82,19 @@ impl Step {
 
 impl Pattern {
     pub fn new(base: &Utf8Path, glob: impl Into<String>) -> Self {
-        Self { base: base.to_owned(), glob: glob.into() }
+        Self { base: base.to_owned(), glob: glob.into(), is_of_tsconfig: false }
+    }
+
+    pub fn of_tsconfig(base: &Utf8Path, glob: impl Into<String>) -> Self {
+        Self { is_of_tsconfig: true, ..Self::new(base, glob) }
     }
 
     /// The folder before the first wildcard, and the steps from there; once for each choice in `{a/b,c}`.
     fn compile(&self) -> Vec<(Utf8PathBuf, Vec<Step>)> {
         let choices = self.glob.split_once('{').and_then(|(head, rest)| Some((head, rest.split_once('}')?)));
-        if let Some((head, (choices, tail))) = choices.filter(|(_, (choices, _))| choices.contains('/')) {
+        if let Some((head, (choices, tail))) =
+            choices.filter(|(_, (choices, _))| choices.contains('/') && !self.is_of_tsconfig)
+        {
             return choices
                 .split(',')
                 .flat_map(|one| Self::new(&self.base, format!("{head}{one}{tail}")).compile())
@@ -72,7 +103,7 @@ impl Pattern {
         let mut start = self.base.clone();
         let mut steps = Vec::new();
         for text in Utf8Path::new(&self.glob) {
-            match Step::new(text) {
+            match if self.is_of_tsconfig { Step::of_tsconfig(text) } else { Step::new(text) } {
                 Step::Name(name) if steps.is_empty() => start = join(&start, name),
                 step => steps.push(step),
             }
@@ -87,7 +118,7 @@ impl Pattern {
 impl FileSet {
     /// Globs as a user writes them: one that starts with `!` excludes.
     pub fn of_globs(base: &Utf8Path, globs: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
-        let mut set = Self { include: Vec::new(), exclude: Vec::new(), typescript_only: false };
+        let mut set = Self { include: Vec::new(), exclude: Vec::new(), typescript_only: false, with_javascript: false };
         for glob in globs {
             match glob.as_ref().strip_prefix('!') {
                 Some(excluded) => set.exclude.push(Pattern::new(base, excluded)),
@@ -119,19 +150,28 @@ struct Walk<'a> {
     found: Vec<Utf8PathBuf>,
 }
 
-fn matches_start(steps: &[Step], names: &[&str]) -> bool {
+fn matches_start(steps: &[Step], names: &[&str], is_of_tsconfig: bool) -> bool {
     match (steps, names) {
         ([], _) => true,
-        ([Step::AnyFolders, rest @ ..], _) => (0..=names.len()).any(|skip| matches_start(rest, &names[skip..])),
-        ([step, rest @ ..], [name, names @ ..]) => step.matches(name) && matches_start(rest, names),
+        ([Step::AnyFolders, rest @ ..], _) => {
+            (0..=names.len()).any(|skip| matches_start(rest, &names[skip..], is_of_tsconfig))
+        }
+        ([step, rest @ ..], [name, names @ ..]) => {
+            step.excludes(name, is_of_tsconfig) && matches_start(rest, names, is_of_tsconfig)
+        }
         (_, []) => false,
     }
 }
 
 impl Walk<'_> {
+    fn is_of_tsconfig(&self) -> bool {
+        self.set.include.iter().any(|pattern| pattern.is_of_tsconfig)
+    }
+
     fn is_excluded(&self, path: &Utf8Path) -> bool {
         self.exclude.iter().any(|(start, steps)| {
-            path.strip_prefix(start).is_ok_and(|rest| matches_start(steps, &rest.iter().collect::<Vec<_>>()))
+            path.strip_prefix(start)
+                .is_ok_and(|rest| matches_start(steps, &rest.iter().collect::<Vec<_>>(), self.is_of_tsconfig()))
         })
     }
 
@@ -145,7 +185,11 @@ impl Walk<'_> {
                 if kind.is_none() && !is_file {
                     self.listed.insert(super::folder_of(path).to_owned());
                 }
-                if is_file && (!self.set.typescript_only || is_typescript(path.as_str())) {
+                let name = path.as_str();
+                let is_script = is_javascript(name) && (kind.is_none() || !name.ends_with(".min.js"));
+                if is_file
+                    && (!self.set.typescript_only || is_typescript(name) || (self.set.with_javascript && is_script))
+                {
                     self.found.push(path.to_owned());
                 }
             }
@@ -180,7 +224,8 @@ impl Walk<'_> {
     fn entries(&mut self, folder: &Utf8Path) -> Vec<(String, EntryKind)> {
         self.listed.insert(folder.to_owned());
         let mut entries = self.file_system.list(folder);
-        entries.retain(|(name, _)| name != "node_modules" && !is_build_cache(self.file_system, folder, name));
+        let stores = &PACKAGE_STORES[..if self.is_of_tsconfig() { PACKAGE_STORES.len() } else { 1 }];
+        entries.retain(|(name, _)| !stores.contains(&name.as_str()) && !is_build_cache(self.file_system, folder, name));
         entries
     }
 

@@ -1,5 +1,6 @@
 //! The only way to read input. [`Sources`] records everything that a result depends on.
 
+mod compiler;
 mod decode;
 mod file_set;
 mod file_system;
@@ -7,16 +8,15 @@ pub mod json;
 mod links;
 mod listing;
 mod outline;
-mod package;
 mod resolve;
+pub mod scanner;
 pub mod surrogates;
 mod tsconfig;
 
-use std::cell::{Cell, RefCell};
 use std::hash::{Hash, Hasher};
 use std::io;
-use std::rc::Rc;
-use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use camino::{Utf8Component, Utf8Path, Utf8PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -24,12 +24,13 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 
 use crate::diagnostics::{Code, Diagnostic, SourceText, display_path};
+pub use compiler::Compiler;
 pub use decode::decode;
 pub use file_set::{FileSet, Pattern};
 pub use file_system::{Disk, EntryKind, FileSystem, Memory};
 pub use links::{follow_links, link_target};
-pub use outline::Outline;
-pub use resolve::Resolver;
+pub use outline::{Directive, Outline, directives, resolution_mode};
+pub use resolve::{Format, ImportStyle, Resolver, package_root, split_specifier, types_name};
 pub use tsconfig::Tsconfig;
 
 /// A question put to the file system.
@@ -65,29 +66,34 @@ pub struct Input {
     pub digest: u64,
 }
 
-type Memo<K, V> = RefCell<FxHashMap<K, V>>;
+type Memo<V> = Mutex<FxHashMap<String, V>>;
 
 /// One run's view of the files. Each question is asked once, so the run sees one state of each file.
 pub struct Sources {
     file_system: Box<dyn FileSystem>,
-    contents: Memo<String, Result<Input, Diagnostic>>,
-    quick_digests: Memo<String, Option<u64>>,
-    outlines: Memo<String, Rc<Outline>>,
-    kinds: Memo<String, Option<EntryKind>>,
-    real_paths: Memo<String, Utf8PathBuf>,
-    matches: Memo<FileSet, Rc<[Utf8PathBuf]>>,
-    listed: RefCell<FxHashSet<Utf8PathBuf>>,
-    probes: RefCell<FxHashSet<Probe>>,
-    recording: Cell<bool>,
+    contents: Memo<Result<Input, Diagnostic>>,
+    quick_digests: Memo<Option<u64>>,
+    outlines: Memo<Arc<Outline>>,
+    kinds: Memo<Option<EntryKind>>,
+    real_paths: Memo<Utf8PathBuf>,
+    matches: Mutex<FxHashMap<FileSet, Arc<[Utf8PathBuf]>>>,
+    listed: Mutex<FxHashSet<Utf8PathBuf>>,
+    probes: Mutex<FxHashSet<Probe>>,
+    recording: AtomicBool,
 }
 
-fn memoized<V: Clone>(memo: &Memo<String, V>, path: &Utf8Path, compute: impl FnOnce() -> V) -> V {
-    if let Some(known) = memo.borrow().get(path.as_str()) {
+/// What a lock guards here is whole at every moment, so a panic elsewhere does it no harm.
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Where two threads ask at once, the first answer stands for both.
+fn memoized<V: Clone>(memo: &Memo<V>, key: &str, compute: impl FnOnce() -> V) -> V {
+    if let Some(known) = locked(memo).get(key) {
         return known.clone();
     }
     let value = compute();
-    memo.borrow_mut().insert(path.to_string(), value.clone());
-    value
+    locked(memo).entry(key.to_owned()).or_insert(value).clone()
 }
 
 impl Sources {
@@ -99,34 +105,34 @@ impl Sources {
             outlines: Memo::default(),
             kinds: Memo::default(),
             real_paths: Memo::default(),
-            matches: Memo::default(),
-            listed: RefCell::default(),
-            probes: RefCell::default(),
-            recording: Cell::new(true),
+            matches: Mutex::default(),
+            listed: Mutex::default(),
+            probes: Mutex::default(),
+            recording: AtomicBool::new(true),
         }
     }
 
     /// For a call that keeps no cache, and so has no use for [`Self::take_probes`].
     pub fn unrecorded(self) -> Self {
-        Self { recording: Cell::new(false), ..self }
+        Self { recording: AtomicBool::new(false), ..self }
     }
 
     /// Runs `ask` without recording: for questions that no result depends on.
     pub fn quietly<T>(&self, ask: impl FnOnce() -> T) -> T {
-        let was_recording = self.recording.replace(false);
+        let was_recording = self.recording.swap(false, Ordering::Relaxed);
         let answer = ask();
-        self.recording.set(was_recording);
+        self.recording.store(was_recording, Ordering::Relaxed);
         answer
     }
 
     fn record(&self, probe: impl FnOnce() -> Probe) {
-        if self.recording.get() {
-            self.probes.borrow_mut().insert(probe());
+        if self.recording.load(Ordering::Relaxed) {
+            locked(&self.probes).insert(probe());
         }
     }
 
     fn load(&self, path: &Utf8Path) -> Result<Input, Diagnostic> {
-        memoized(&self.contents, path, || {
+        memoized(&self.contents, path.as_str(), || {
             let bytes = self.file_system.read(path).map_err(|error| unreadable(path, &error))?;
             let digest = xxh3_64(&bytes);
             Ok(Input { source: Arc::new(decode(path, bytes)?), digest })
@@ -148,24 +154,25 @@ impl Sources {
         Some(bytes)
     }
 
-    /// What a file imports and whether it may declare globals, found without parsing it.
-    pub fn outline(&self, path: &Utf8Path) -> Rc<Outline> {
-        self.record(|| Probe::Outline(path.to_owned()));
-        memoized(&self.outlines, path, || {
-            Rc::new(match self.load(path) {
-                Ok(input) => Outline::of(&input.source.text),
+    /// What a file imports and what it declares for others, found without parsing it.
+    pub fn outline(&self, path: &Utf8Path) -> Arc<Outline> {
+        // Packages are not edited, and their content is quicker to confirm than their outline.
+        self.record(|| {
+            if is_in_package(path) { Probe::Content(path.to_owned()) } else { Probe::Outline(path.to_owned()) }
+        });
+        memoized(&self.outlines, path.as_str(), || {
+            let of = |text: &str| Outline::of(path.as_str(), text);
+            Arc::new(match self.load(path) {
+                Ok(input) => of(&input.source.text),
                 // A file in a legacy code page matters only if it declares globals; then it is read, and reported.
-                Err(_) => self
-                    .file_system
-                    .read(path)
-                    .map_or_else(|_| Outline::default(), |bytes| Outline::of(&String::from_utf8_lossy(&bytes))),
+                Err(_) => of(&String::from_utf8_lossy(&self.file_system.read(path).unwrap_or_default())),
             })
         })
     }
 
     pub fn kind(&self, path: &Utf8Path) -> Option<EntryKind> {
         self.record(|| Probe::Kind(path.to_owned()));
-        memoized(&self.kinds, path, || self.file_system.kind(path))
+        memoized(&self.kinds, path.as_str(), || self.file_system.kind(path))
     }
 
     pub fn is_file(&self, path: &Utf8Path) -> bool {
@@ -178,14 +185,14 @@ impl Sources {
 
     pub fn real_path(&self, path: &Utf8Path) -> Utf8PathBuf {
         self.record(|| Probe::RealPath(path.to_owned()));
-        memoized(&self.real_paths, path, || self.file_system.real_path(path))
+        memoized(&self.real_paths, path.as_str(), || self.file_system.real_path(path))
     }
 
     /// The files of `set`, sorted.
-    pub fn matches(&self, set: &FileSet) -> Rc<[Utf8PathBuf]> {
+    pub fn matches(&self, set: &FileSet) -> Arc<[Utf8PathBuf]> {
         self.record(|| Probe::Matches(set.clone()));
-        let mut matches = self.matches.borrow_mut();
-        let list = |_: &FileSet| set.list(&*self.file_system, &mut self.listed.borrow_mut()).into();
+        let mut matches = locked(&self.matches);
+        let list = |_: &FileSet| set.list(&*self.file_system, &mut locked(&self.listed)).into();
         matches.entry(set.clone()).or_insert_with_key(list).clone()
     }
 
@@ -198,7 +205,7 @@ impl Sources {
     pub fn answer(&self, probe: &Probe) -> u64 {
         match probe {
             Probe::Content(path) => self.read(path).map_or(0, |input| input.digest),
-            Probe::Outline(path) => digest_of(&(&*self.outline(path), self.load(path).is_ok())),
+            Probe::Outline(path) => digest_of(&(&self.outline(path).facts, self.load(path).is_ok())),
             Probe::Kind(path) => self.kind(path).map_or(0, |kind| 1 + kind as u64),
             Probe::RealPath(path) => digest_of(&self.real_path(path).as_str()),
             Probe::Matches(set) => digest_of(&self.matches(set)),
@@ -209,26 +216,27 @@ impl Sources {
     /// Whether `probe` still has an earlier `answer`.
     pub fn confirms(&self, probe: &Probe, answer: u64) -> bool {
         let unread = match probe {
-            Probe::Content(path) if !self.contents.borrow().contains_key(path.as_str()) => Some(path),
+            Probe::Content(path) if !locked(&self.contents).contains_key(path.as_str()) => Some(path),
             Probe::Output(path) if self.is_file(path) => Some(path),
             _ => None,
         };
-        let digest = |path| memoized(&self.quick_digests, path, || self.file_system.quick_digest(path));
+        let digest =
+            |path: &Utf8Path| memoized(&self.quick_digests, path.as_str(), || self.file_system.quick_digest(path));
         unread.and_then(|path| digest(path)) == Some(answer) || self.answer(probe) == answer
     }
 
     /// The questions asked since the last call.
     pub fn take_probes(&self) -> FxHashSet<Probe> {
-        self.probes.take()
+        std::mem::take(&mut locked(&self.probes))
     }
 
     pub fn all_files_read(&self) -> FxHashSet<Probe> {
-        self.contents.borrow().keys().map(|path| Probe::Content(path.into())).collect()
+        locked(&self.contents).keys().map(|path| Probe::Content(path.into())).collect()
     }
 
     /// Every folder that a glob has looked into, or looked for.
     pub fn listed_folders(&self) -> FxHashSet<Utf8PathBuf> {
-        self.listed.borrow().clone()
+        locked(&self.listed).clone()
     }
 }
 
@@ -266,4 +274,14 @@ pub fn is_in_package(path: &Utf8Path) -> bool {
 
 pub fn is_typescript(name: &str) -> bool {
     [".ts", ".tsx", ".mts", ".cts"].iter().any(|extension| name.ends_with(extension))
+}
+
+pub fn is_javascript(name: &str) -> bool {
+    [".js", ".jsx", ".mjs", ".cjs"].iter().any(|extension| name.ends_with(extension))
+}
+
+/// `a.d.ts`, `a.d.mts`, and `a.d.css.ts`.
+pub fn is_declarations(path: &str) -> bool {
+    let name = path.rsplit(['/', '\\']).next().unwrap_or(path);
+    name.ends_with("ts") && name.contains(".d.")
 }

@@ -4,7 +4,7 @@
 
 use crate::diagnostics::limits::{CHAIN_TOKENS, SYNTAX_DEPTH};
 use crate::diagnostics::{Code, Diagnostic, SourceText, Span};
-use crate::sources::json::end_of_string_or_comment;
+use crate::sources::scanner::{end_of_literal, is_comment, is_word, skip_template_text};
 
 /// A line that starts with one of these starts a statement, with or without a semicolon before it.
 const STATEMENT_WORDS: [&[u8]; 9] =
@@ -22,7 +22,7 @@ pub fn check_nesting(source: &SourceText) -> Result<(), Diagnostic> {
         Err(Diagnostic::new(Code::Limit, message).at(source.locate(Span::new(at, at + 1)), "reached here"))
     };
     let mut levels: Vec<Level> = Vec::new();
-    let (mut at, mut chain) = (0, 0);
+    let (mut at, mut chain, mut code_end) = (0, 0, 0);
     while let Some(&byte) = bytes.get(at) {
         let start = at;
         at += 1;
@@ -32,8 +32,9 @@ pub fn check_nesting(source: &SourceText) -> Result<(), Diagnostic> {
                 at = bytes.len() - bytes[at..].trim_ascii_start().len();
                 continue;
             }
-            b'/' | b'"' | b'\'' if let Some(end) = end_of_string_or_comment(bytes, start) => {
+            b'/' | b'"' | b'\'' if let Some(end) = end_of_literal(bytes, start, code_end) => {
                 at = end;
+                code_end = if is_comment(bytes, start) { code_end } else { end };
                 continue;
             }
             b'(' | b'[' | b'{' | b'<' => opener = Some(byte),
@@ -45,10 +46,10 @@ pub fn check_nesting(source: &SourceText) -> Result<(), Diagnostic> {
                 let resumes_template = byte == b'}' && levels.last().is_some_and(|level| level.opener == b'`');
                 close(&mut levels, &mut chain);
                 if resumes_template {
-                    opener = skip_template_text(bytes, &mut at);
+                    opener = skip_template_text(bytes, &mut at).then_some(b'`');
                 }
             }
-            b'`' => opener = skip_template_text(bytes, &mut at),
+            b'`' => opener = skip_template_text(bytes, &mut at).then_some(b'`'),
             b',' => chain = levels.last().map_or(0, |level| level.chain_before),
             b';' => end_statement(&mut levels, &mut chain),
             _ if is_word(byte) => {
@@ -60,6 +61,7 @@ pub fn check_nesting(source: &SourceText) -> Result<(), Diagnostic> {
             }
             _ => chain += 1,
         }
+        code_end = at.min(bytes.len());
         if let Some(opener) = opener {
             chain += 1;
             levels.push(Level { opener, chain_before: chain });
@@ -75,18 +77,6 @@ pub fn check_nesting(source: &SourceText) -> Result<(), Diagnostic> {
         }
     }
     Ok(())
-}
-
-fn is_word(byte: u8) -> bool {
-    const TABLE: [bool; 256] = {
-        let (mut table, mut byte) = ([true; 256], 0_u8);
-        while byte.is_ascii() {
-            table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'$';
-            byte += 1;
-        }
-        table
-    };
-    TABLE[byte as usize]
 }
 
 fn close(levels: &mut Vec<Level>, chain: &mut usize) {
@@ -105,21 +95,4 @@ fn close_comparisons(levels: &mut Vec<Level>, chain: &mut usize) {
 fn end_statement(levels: &mut Vec<Level>, chain: &mut usize) {
     close_comparisons(levels, chain);
     *chain = levels.last().map_or(0, |level| level.chain_before);
-}
-
-/// Moves past a template's text, and returns an opener where it ends in `${`.
-fn skip_template_text(bytes: &[u8], at: &mut usize) -> Option<u8> {
-    loop {
-        let byte = *bytes.get(*at)?;
-        *at += 1;
-        match byte {
-            b'\\' => *at += 1,
-            b'`' => return None,
-            b'$' if bytes.get(*at) == Some(&b'{') => {
-                *at += 1;
-                return Some(b'`');
-            }
-            _ => {}
-        }
-    }
 }

@@ -2,15 +2,19 @@
 
 mod cache;
 mod guard;
+mod javascript;
 pub mod jsdoc;
 mod lower;
 mod tree;
+
+use std::sync::Arc;
 
 use oxc_allocator::Allocator;
 use oxc_parser::{ParseOptions, Parser};
 use oxc_span::SourceType;
 
 use crate::diagnostics::{Code, Diagnostic, SourceText, Span, display_path};
+use crate::sources::{is_declarations, is_javascript};
 pub use cache::ParseCache;
 pub use oxc_syntax::identifier::is_identifier_name as is_identifier;
 pub use tree::*;
@@ -19,18 +23,23 @@ pub use tree::*;
 const SYNTAX_ERRORS_SHOWN: usize = 5;
 
 pub fn parse(source: &SourceText) -> Module {
+    let name = source.path.file_name().unwrap_or_default().to_ascii_lowercase();
+    let source_type = match name.rsplit('.').next() {
+        Some("tsx") => SourceType::tsx(),
+        _ if is_javascript(&name) => SourceType::unambiguous().with_jsx(true),
+        _ if is_declarations(&name) => SourceType::d_ts(),
+        _ => SourceType::ts(),
+    };
+    parse_as(source, source_type)
+}
+
+fn parse_as(source: &SourceText, source_type: SourceType) -> Module {
     if let Err(error) = guard::check_nesting(source) {
         return Module::broken(vec![error]);
     }
     let allocator = Allocator::default();
-    let options = ParseOptions { preserve_parens: false, ..ParseOptions::default() };
-    let name = source.path.file_name().unwrap_or_default().to_ascii_lowercase();
-    let is_declarations = name.contains(".d.") && name.ends_with("ts");
-    let source_type = match name.rsplit('.').next() {
-        Some("tsx") => SourceType::tsx(),
-        _ if is_declarations => SourceType::d_ts(),
-        _ => SourceType::ts(),
-    };
+    // In JavaScript, a comment before parentheses is a cast.
+    let options = ParseOptions { preserve_parens: source_type.is_javascript(), ..ParseOptions::default() };
     let parser = Parser::new(&allocator, &source.text, source_type).with_options(options);
     let convert = |error: &oxc_diagnostics::OxcDiagnostic| {
         let message = format!("syntax error in {}: {}", display_path(&source.path), error.message);
@@ -40,7 +49,7 @@ pub fn parse(source: &SourceText) -> Module {
         });
         labelled.with_help(error.help.as_deref().map(str::to_owned))
     };
-    if name.ends_with(".json") {
+    if source.path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json")) {
         return match parser.parse_expression() {
             Ok(value) => lower::json_module(&source.text, &value),
             Err(errors) => Module::broken(errors.iter().take(SYNTAX_ERRORS_SHOWN).map(convert).collect()),
@@ -51,8 +60,11 @@ pub fn parse(source: &SourceText) -> Module {
     if parsed.panicked {
         return Module::broken(errors);
     }
-    let mut module = lower::module(&allocator, parsed.program, is_declarations);
-    module.is_module |= matches!(name.rsplit('.').next(), Some("mts" | "cts")) && !is_declarations;
+    if source_type.is_javascript() {
+        let translation = Arc::new(javascript::translate(source, &parsed.program));
+        return Module { translation: Some(translation.clone()), ..parse_as(&translation, SourceType::tsx()) };
+    }
+    let mut module = lower::module(&allocator, parsed.program, source_type.is_typescript_definition());
     module.errors = errors;
     module
 }

@@ -1,8 +1,12 @@
 //! The lowered tree: declarations, types, and as much of expressions as their types depend on.
 
-use compact_str::CompactString;
+use std::sync::Arc;
 
-use crate::diagnostics::{Diagnostic, Span};
+use compact_str::CompactString;
+use rustc_hash::FxHashMap;
+
+use crate::diagnostics::{Diagnostic, SourceText, Span};
+use crate::sources::ImportStyle;
 
 pub type Name = CompactString;
 
@@ -42,7 +46,10 @@ pub struct Module {
     pub locals: Vec<Vec<Declaration>>,
     pub type_params: Vec<TypeParam>,
     pub functions: Vec<Function>,
-    pub references: Vec<FileReference>,
+    /// By the offset of its specifier, how each import is written that is not a plain one.
+    pub import_styles: FxHashMap<u32, ImportStyle>,
+    /// For JavaScript, the TypeScript that it was rewritten as. All spans are of that text.
+    pub translation: Option<Arc<SourceText>>,
     /// A file without imports and exports is a script: its declarations are global.
     pub is_module: bool,
     /// Nothing of the file could be read; `errors` says why.
@@ -54,14 +61,6 @@ impl Module {
     pub fn broken(errors: Vec<Diagnostic>) -> Self {
         Self { scopes: vec![Scope::default()], is_module: true, is_broken: true, errors, ..Self::default() }
     }
-}
-
-/// A file that is part of the program though no name is imported from it.
-#[derive(Debug)]
-pub enum FileReference {
-    Path(Name),
-    Types(Name),
-    Import(Name),
 }
 
 #[derive(Debug, Default)]

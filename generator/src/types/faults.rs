@@ -33,6 +33,32 @@ impl<'a> Evaluator<'a> {
         std::mem::replace(&mut self.tainted, outer).map_or(Ok(result), Err)
     }
 
+    /// The type of a name that was not found: an error, or `any` where it is a package that lacks it.
+    pub(super) fn not_found(&mut self, fault: Fault, name: Option<&'a str>) -> TypeId {
+        if !self.program.is_gap_in_package(&fault) {
+            return self.named_error(fault, name);
+        }
+        self.program.gaps.push((fault, name));
+        self.intern(Type::Missing(name.unwrap_or_default()))
+    }
+
+    /// The reports that no type carries: broken files that declare globals, and one warning for each thing that a
+    /// package lacks, unless it is a type that `is_replaced`.
+    pub fn take_loose_reports(&mut self, is_replaced: impl Fn(&str) -> bool) -> Vec<Diagnostic> {
+        let mut reports = std::mem::take(&mut self.program.errors);
+        let mut seen = rustc_hash::FxHashSet::default();
+        for (fault, name) in std::mem::take(&mut self.program.gaps) {
+            if let Fault::At { message, site, help, .. } = fault
+                && !name.is_some_and(&is_replaced)
+                && seen.insert(message.clone())
+            {
+                let warning = Diagnostic::new(Code::MissingInPackage, format!("{message}, so it stands for `any`"));
+                reports.push(warning.at(site.and_then(|site| self.program.locate(site)), "").with_help(help));
+            }
+        }
+        reports
+    }
+
     pub fn is_error(&self, ty: TypeId) -> bool {
         matches!(self.get(ty), Type::Error(_))
     }

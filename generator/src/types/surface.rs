@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::*;
-use crate::diagnostics::{Diagnostic, Location, SourceText};
+use crate::diagnostics::{Location, SourceText};
 use crate::program::{FileId, Root, SymbolId};
 
 impl<'a> Evaluator<'a> {
@@ -21,16 +21,6 @@ impl<'a> Evaluator<'a> {
             return self.value_of(root.symbol, Env::EMPTY);
         }
         self.named(root.symbol, &[], Env::EMPTY, self.program.declaration_site(root.symbol))
-    }
-
-    /// Files that changed what had been looked up before they were loaded; see [`Program::late_files`].
-    pub fn late_files(&self) -> &[camino::Utf8PathBuf] {
-        self.program.late_files()
-    }
-
-    /// The reports that no type carries.
-    pub fn take_loose_reports(&mut self) -> Vec<Diagnostic> {
-        std::mem::take(&mut self.program.errors)
     }
 
     pub fn symbol_name(&self, symbol: SymbolId) -> &'a str {

@@ -206,7 +206,7 @@ impl<'b, 'a> Builder<'b, 'a> {
                 self.report_free_parameter(ty);
                 Shape::Never
             }
-            Type::Any | Type::Unknown | Type::Symbol | Type::UniqueSymbol(_) => Shape::Any,
+            Type::Any | Type::Missing(_) | Type::Unknown | Type::Symbol | Type::UniqueSymbol(_) => Shape::Any,
             Type::Null | Type::Void => types(JsonType::Null),
             Type::String => types(JsonType::String),
             Type::Number | Type::BigInt => types(JsonType::Number),
@@ -322,6 +322,7 @@ impl<'b, 'a> Builder<'b, 'a> {
                     (self.evaluator.qualified_name(symbol), self.evaluator.symbol_name(symbol).to_owned());
                 vec![Spelling::of(self.evaluator, ty).text, qualified, plain]
             }
+            Type::Missing(name) => vec![name.to_owned()],
             _ => self.evaluator.fault(ty).and_then(|(_, name)| name).map(str::to_owned).into_iter().collect(),
         };
         let entry = names.iter().find_map(|name| self.options.overrides.get_key_value(name));

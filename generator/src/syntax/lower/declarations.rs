@@ -5,6 +5,8 @@ use oxc_ast::ast::{self, Statement};
 use super::functions::Binding;
 use super::{Lowering, ident, span_of};
 use crate::diagnostics::Span;
+use crate::sources::scanner::Scanner;
+use crate::sources::{ImportStyle, resolution_mode};
 use crate::syntax::tree::*;
 
 pub fn makes_module(statement: &Statement<'_>) -> bool {
@@ -85,6 +87,7 @@ impl Lowering<'_> {
                 }
             }
             Statement::ExportFromDeclaration(node) => {
+                self.note_mode(&node.source, node.with_clause.as_deref().map(span_of));
                 for specifier in &node.specifiers {
                     self.add(
                         export_name(&specifier.exported),
@@ -93,12 +96,15 @@ impl Lowering<'_> {
                     );
                 }
             }
-            Statement::ExportAllDeclaration(node) => match &node.exported {
-                Some(name) => self.add(export_name(name), Export::Only, import(&node.source, None)),
-                None => {
-                    self.module.scopes[self.scope.0 as usize].star_exports.push(ident(&node.source.value, &node.source))
+            Statement::ExportAllDeclaration(node) => {
+                self.note_mode(&node.source, node.with_clause.as_deref().map(span_of));
+                match &node.exported {
+                    Some(name) => self.add(export_name(name), Export::Only, import(&node.source, None)),
+                    None => self.module.scopes[self.scope.0 as usize]
+                        .star_exports
+                        .push(ident(&node.source.value, &node.source)),
                 }
-            },
+            }
             Statement::ExportDefaultDeclaration(node) => {
                 let (name, kind) = match &node.declaration {
                     ast::ExportDefaultDeclarationKind::FunctionDeclaration(function) => {
@@ -123,11 +129,16 @@ impl Lowering<'_> {
         }
     }
 
+    /// Notes the `resolution-mode` among an import's attributes, if there is one.
+    pub(super) fn note_mode(&mut self, source: &ast::StringLiteral<'_>, attributes: Option<Span>) {
+        let mode =
+            attributes.and_then(|attributes| resolution_mode(Scanner::new(self.text, attributes.start as usize)));
+        self.module.import_styles.extend(mode.map(|mode| (source.span.start, ImportStyle::Mode(mode))));
+    }
+
     fn imports(&mut self, node: &ast::ImportDeclaration<'_>) {
         let specifiers = node.specifiers.as_ref().map_or(&[][..], |specifiers| specifiers);
-        if specifiers.is_empty() {
-            self.module.references.push(FileReference::Import(node.source.value.as_str().into()));
-        }
+        self.note_mode(&node.source, node.with_clause.as_deref().map(span_of));
         for specifier in specifiers {
             let imported = match specifier {
                 ast::ImportDeclarationSpecifier::ImportSpecifier(named) => Some(export_name(&named.imported)),
@@ -224,7 +235,10 @@ impl Lowering<'_> {
 
     fn import_equals(&mut self, reference: &ast::TSModuleReference<'_>) -> DeclarationKind {
         let path = match reference {
-            ast::TSModuleReference::ExternalModuleReference(module) => return import(&module.expression, None),
+            ast::TSModuleReference::ExternalModuleReference(module) => {
+                self.module.import_styles.insert(module.expression.span.start, ImportStyle::Require);
+                return import(&module.expression, None);
+            }
             ast::TSModuleReference::IdentifierReference(name) => {
                 Path { head: Head::Scope(self.scope), first: ident(&name.name, reference), rest: Box::default() }
             }

@@ -54,8 +54,6 @@ pub fn module<'o>(allocator: &'o Allocator, program: ast::Program<'o>, is_declar
         if text.starts_with("/**") && text.len() > "/**/".len() {
             let span = span_of(&comment.span);
             lowering.docs.push((next_token(program.source_text, span.end), span));
-        } else if let Some(directive) = text.strip_prefix("///") {
-            lowering.module.references.extend(file_reference(directive));
         }
     }
     lowering.module.is_module = program.body.iter().any(declarations::makes_module);
@@ -82,18 +80,8 @@ pub fn json_module(text: &str, value: &ast::Expression<'_>) -> Module {
     lowering.module
 }
 
-fn file_reference(directive: &str) -> Option<FileReference> {
-    let (attribute, value) = directive.trim_start().strip_prefix("<reference")?.split_once('=')?;
-    let name = value.split(['"', '\'']).nth(1)?.into();
-    match attribute.trim() {
-        "path" => Some(FileReference::Path(name)),
-        "types" => Some(FileReference::Types(name)),
-        _ => None,
-    }
-}
-
 /// The offset of the first token from `offset` on. A later JSDoc comment counts as one: it takes the node for itself.
-fn next_token(text: &str, offset: u32) -> u32 {
+pub fn next_token(text: &str, offset: u32) -> u32 {
     let mut rest = text[offset as usize..].trim_ascii_start();
     while rest.starts_with('/') && !rest.starts_with("/**") {
         let Some(end) = crate::sources::json::end_of_string_or_comment(rest.as_bytes(), 0) else { break };

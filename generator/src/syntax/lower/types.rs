@@ -200,6 +200,7 @@ impl Lowering<'_> {
 
     fn import_type(&mut self, import: &ast::TSImportType<'_>) -> Box<Reference> {
         let mut rest = Vec::new();
+        self.note_mode(&import.source, import.options.as_deref().map(span_of));
         let mut qualifier = import.qualifier.as_ref();
         while let Some(step) = qualifier {
             let (name, left) = match step {

@@ -142,7 +142,7 @@ impl<'a> Evaluator<'a> {
         let last = path.syntax.rest.last().unwrap_or(&path.syntax.first);
         let symbol = match self.program.resolve_path(path, Meaning::Type) {
             Ok((symbol, _)) => symbol,
-            Err(fault) => return self.named_error(fault, Some(&last.name)),
+            Err(fault) => return self.not_found(fault, Some(&last.name)),
         };
         let is_alias = self.alias_body(symbol).is_some();
         let argument = |syntax| {

@@ -149,6 +149,7 @@ impl<'a> Evaluator<'a> {
         this: TypeId,
         built: &mut MembersBuilder<'a>,
     ) {
+        self.program.complete(symbol);
         let arguments = self.instance_arguments(symbol, env);
         let mut supertypes = Vec::new();
         for (index, node) in self.interfaces(symbol).into_iter().enumerate() {
@@ -183,7 +184,7 @@ impl<'a> Evaluator<'a> {
             let inherited = self.members_within(base, this);
             self.inherit_docs(own, inherited, built);
             built.inherit(inherited);
-            if self.resolve(base) == TypeId::ANY {
+            if self.resolve(base) == TypeId::ANY && !matches!(self.get(base), Type::Missing(_)) {
                 built.indexes.push(Index { key: TypeId::STRING, value: TypeId::ANY, readonly: false, site: None });
             }
         }
@@ -226,7 +227,7 @@ impl<'a> Evaluator<'a> {
         Some(match members.errors.first() {
             _ if !fitting.is_empty() => Ok(fitting),
             Some(&error) => Err(error),
-            None if self.resolve(base) == TypeId::ANY => Err(TypeId::ANY),
+            None if self.resolve(base) == TypeId::ANY => Err(base),
             None => Err(self.error(Fault::new(
                 Code::TypeArguments,
                 "this base has no constructor that takes these type arguments",
@@ -240,6 +241,15 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(in crate::types) fn static_members(&mut self, symbol: SymbolId, env: Env, built: &mut MembersBuilder<'a>) {
+        if self.program.is_global_holder(symbol) {
+            for value in self.program.global_values() {
+                built.add(Property::new(
+                    Key::Name(self.program.symbol(value).name),
+                    self.lazy(Thunk::Value(value, env)),
+                ));
+            }
+            return;
+        }
         let class =
             self.interfaces(symbol).into_iter().find_map(|node| Some((node, node.with(node.syntax.class.as_ref()?))));
         if let Some((interface, class)) = class {
@@ -258,7 +268,7 @@ impl<'a> Evaluator<'a> {
                     (self.lazy(Thunk::Value(member, env)), self.program.declaration_site(member))
                 }
                 Ok(_) => continue,
-                Err(fault) => (self.error(fault), None),
+                Err(fault) => (self.not_found(fault, None), None),
             };
             built.add(Property { readonly: true, site, ..Property::new(Key::Name(name), ty) });
         }

@@ -23,7 +23,7 @@ impl<'a> Evaluator<'a> {
             return self.error(fault);
         }
         if let (true, name @ ("Array" | "ReadonlyArray"), [element]) =
-            (self.program.is_prelude(file), self.program.symbol(symbol).name, arguments)
+            (self.program.is_standard(file), self.program.symbol(symbol).name, arguments)
         {
             return self.intern(Type::Array { element: *element, readonly: name != "Array" });
         }
@@ -36,10 +36,10 @@ impl<'a> Evaluator<'a> {
         self.program.builtin(name).map_or(TypeId::NEVER, |symbol| self.named(symbol, arguments, Env::EMPTY, None))
     }
 
-    /// Whether the symbol is the prelude's type of that name.
+    /// Whether the symbol is the standard library's type of that name.
     pub fn is_builtin(&self, symbol: SymbolId, name: &str) -> bool {
         self.program.symbol(symbol).name == name
-            && self.program.declaration_site(symbol).is_some_and(|site| self.program.is_prelude(site.file))
+            && self.program.declaration_site(symbol).is_some_and(|site| self.program.is_standard(site.file))
     }
 
     pub fn alias_body(&self, symbol: SymbolId) -> Option<Node<'a, TypeNode>> {

@@ -162,6 +162,8 @@ pub enum Type<'a> {
     /// A literal from an expression, which widens where it lands in something mutable.
     Fresh(TypeId),
     NoInfer(TypeId),
+    /// `any`, in the place of a name that an installed package lacks.
+    Missing(&'a str),
     Lazy(Thunk<'a>),
 }
 

@@ -13,6 +13,7 @@ impl<'a> Evaluator<'a> {
         let kind = self.get(ty);
         match kind {
             Type::Documented { inner, .. } | Type::Fresh(inner) | Type::NoInfer(inner) => return Some(inner),
+            Type::Missing(_) => return Some(TypeId::ANY),
             Type::Boolean => return Some(self.intern(Type::Union(&[TypeId::TRUE, TypeId::FALSE]))),
             Type::Named { .. } | Type::Lazy(_) => {}
             _ => return None,
@@ -23,7 +24,7 @@ impl<'a> Evaluator<'a> {
             Progress::NotStarted => self.store.entry(ty).stepped = Progress::Started,
         }
         let outer_site = self.budget.site;
-        self.budget.site = self.site_of(ty).filter(|site| !self.program.is_prelude(site.file)).or(outer_site);
+        self.budget.site = self.site_of(ty).filter(|site| !self.program.is_standard(site.file)).or(outer_site);
         let result = self.deeper(|this| match kind {
             Type::Named { symbol, arguments, outer } => this.expand_named(symbol, arguments, outer),
             Type::Lazy(thunk) => this.run(thunk),
@@ -79,7 +80,7 @@ impl<'a> Evaluator<'a> {
             }
             _ => "this type".to_owned(),
         };
-        let site = self.site_of(ty).filter(|site| !self.program.is_prelude(site.file)).or(self.budget.site);
+        let site = self.site_of(ty).filter(|site| !self.program.is_standard(site.file)).or(self.budget.site);
         let error = self.error(Fault::new(Code::Circular, format!("{subject} is defined by itself"), site));
         if self.budget.is_speculating {
             self.budget.aborted.get_or_insert(error);
@@ -135,7 +136,7 @@ impl<'a> Evaluator<'a> {
             // A step of the user's may pass through a helper or two.
             if calls > TAIL_STEPS * 3 {
                 let site =
-                    self.site_of(current).filter(|site| !self.program.is_prelude(site.file)).or(self.budget.site);
+                    self.site_of(current).filter(|site| !self.program.is_standard(site.file)).or(self.budget.site);
                 break Ok(self.error(Fault::new(
                     Code::Limit,
                     format!("this type recurses more than {TAIL_STEPS} times, and may be endless"),

@@ -197,15 +197,15 @@ impl<'a> Evaluator<'a> {
             // A written `string & {}` stays, to keep a union from absorbing its literals.
             _ if self.is_empty_literal(wide) => {
                 let is_idiom =
-                    self.primitive_of(other) == Some(other) && !self.is_from_prelude(wide) && operands.len() == 2;
+                    self.primitive_of(other) == Some(other) && !self.is_standard_type(wide) && operands.len() == 2;
                 !is_idiom && (other_kind.is_object() || other == TypeId::OBJECT || self.primitive_of(other).is_some())
             }
             _ => false,
         }
     }
 
-    fn is_from_prelude(&self, ty: TypeId) -> bool {
-        self.site_of(ty).is_some_and(|site| self.program.is_prelude(site.file))
+    fn is_standard_type(&self, ty: TypeId) -> bool {
+        self.site_of(ty).is_some_and(|site| self.program.is_standard(site.file))
     }
 
     /// Whether a resolved type is `{}`.

@@ -205,27 +205,8 @@ impl<'a> Evaluator<'a> {
         if self.assignable(present, bound) { ty } else { self.meet(&[ty, bound]) }
     }
 
-    /// A member that the prelude leaves out of a standard type, from the compiler's `lib`.
-    fn library_member(&mut self, object: TypeId, key: TypeId) -> Option<TypeId> {
-        let resolved = self.resolve(object);
-        let (name, arguments) = match (self.get(resolved), self.primitive_of(resolved)) {
-            (Type::Instance { symbol, env }, _) if self.program.is_prelude(self.site_of(resolved)?.file) => {
-                (self.program.symbol(symbol).name, self.instance_arguments(symbol, env))
-            }
-            (Type::Array { .. } | Type::Tuple { .. }, _) => ("Array", vec![self.element_type(resolved)?]),
-            (_, Some(TypeId::STRING)) => ("String", Vec::new()),
-            _ => return None,
-        };
-        let symbol = self.program.library_type(name)?;
-        let full = self.named(symbol, &arguments, Env::EMPTY, None);
-        self.try_indexed(full, key).ok()
-    }
-
-    /// The type of an access that `try_indexed` refused: an error, unless the compiler's `lib` has the member.
+    /// The error for an access that `try_indexed` refused.
     pub(in crate::types) fn missing_property(&mut self, object: TypeId, key: TypeId, site: Site) -> TypeId {
-        if let Some(member) = self.library_member(object, key) {
-            return member;
-        }
         let message = format!(
             "`{}` has no property `{}`",
             self.brief(object),

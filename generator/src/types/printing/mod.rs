@@ -57,7 +57,7 @@ impl<'a> Evaluator<'a> {
             Type::Literal(Literal::BigInt(digits)) => return Some(format!("{digits}n")),
             Type::Literal(Literal::Boolean(flag)) => return Some(flag.to_string()),
             Type::Param { file, id, .. } => self.type_param(file, id).map_or("this", |param| &param.syntax.name),
-            Type::Any => "any",
+            Type::Any | Type::Missing(_) => "any",
             Type::Unknown => "unknown",
             Type::Never => "never",
             Type::Void => "void",

@@ -55,7 +55,7 @@ impl<'a> Evaluator<'a> {
             }
             _ => match self.program.resolve_path(path, Meaning::Value) {
                 Ok((symbol, rest)) => (self.value_in_file(symbol, path.file, env), rest),
-                Err(fault) => return self.error(fault),
+                Err(fault) => return self.not_found(fault, None),
             },
         };
         for step in rest {
@@ -93,6 +93,7 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(in crate::types) fn compute_value(&mut self, id: SymbolId, env: Env) -> TypeId {
+        self.program.complete(id);
         let symbol = self.program.symbol(id);
         if let Some(parent) = symbol.parent.filter(|_| symbol.is_property) {
             let (name, site) = (symbol.name, self.budget.site);

@@ -1,12 +1,22 @@
 //! The parts of a tsconfig that decide which files there are and how imports resolve.
 
+mod rules;
+
 use camino::{Utf8Path, Utf8PathBuf};
+use rustc_hash::FxHashMap;
+use serde_json::Value;
 
 use super::json::{self, Flavour, Located};
-use super::{FileSet, Pattern, Sources, folder_of, join, package};
+use super::resolve::Installation;
+use super::{FileSet, Pattern, Sources, folder_of, is_typescript, join};
 use crate::diagnostics::{Code, Diagnostic, Location, SourceText, Span, display_path};
+pub use rules::{Rules, Strategy};
 
 const CONFIG_DIR: &str = "${configDir}";
+
+/// Of two files that differ only in their extension, the one that comes first in its row is the other's source.
+const RANKED_EXTENSIONS: [&[&str]; 3] =
+    [&[".ts", ".tsx", ".d.ts", ".js", ".jsx"], &[".cts", ".d.cts", ".cjs"], &[".mts", ".d.mts", ".mjs"]];
 
 /// Each pattern of `paths`, with its targets.
 type PathPatterns = Vec<(String, Vec<String>)>;
@@ -21,59 +31,89 @@ pub struct Tsconfig {
     pub root_dirs: Vec<Utf8PathBuf>,
     pub module_suffixes: Vec<String>,
     pub custom_conditions: Vec<String>,
-    /// Lower case, as is `module`.
-    pub module_resolution: Option<String>,
-    pub module: Option<String>,
     pub types: Option<Vec<String>>,
     pub type_roots: Option<Vec<Utf8PathBuf>>,
     pub out_dir: Option<Utf8PathBuf>,
+    declaration_dir: Option<Utf8PathBuf>,
     pub root_dir: Option<Utf8PathBuf>,
     pub references: Vec<Utf8PathBuf>,
+    /// In lower case.
+    lib: Option<Vec<String>>,
+    /// The options that are a word or a flag.
+    scalars: FxHashMap<String, Value>,
     files: Option<Vec<Utf8PathBuf>>,
     include: Option<Vec<Pattern>>,
     exclude: Option<Vec<Pattern>>,
 }
 
 impl Tsconfig {
-    pub fn load(sources: &Sources, path: &Utf8Path) -> Result<Self, Diagnostic> {
-        let path = if sources.is_folder(path) { path.join("tsconfig.json") } else { path.to_owned() };
+    pub(super) fn load(installation: &Installation<'_>, path: &Utf8Path) -> Result<Self, Diagnostic> {
+        let path = if installation.sources.is_folder(path) { path.join("tsconfig.json") } else { path.to_owned() };
         let mut config = Self { path: path.clone(), ..Self::default() };
-        config.apply(sources, &path, None, &mut Vec::new())?;
+        config.apply(installation, &path, None, &mut Vec::new())?;
         Ok(config)
+    }
+
+    /// What holds for the files in `folder` where there is no tsconfig.
+    pub(super) fn implied(folder: &Utf8Path) -> Self {
+        let scalars = [("module", "preserve".into()), ("target", "esnext".into()), ("allowJs", true.into())];
+        let scalars = scalars.into_iter().map(|(name, value)| (name.to_owned(), value)).collect();
+        Self { path: folder.join("tsconfig.json"), scalars, ..Self::default() }
+    }
+
+    pub fn flag(&self, option: &str) -> Option<bool> {
+        self.scalars.get(option)?.as_bool()
+    }
+
+    /// In lower case, because the compiler takes any.
+    fn word(&self, option: &str) -> Option<String> {
+        self.scalars.get(option)?.as_str().map(str::to_lowercase)
+    }
+
+    /// The folders that the project is built into.
+    pub(super) fn outputs(&self) -> impl Iterator<Item = &Utf8PathBuf> {
+        self.declaration_dir.iter().chain(&self.out_dir)
     }
 
     pub fn folder(&self) -> &Utf8Path {
         folder_of(&self.path)
     }
 
-    /// The TypeScript files that `files`, `include` and `exclude` select.
-    pub fn list_files(&self, sources: &Sources) -> Vec<Utf8PathBuf> {
-        let everything = || if self.files.is_some() { Vec::new() } else { vec![Pattern::new(self.folder(), "**/*")] };
-        let set = FileSet {
+    /// The files that `files`, `include` and `exclude` select.
+    pub(super) fn list_files(&self, sources: &Sources, with_javascript: bool) -> Vec<Utf8PathBuf> {
+        let everything =
+            || self.files.is_none().then(|| Pattern::of_tsconfig(self.folder(), "**/*")).into_iter().collect();
+        let outputs = || self.outputs().map(|folder| Pattern::of_tsconfig(folder, "")).collect();
+        let matches = sources.matches(&FileSet {
             include: self.include.clone().unwrap_or_else(everything),
-            exclude: self
-                .exclude
-                .clone()
-                .unwrap_or_else(|| self.out_dir.iter().map(|out| Pattern::new(out, "")).collect()),
+            exclude: self.exclude.clone().unwrap_or_else(outputs),
             typescript_only: true,
+            with_javascript,
+        });
+        let is_listed = |path: String| {
+            matches.binary_search_by(|other| other.as_str().cmp(&path)).is_ok()
+                || self.files.iter().flatten().any(|file| *file == path)
         };
-        let matches = sources.matches(&set);
-        // A declaration file beside its source is that source's output.
-        let is_output = |path: &&Utf8PathBuf| {
-            let source = path.as_str().strip_suffix(".d.ts").map(|stem| format!("{stem}.ts"));
-            source.is_some_and(|source| matches.binary_search_by(|other| other.as_str().cmp(&source)).is_ok())
+        let is_output = |path: &str| {
+            RANKED_EXTENSIONS.iter().any(|row| {
+                let rank = row.iter().rposition(|extension| path.ends_with(extension)).unwrap_or(0);
+                // Declarations may describe the JavaScript beside them without replacing it.
+                let mut better = row[..rank].iter().filter(|&&other| other != ".d.ts" || is_typescript(path));
+                better.any(|other| is_listed([&path[..path.len() - row[rank].len()], other].concat()))
+            })
         };
-        self.files.iter().flatten().chain(matches.iter().filter(|path| !is_output(path))).cloned().collect()
+        self.files.iter().flatten().chain(matches.iter().filter(|path| !is_output(path.as_str()))).cloned().collect()
     }
 
     /// Lays the file at `path` over what is set so far. `open` holds the files that lead to it.
     fn apply(
         &mut self,
-        sources: &Sources,
+        installation: &Installation<'_>,
         path: &Utf8Path,
         named_at: Option<Location>,
         open: &mut Vec<Utf8PathBuf>,
     ) -> Result<(), Diagnostic> {
+        let sources = installation.sources;
         let fault = |problem: &str| {
             Diagnostic::new(Code::Tsconfig, format!("{} {problem}", display_path(path)))
                 .at(named_at.clone(), "named here")
@@ -92,8 +132,8 @@ impl Tsconfig {
             .get("extends")
             .map_or(&[][..], |one| if one.as_str().is_some() { std::slice::from_ref(one) } else { one.items() });
         for base in extends {
-            let found = find_base(sources, folder_of(path), base.as_str().unwrap_or_default());
-            self.apply(sources, &found, Some(source.locate(base.span)), open)?;
+            let found = find_base(installation, folder_of(path), base.as_str().unwrap_or_default());
+            self.apply(installation, &found, Some(source.locate(base.span)), open)?;
         }
         open.pop();
         self.read_settings(&root, folder_of(path));
@@ -108,8 +148,8 @@ impl Tsconfig {
     fn read_settings(&mut self, root: &Located, folder: &Utf8Path) {
         let config_dir = self.folder().to_owned();
         let anchor = |text: &str| match text.strip_prefix(CONFIG_DIR) {
-            Some(rest) => Pattern::new(&config_dir, format!(".{rest}").replace('\\', "/")),
-            None => Pattern::new(folder, text.replace('\\', "/")),
+            Some(rest) => Pattern::of_tsconfig(&config_dir, format!(".{rest}").replace('\\', "/")),
+            None => Pattern::of_tsconfig(folder, text.replace('\\', "/")),
         };
         let path = |text: &str| {
             let anchored = anchor(text);
@@ -131,9 +171,9 @@ impl Tsconfig {
             match key.as_str() {
                 "baseUrl" => self.base_url = value.as_str().map(path),
                 "outDir" => self.out_dir = value.as_str().map(path),
+                "declarationDir" => self.declaration_dir = value.as_str().map(path),
+                "lib" => self.lib = list(value, str::to_lowercase),
                 "rootDir" => self.root_dir = value.as_str().map(path),
-                "module" => self.module = value.as_str().map(str::to_lowercase),
-                "moduleResolution" => self.module_resolution = value.as_str().map(str::to_lowercase),
                 "rootDirs" => self.root_dirs = list(value, path).unwrap_or_default(),
                 "moduleSuffixes" => self.module_suffixes = list(value, str::to_owned).unwrap_or_default(),
                 "customConditions" => self.custom_conditions = list(value, str::to_owned).unwrap_or_default(),
@@ -147,7 +187,7 @@ impl Tsconfig {
                         .map(|rule| (rule.key.clone(), list(&rule.value, target).unwrap_or_default()));
                     self.paths = Some((folder.to_owned(), rules.collect()));
                 }
-                _ => {}
+                _ => _ = self.scalars.insert(key.clone(), value.to_value()),
             }
         }
     }
@@ -166,22 +206,14 @@ fn parse(source: &SourceText) -> Result<Option<Located>, Diagnostic> {
 }
 
 /// The file that `extends` names; where there is none, the path to report.
-fn find_base(sources: &Sources, folder: &Utf8Path, specifier: &str) -> Utf8PathBuf {
-    let as_file = |path: Utf8PathBuf| {
-        [path.clone(), format!("{path}.json").into(), path.join("tsconfig.json")]
-            .into_iter()
-            .find(|one| sources.is_file(one))
-    };
-    let (name, subpath) = package::split_specifier(specifier);
-    let in_package = |ancestor: &Utf8Path| {
-        let root = ancestor.join("node_modules").join(name);
-        let manifest = package::Manifest::read(sources, &root).unwrap_or_default();
-        let exported = manifest.exported(subpath, &["node", "require", "types"]).into_iter().flatten();
-        let named = manifest.field("tsconfig").filter(|_| subpath.is_empty()).map(str::to_owned);
-        let found = exported.chain(named).chain([subpath.to_owned()]).find_map(|target| as_file(join(&root, target)));
-        found.map(|path| sources.real_path(&path))
-    };
-    let is_path = specifier.starts_with('.') || Utf8Path::new(specifier).is_absolute();
-    let found = if is_path { as_file(join(folder, specifier)) } else { folder.ancestors().find_map(in_package) };
-    found.unwrap_or_else(|| join(folder, specifier))
+fn find_base(installation: &Installation<'_>, folder: &Utf8Path, written: &str) -> Utf8PathBuf {
+    let specifier = written.replace('\\', "/");
+    let path = join(folder, &specifier);
+    let is_path =
+        specifier.starts_with("./") || specifier.starts_with("../") || Utf8Path::new(&specifier).is_absolute();
+    let in_package = (!is_path).then(|| installation.find_config(folder, &specifier)).flatten();
+    let choices = [path.clone(), format!("{path}.json").into(), path.join("tsconfig.json")];
+    let nearby =
+        || choices.into_iter().find(|one| (is_path || specifier.starts_with('.')) && installation.sources.is_file(one));
+    in_package.or_else(nearby).unwrap_or(path)
 }

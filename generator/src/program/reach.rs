@@ -1,0 +1,153 @@
+//! How much of the program is known. The project's own files are scanned at once, and packages only when they matter.
+
+use std::sync::Arc;
+
+use camino::{Utf8Path, Utf8PathBuf};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Program;
+use super::scan::FILES_WORTH_HELP;
+use crate::sources::{Directive, ImportStyle, Outline, is_declarations, is_in_package};
+
+/// Where a declaration that needs no import comes from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Layer {
+    /// The compiler's program.
+    Program,
+    /// What is installed, but left out by `types` or `lib`. It serves only names that the program lacks.
+    Spare,
+}
+
+/// Which files declare what for others, in the order of the program.
+#[derive(Default)]
+pub struct Index {
+    pub files: FxHashSet<String>,
+    pub globals: FxHashMap<String, Vec<Arc<Utf8Path>>>,
+    /// The globals that may be values.
+    pub values: Vec<String>,
+    /// `declare module` in scripts.
+    pub ambient: FxHashMap<String, Vec<Arc<Utf8Path>>>,
+    /// Those of `/// <reference lib>`.
+    pub libraries: Vec<String>,
+}
+
+#[derive(Default)]
+pub struct Reach {
+    /// By layer.
+    indexes: [Index; 2],
+    is_whole: bool,
+    has_spares: bool,
+}
+
+/// Whether a package could know a module by this name. `@/x`, `~/x` and `#x` are a project's own.
+pub fn may_name_package(specifier: &str) -> bool {
+    specifier.strip_prefix('@').unwrap_or(specifier).starts_with(|c: char| c.is_alphanumeric() || c == '_')
+        || specifier.starts_with('$')
+}
+
+impl Program<'_> {
+    pub(super) fn index(&self, layer: Layer) -> &Index {
+        &self.reach.indexes[layer as usize]
+    }
+
+    fn starts(&self) -> Vec<Utf8PathBuf> {
+        let listed = self.setup.resolver.project_files(self.setup.roots);
+        listed.into_iter().chain(self.setup.roots.iter().cloned()).collect()
+    }
+
+    pub(super) fn scan_own_files(&mut self) {
+        let (starts, setup) = (self.starts(), self.setup);
+        let files = self.scan.closure(&starts, false);
+        // Whether a file is parsed ahead changes no result, so reading it for that is not recorded.
+        for (path, _) in
+            files.iter().rev().filter(|(_, outline)| outline.exports_types && files.len() > FILES_WORTH_HELP)
+        {
+            setup.sources.quietly(|| setup.sources.read(path)).iter().for_each(|input| setup.parses.parse_ahead(input));
+        }
+        // A module that goes by a package's name, as in a workspace, is one that packages can augment.
+        let is_linked = |path: &Utf8Path, (specifier, style): &(String, ImportStyle)| {
+            may_name_package(specifier)
+                && setup.resolver.resolve_typed(path, specifier, *style).is_some_and(|found| !is_in_package(&found))
+        };
+        if files.iter().any(|(path, outline)| outline.facts.imports.iter().any(|import| is_linked(path, import))) {
+            return self.scan_packages();
+        }
+        self.enter(Layer::Program, &files);
+    }
+
+    /// Makes the whole program known. It is called before anything is looked at that a package could add to.
+    pub(super) fn scan_packages(&mut self) {
+        if std::mem::replace(&mut self.reach.is_whole, true) {
+            return;
+        }
+        let resolver = self.setup.resolver;
+        let implied = || resolver.compiler().has_old_defaults().then(|| "*".to_owned()).into_iter().collect();
+        let names = resolver.config().types.clone().unwrap_or_else(implied);
+        let names =
+            names.into_iter().flat_map(|name| if name == "*" { resolver.installed_types() } else { vec![name] });
+        let mut starts = self.starts();
+        starts.extend(names.filter_map(|name| resolver.resolve_types(None, &name, None)));
+        let files = self.scan.closure(&starts, true);
+        self.enter(Layer::Program, &files);
+    }
+
+    /// Makes the packages in the type roots known that the program leaves out, unless `types` says that it must.
+    pub(super) fn scan_spares(&mut self) {
+        self.scan_packages();
+        let resolver = self.setup.resolver;
+        if std::mem::replace(&mut self.reach.has_spares, true) || resolver.config().types.is_some() {
+            return;
+        }
+        let starts: Vec<_> =
+            resolver.installed_types().iter().filter_map(|name| resolver.resolve_types(None, name, None)).collect();
+        let mut files = self.scan.closure(&starts, true);
+        files.retain(|(path, _)| !self.index(Layer::Program).files.contains(path.as_str()));
+        self.enter(Layer::Spare, &files);
+    }
+
+    /// Indexes the files, and applies the augmentations among them.
+    fn enter(&mut self, layer: Layer, files: &[(Utf8PathBuf, Arc<Outline>)]) {
+        let (mut index, mut augmenting) = (Index::default(), Vec::new());
+        for (path, outline) in files {
+            let (facts, shared) = (&outline.facts, Arc::<Utf8Path>::from(path.as_path()));
+            let is_module = facts.is_module || self.setup.resolver.forces_module(path);
+            let mut globals = facts.globals.clone();
+            // Destructuring and JSDoc declare names that only parsing finds.
+            if !is_module && !is_declarations(path.as_str()) && self.reach.is_whole {
+                globals.extend(self.names_by_parsing(path));
+            }
+            let note = |table: &mut FxHashMap<String, Vec<Arc<Utf8Path>>>, name: &String| {
+                let files = table.entry(name.clone()).or_default();
+                files.extend((files.last() != Some(&shared)).then(|| shared.clone()));
+            };
+            for (name, is_value) in globals {
+                note(&mut index.globals, &name);
+                index.values.extend(is_value.then_some(name));
+            }
+            match is_module {
+                true => augmenting.extend((!facts.modules.is_empty() && layer == Layer::Program).then_some(path)),
+                false => facts.modules.iter().for_each(|name| note(&mut index.ambient, name)),
+            }
+            for directive in &facts.directives {
+                if let Directive::Lib(name) = directive {
+                    index.libraries.push(name.clone());
+                }
+            }
+            index.files.insert(path.to_string());
+        }
+        self.reach.indexes[layer as usize] = index;
+        augmenting.into_iter().for_each(|path| _ = self.load_for_others(path));
+    }
+
+    fn names_by_parsing(&self, path: &Utf8Path) -> Vec<(String, bool)> {
+        let Ok(input) = self.setup.sources.read(path) else { return Vec::new() };
+        let module = self.setup.parses.parse(&input);
+        module.scopes[0].declarations.iter().map(|declaration| (declaration.id.name.to_string(), true)).collect()
+    }
+
+    /// The files that `start` leads to, packages included.
+    pub(super) fn import_closure(&mut self, start: &[Utf8PathBuf]) -> Vec<Utf8PathBuf> {
+        self.scan_packages();
+        self.scan.closure(start, true).into_iter().map(|(path, _)| path).collect()
+    }
+}

@@ -1,0 +1,157 @@
+//! Finds the files of the program without parsing them: from some files, all that their imports and references lead to.
+
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
+
+use camino::{Utf8Path, Utf8PathBuf};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::sources::{Directive, ImportStyle, Outline, Resolver, Sources, is_declarations, is_in_package};
+
+/// Fewer files than this are done sooner than another thread starts.
+pub const FILES_WORTH_HELP: usize = 8;
+/// The file system sets the pace beyond this many.
+const MOST_HELPERS: usize = 5;
+
+struct Scanned {
+    outline: Arc<Outline>,
+    /// In the order in which the compiler takes them.
+    brings: Vec<Utf8PathBuf>,
+}
+
+#[derive(Default)]
+struct Work {
+    waiting: Vec<Utf8PathBuf>,
+    seen: FxHashSet<String>,
+    busy: usize,
+    done: Vec<(Utf8PathBuf, Scanned)>,
+}
+
+pub struct Scan<'a> {
+    sources: &'a Sources,
+    resolver: &'a Resolver<'a>,
+    jsx_runtime: Option<String>,
+    files: FxHashMap<String, Scanned>,
+    /// By a package's folder, that of its first copy: two copies of one version are one package.
+    originals: FxHashMap<Utf8PathBuf, Utf8PathBuf>,
+    by_identity: FxHashMap<String, Utf8PathBuf>,
+}
+
+impl<'a> Scan<'a> {
+    pub fn new(sources: &'a Sources, resolver: &'a Resolver<'a>) -> Self {
+        let (files, originals, by_identity) = Default::default();
+        Self { sources, resolver, jsx_runtime: resolver.config().jsx_runtime(), files, originals, by_identity }
+    }
+
+    /// `start` and all that it leads to, each file after those that it brings in, as the compiler orders them.
+    pub fn closure(&mut self, start: &[Utf8PathBuf], enters_packages: bool) -> Vec<(Utf8PathBuf, Arc<Outline>)> {
+        let is_wanted = |path: &Utf8Path| path.extension() != Some("json") && (enters_packages || !is_in_package(path));
+        let known = self.files.values().flat_map(|scanned| &scanned.brings);
+        self.read(start.iter().chain(known).filter(|path| is_wanted(path)).cloned().collect(), &is_wanted);
+        let (mut ordered, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut stack: Vec<_> = start.iter().rev().map(|path| (path.clone(), false)).collect();
+        while let Some((path, is_entered)) = stack.pop() {
+            let path = if is_entered { path } else { self.original(path) };
+            if !is_entered && (!is_wanted(&path) || !seen.insert(path.to_string())) {
+                continue;
+            }
+            // The same file of another copy may not have been reached.
+            self.read(vec![path.clone()], &is_wanted);
+            let Some(scanned) = self.files.get(path.as_str()) else { continue };
+            if is_entered {
+                ordered.push((path, scanned.outline.clone()));
+            } else {
+                stack.push((path, true));
+                stack.extend(scanned.brings.iter().rev().map(|next| (next.clone(), false)));
+            }
+        }
+        ordered
+    }
+
+    /// `path`, or the same file in the first copy of its package.
+    pub fn original(&mut self, path: Utf8PathBuf) -> Utf8PathBuf {
+        let Some(root) = crate::sources::package_root(&path) else { return path };
+        if !self.originals.contains_key(root) {
+            let first =
+                self.resolver.identity_of(root).map(|identity| self.by_identity.entry(identity).or_insert(root.into()));
+            self.originals.insert(root.into(), first.map_or_else(|| root.into(), |first| first.clone()));
+        }
+        let first = &self.originals[root];
+        let same = path.strip_prefix(root).ok().filter(|_| first != root).map(|rest| first.join(rest));
+        same.filter(|same| self.sources.is_file(same)).unwrap_or(path)
+    }
+
+    /// Scans these files and all that they lead to, on several threads once there are enough of them.
+    fn read(&mut self, mut start: Vec<Utf8PathBuf>, is_wanted: &(impl Fn(&Utf8Path) -> bool + Sync)) {
+        start.retain(|path| !self.files.contains_key(path.as_str()));
+        if start.is_empty() {
+            return;
+        }
+        let mut work = Work::default();
+        work.waiting = start.into_iter().filter(|path| work.seen.insert(path.to_string())).collect();
+        let shared = (Mutex::new(work), Condvar::new());
+        std::thread::scope(|scope| {
+            self.work(&shared, is_wanted, |waiting| waiting > FILES_WORTH_HELP);
+            if !shared.0.lock().unwrap_or_else(PoisonError::into_inner).waiting.is_empty() {
+                for _ in 1..std::thread::available_parallelism().map_or(1, usize::from).min(MOST_HELPERS + 1) {
+                    let _ =
+                        std::thread::Builder::new().spawn_scoped(scope, || self.work(&shared, is_wanted, |_| false));
+                }
+                self.work(&shared, is_wanted, |_| false);
+            }
+        });
+        let done = shared.0.into_inner().unwrap_or_else(PoisonError::into_inner).done;
+        self.files.extend(done.into_iter().map(|(path, scanned)| (path.into_string(), scanned)));
+    }
+
+    /// Takes files until none is left, or until `pauses` says so of the number that wait.
+    fn work(
+        &self,
+        (work, changed): &(Mutex<Work>, Condvar),
+        is_wanted: &impl Fn(&Utf8Path) -> bool,
+        pauses: fn(usize) -> bool,
+    ) {
+        let lock = || work.lock().unwrap_or_else(PoisonError::into_inner);
+        loop {
+            let idle = |work: &mut Work| work.waiting.is_empty() && work.busy > 0;
+            let mut state = changed.wait_while(lock(), idle).unwrap_or_else(PoisonError::into_inner);
+            let Some(path) = (!pauses(state.waiting.len())).then(|| state.waiting.pop()).flatten() else { return };
+            state.busy += 1;
+            drop(state);
+            // After a panic the others must not wait for this file for ever.
+            let scanned = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.scan_one(&path)));
+            let mut state = lock();
+            state.busy -= 1;
+            changed.notify_all();
+            let scanned = scanned.unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            for next in scanned.brings.iter().filter(|next| is_wanted(next) && !self.files.contains_key(next.as_str()))
+            {
+                if !state.seen.contains(next.as_str()) {
+                    state.seen.insert(next.to_string());
+                    state.waiting.push(next.clone());
+                }
+            }
+            state.done.push((path, scanned));
+        }
+    }
+
+    fn scan_one(&self, path: &Utf8Path) -> Scanned {
+        let (outline, resolver) = (self.sources.outline(path), self.resolver);
+        let facts = &outline.facts;
+        let referenced = facts.directives.iter().filter_map(|directive| match directive {
+            Directive::Path(written) => resolver.resolve_path(path, written),
+            Directive::Types(name, mode) => resolver.resolve_types(Some(path), name, *mode),
+            Directive::Lib(_) => None,
+        });
+        let runtime = self.jsx_runtime.iter().filter(|_| facts.is_module && !is_declarations(path.as_str()));
+        let mut seen = FxHashSet::default();
+        let written = facts.imports.iter().map(|(specifier, style)| (specifier, *style));
+        let imports = runtime
+            .map(|specifier| (specifier, ImportStyle::Plain))
+            .chain(written)
+            .filter(|import| seen.insert(*import));
+        let imported = imports.filter_map(|(specifier, style)| {
+            resolver.resolve_typed(path, specifier, style).or_else(|| resolver.resolve_leniently(path, specifier))
+        });
+        Scanned { brings: referenced.chain(imported).collect(), outline: outline.clone() }
+    }
+}

@@ -1,0 +1,278 @@
+//! From an import's specifier to the file that holds its types, by the compiler's rules.
+
+mod exports;
+mod files;
+mod manifest;
+mod packages;
+mod projects;
+
+use std::sync::{Arc, OnceLock};
+
+use camino::{Utf8Path, Utf8PathBuf};
+
+use super::tsconfig::{Rules, Strategy};
+use super::{
+    Compiler, Memo, Sources, Tsconfig, folder_of, is_declarations, is_in_package, is_javascript, join, memoized,
+};
+use crate::diagnostics::Diagnostic;
+use files::Kinds;
+pub use manifest::{Manifest, split_specifier, types_name};
+pub use packages::package_root;
+use projects::Projects;
+
+/// Which of a package's conditions an import takes: `import` or `require`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Format {
+    Esm,
+    CommonJs,
+}
+
+impl Format {
+    /// The value of a `resolution-mode` attribute.
+    pub fn of_mode(mode: &str) -> Option<Self> {
+        match mode {
+            "import" => Some(Self::Esm),
+            "require" => Some(Self::CommonJs),
+            _ => None,
+        }
+    }
+}
+
+/// How an import is written, as far as that decides its [`Format`].
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub enum ImportStyle {
+    #[default]
+    Plain,
+    Require,
+    /// `import()` as an expression.
+    Call,
+    /// With a `resolution-mode`.
+    Mode(Format),
+}
+
+/// What all lookups share, those for a tsconfig's `extends` too.
+pub(super) struct Installation<'a> {
+    pub sources: &'a Sources,
+    /// Where the compiler is looked for.
+    anchors: Vec<Utf8PathBuf>,
+    compiler: OnceLock<Compiler>,
+    manifests: Memo<Option<Arc<Manifest>>>,
+}
+
+impl Installation<'_> {
+    pub fn compiler(&self) -> &Compiler {
+        self.compiler.get_or_init(|| Compiler::find(self.sources, &self.anchors))
+    }
+
+    fn manifest(&self, folder: &Utf8Path) -> Option<Arc<Manifest>> {
+        memoized(&self.manifests, folder.as_str(), || Manifest::read(self.sources, folder).map(Arc::new))
+    }
+
+    /// The nearest `package.json` in `folder` or above it.
+    fn scope<'p>(&self, folder: &'p Utf8Path) -> Option<(&'p Utf8Path, Arc<Manifest>)> {
+        folder.ancestors().find_map(|folder| Some((folder, self.manifest(folder)?)))
+    }
+
+    /// The tsconfig that `extends` names by a package.
+    pub fn find_config(&self, folder: &Utf8Path, specifier: &str) -> Option<Utf8PathBuf> {
+        let (config, rules) = (Tsconfig::default(), Rules::for_configs());
+        let lookup = Lookup { kinds: Kinds::CONFIG, ..Lookup::new(self, &config, &rules, Format::CommonJs) };
+        lookup
+            .module(folder, specifier)
+            .or_else(|| Lookup { is_lenient: true, uses_exports: false, ..lookup }.module(folder, specifier))
+    }
+}
+
+/// One specifier being resolved.
+#[derive(Clone, Copy)]
+struct Lookup<'r> {
+    installation: &'r Installation<'r>,
+    projects: Option<&'r Projects>,
+    config: &'r Tsconfig,
+    strategy: Strategy,
+    format: Format,
+    kinds: Kinds,
+    uses_exports: bool,
+    uses_imports: bool,
+    /// Node's rule for modules holds: no extension is added, and no folder stands for its index.
+    wants_full_paths: bool,
+    /// The compiler has found nothing, so what it would refuse is taken too.
+    is_lenient: bool,
+}
+
+impl<'r> Lookup<'r> {
+    fn new(installation: &'r Installation<'r>, config: &'r Tsconfig, rules: &Rules, format: Format) -> Self {
+        Self {
+            installation,
+            projects: None,
+            config,
+            strategy: rules.strategy,
+            format,
+            kinds: if rules.resolves_json { Kinds::CODE.and(Kinds::JSON) } else { Kinds::CODE },
+            uses_exports: rules.uses_exports,
+            uses_imports: rules.uses_imports,
+            wants_full_paths: rules.strategy == Strategy::Node16 && format == Format::Esm,
+            is_lenient: false,
+        }
+    }
+}
+
+pub struct Resolver<'a> {
+    installation: Installation<'a>,
+    projects: Projects,
+    resolved: Memo<Option<Utf8PathBuf>>,
+}
+
+impl<'a> Resolver<'a> {
+    pub fn new(sources: &'a Sources, tsconfig: Option<&Utf8Path>, roots: &[Utf8PathBuf]) -> Result<Self, Diagnostic> {
+        let anchors = roots.first().map(|root| folder_of(root)).into_iter().chain(tsconfig).map(Into::into).collect();
+        let installation = Installation { sources, anchors, compiler: OnceLock::new(), manifests: Memo::default() };
+        let projects = Projects::load(&installation, tsconfig, roots)?;
+        Ok(Self { installation, projects, resolved: Memo::default() })
+    }
+
+    pub fn compiler(&self) -> &Compiler {
+        self.installation.compiler()
+    }
+
+    /// The tsconfig whose options apply to the program as a whole.
+    pub fn config(&self) -> &Tsconfig {
+        &self.projects.main().config
+    }
+
+    /// The files of the project's tsconfig, and of the referenced ones that own any of `roots` (with no roots, of all).
+    pub fn project_files(&self, roots: &[Utf8PathBuf]) -> Vec<Utf8PathBuf> {
+        self.projects.files(roots)
+    }
+
+    /// Whether `file` is JavaScript that the program takes in.
+    pub fn reads_script(&self, file: &Utf8Path) -> bool {
+        self.projects.of(file).1.rules.allows_scripts && !is_in_package(file)
+    }
+
+    /// The format that a file's extension or its package gives it, whatever the `module` option is.
+    fn declared_format(&self, file: &Utf8Path, rules: &Rules) -> Option<Format> {
+        match file.extension() {
+            Some("mts" | "mjs") => return Some(Format::Esm),
+            Some("cts" | "cjs") => return Some(Format::CommonJs),
+            _ if rules.strategy != Strategy::Node16 && !is_in_package(file) => return None,
+            _ => {}
+        }
+        match self.installation.scope(folder_of(file)).as_ref().and_then(|(_, manifest)| manifest.field("type")) {
+            Some("module") => Some(Format::Esm),
+            kind => (kind == Some("commonjs") || rules.follows_node).then_some(Format::CommonJs),
+        }
+    }
+
+    /// Whether the options make a module of a file that neither imports nor exports.
+    pub fn forces_module(&self, file: &Utf8Path) -> bool {
+        let rules = &self.projects.of(file).1.rules;
+        let by_format = || {
+            matches!(file.extension(), Some("cts" | "cjs")) || self.declared_format(file, rules) == Some(Format::Esm)
+        };
+        !is_declarations(file.as_str()) && rules.forces_modules.unwrap_or_else(by_format)
+    }
+
+    fn lookup(&self, importer: &Utf8Path, style: ImportStyle) -> Lookup<'_> {
+        let project = self.projects.of(importer).1;
+        let rules = &project.rules;
+        let format = match style {
+            ImportStyle::Mode(format) => format,
+            _ if !rules.uses_exports && !rules.uses_imports && rules.strategy != Strategy::Node16 => Format::Esm,
+            ImportStyle::Require => Format::CommonJs,
+            ImportStyle::Call if rules.keeps_import_calls => Format::Esm,
+            _ => self.declared_format(importer, rules).unwrap_or(rules.format),
+        };
+        let mut lookup = Lookup::new(&self.installation, &project.config, rules, format);
+        // Asking for a mode turns on what the old strategies otherwise ignore.
+        if matches!(style, ImportStyle::Mode(_)) && rules.strategy == Strategy::Node10 {
+            (lookup.uses_exports, lookup.uses_imports) = (true, true);
+        }
+        Lookup { projects: Some(&self.projects), ..lookup }
+    }
+
+    /// The file that the compiler finds. It may be JavaScript or JSON.
+    pub fn resolve(&self, importer: &Utf8Path, specifier: &str, style: ImportStyle) -> Option<Utf8PathBuf> {
+        let (lookup, folder) = (self.lookup(importer, style), folder_of(importer));
+        let (project, format, uses_exports) = (self.projects.of(importer).0, lookup.format as u8, lookup.uses_exports);
+        let key = format!("{project} {format} {uses_exports} {folder}\0{specifier}");
+        memoized(&self.resolved, &key, || lookup.module(folder, &specifier.replace('\\', "/")))
+    }
+
+    /// What [`Self::resolve`] finds, if the program can take types from it.
+    pub fn resolve_typed(&self, importer: &Utf8Path, specifier: &str, style: ImportStyle) -> Option<Utf8PathBuf> {
+        self.resolve(importer, specifier, style)
+            .filter(|found| !is_javascript(found.as_str()) || self.reads_script(found))
+    }
+
+    /// For an import that the compiler finds no types for: what another of its modes would find.
+    pub fn resolve_leniently(&self, importer: &Utf8Path, specifier: &str) -> Option<Utf8PathBuf> {
+        let strict = self.lookup(importer, ImportStyle::Plain);
+        let lenient = Lookup {
+            strategy: if strict.strategy == Strategy::Node16 { Strategy::Node16 } else { Strategy::Bundler },
+            kinds: Kinds::TYPED.and(Kinds::JSON),
+            uses_exports: true,
+            uses_imports: true,
+            wants_full_paths: false,
+            is_lenient: true,
+            ..strict
+        };
+        let other = if strict.format == Format::Esm { Format::CommonJs } else { Format::Esm };
+        let lookups = [lenient, Lookup { format: other, ..lenient }, Lookup { uses_exports: false, ..lenient }];
+        let count = if files::is_relative(specifier) { 1 } else { lookups.len() };
+        lookups[..count].iter().find_map(|lookup| lookup.module(folder_of(importer), &specifier.replace('\\', "/")))
+    }
+
+    /// The file that `/// <reference types>` names; without a `file` that holds it, that the `types` option does.
+    pub fn resolve_types(&self, file: Option<&Utf8Path>, name: &str, mode: Option<Format>) -> Option<Utf8PathBuf> {
+        let main = self.projects.main();
+        let unstated = if main.rules.strategy == Strategy::Node16 { Format::CommonJs } else { Format::Esm };
+        let lookup = match file {
+            Some(file) => self.lookup(file, mode.map_or(ImportStyle::Plain, ImportStyle::Mode)),
+            None => Lookup::new(&self.installation, &main.config, &main.rules, unstated),
+        };
+        let folder = file.map_or(main.config.folder(), folder_of);
+        lookup
+            .types_package(folder, name, file.is_none())
+            .or_else(|| self.resolve_leniently(&folder.join("types.ts"), name))
+    }
+
+    /// The file that `/// <reference path>` names.
+    pub fn resolve_path(&self, file: &Utf8Path, written: &str) -> Option<Utf8PathBuf> {
+        let path = join(folder_of(file), written.replace('\\', "/"));
+        let mut choices =
+            ["", ".ts", ".tsx", ".d.ts"].into_iter().map(|extension| Utf8PathBuf::from(format!("{path}{extension}")));
+        choices.find(|choice| self.installation.sources.is_file(choice))
+    }
+
+    /// The names of the packages in the type roots.
+    pub fn installed_types(&self) -> Vec<String> {
+        let main = self.projects.main();
+        Lookup::new(&self.installation, &main.config, &main.rules, Format::Esm).installed_types()
+    }
+
+    /// What the copies of the package in `root` have in common: its name, its version, and the versions of its peers.
+    pub fn identity_of(&self, root: &Utf8Path) -> Option<String> {
+        let manifest = self.installation.manifest(root)?;
+        let store = root.ancestors().find(|folder| folder.ends_with("node_modules"))?;
+        let mut identity = format!("{}@{}", manifest.field("name")?, manifest.field("version")?);
+        for (peer, _) in manifest.truthy("peerDependencies").and_then(|peers| peers.as_object()).into_iter().flatten() {
+            let installed = self.installation.manifest(&store.join(peer));
+            identity.extend(
+                installed.as_ref().and_then(|peer| peer.field("version")).map(|version| format!("+{peer}@{version}")),
+            );
+        }
+        Some(identity)
+    }
+
+    /// The package that is installed in the place of a `lib` file, such as `@typescript/lib-dom`.
+    pub fn library_replacement(&self, name: &str) -> Option<Utf8PathBuf> {
+        let main = self.projects.main();
+        let is_on = main.config.flag("libReplacement").unwrap_or_else(|| self.compiler().has_old_defaults());
+        let specifier = format!("@typescript/lib-{}", name.replacen('.', "/", 1).replace('.', "-"));
+        let lookup = Lookup::new(&self.installation, &main.config, &main.rules, Format::CommonJs);
+        let lookup = Lookup { strategy: Strategy::Node10, kinds: Kinds::DECLARATION, uses_exports: false, ..lookup };
+        (is_on && lookup.has_scope(main.config.folder(), "@typescript"))
+            .then(|| lookup.bare(main.config.folder(), &specifier))?
+    }
+}

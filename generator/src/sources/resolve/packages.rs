@@ -1,0 +1,127 @@
+//! From a package's name to its files: `node_modules`, `@types` and the type roots.
+
+use camino::{Utf8Path, Utf8PathBuf};
+
+use super::files::{Kinds, Place, is_relative};
+use super::{Lookup, Strategy, split_specifier, types_name};
+use crate::sources::{FileSet, join};
+
+/// The folder of the installed package that `file` is in.
+pub fn package_root(file: &Utf8Path) -> Option<&Utf8Path> {
+    let is_store = |folder: Option<&Utf8Path>| folder.is_some_and(|folder| folder.file_name() == Some("node_modules"));
+    let is_scope = |folder: &Utf8Path| folder.file_name().is_some_and(|name| name.starts_with('@'));
+    crate::sources::is_in_package(file).then_some(file)?.ancestors().skip(1).find(|folder| {
+        folder.parent().is_some_and(|parent| is_store(if is_scope(parent) { parent.parent() } else { Some(parent) }))
+    })
+}
+
+impl Lookup<'_> {
+    /// A specifier that is no path.
+    pub fn bare(self, folder: &Utf8Path, specifier: &str) -> Option<Utf8PathBuf> {
+        if self.strategy == Strategy::Classic {
+            let nearby = folder.ancestors().find_map(|folder| self.file(&join(folder, specifier)));
+            let typed = Self { kinds: Kinds::DECLARATION, ..self };
+            let in_types = || self.stores(folder).find_map(|store| typed.in_types_store(&store, specifier));
+            return nearby.or_else(in_types).or_else(|| self.in_type_roots(specifier));
+        }
+        let own = (specifier.starts_with('#') && self.uses_imports).then(|| self.imported(folder, specifier)).flatten();
+        // A URL names no package.
+        let installed = || self.installed(folder, specifier).or_else(|| self.in_type_roots(specifier));
+        own.or_else(|| self.own_export(folder, specifier)).or_else(|| (!specifier.contains(':')).then(installed)?)
+    }
+
+    fn stores(self, folder: &Utf8Path) -> impl Iterator<Item = Utf8PathBuf> {
+        let owners = folder.ancestors().filter(|folder| folder.file_name() != Some("node_modules"));
+        owners.map(|folder| folder.join("node_modules")).filter(move |store| self.installation.sources.is_folder(store))
+    }
+
+    pub fn has_scope(self, folder: &Utf8Path, scope: &str) -> bool {
+        self.stores(folder).any(|store| self.installation.sources.is_folder(&store.join(scope)))
+    }
+
+    fn installed(self, folder: &Utf8Path, specifier: &str) -> Option<Utf8PathBuf> {
+        self.types_first(|pass| {
+            pass.stores(folder)
+                .find_map(|store| pass.in_store(&store, specifier).or_else(|| pass.in_types_store(&store, specifier)))
+        })
+    }
+
+    fn in_types_store(self, store: &Utf8Path, specifier: &str) -> Option<Utf8PathBuf> {
+        let store = store.join("@types");
+        let applies = self.kinds.has(Kinds::DECLARATION) && self.installation.sources.is_folder(&store);
+        applies.then(|| Self { kinds: Kinds::DECLARATION, ..self }.in_store(&store, &types_name(specifier)))?
+    }
+
+    fn in_store(self, store: &Utf8Path, specifier: &str) -> Option<Utf8PathBuf> {
+        let ((name, subpath), sources) = (split_specifier(specifier), self.installation.sources);
+        let link = store.join(name);
+        let beside = || (subpath.is_empty() && !self.wants_full_paths).then(|| self.file(&link)).flatten();
+        if !sources.is_folder(&link) {
+            return beside();
+        }
+        let root = self.real(&link);
+        let manifest = self.installation.manifest(&root);
+        let package = manifest.as_deref().map(|manifest| (root.as_path(), manifest));
+        if let Some(exports) =
+            package.and_then(|(_, manifest)| manifest.truthy("exports")).filter(|_| self.uses_exports)
+        {
+            return self.exported(&root, exports, subpath);
+        }
+        if subpath.is_empty() {
+            let implied_main = || package.and_then(|_| self.file(&root.join("index.js")));
+            return beside().or_else(|| self.folder(&root, package)).or_else(implied_main);
+        }
+        let find = |place: &Place| self.file(&place.path).or_else(|| self.folder(&place.path, package));
+        let place = Place::new(&root, subpath);
+        if sources.is_folder(&place.path) && self.installation.manifest(&place.path).is_some() {
+            return self.file(&place.path).or_else(|| self.package_folder(&place.path));
+        }
+        package.and_then(|package| self.versioned(package, subpath, find)).unwrap_or_else(|| find(&place))
+    }
+
+    /// Where the `typeRoots` option is set, an import may end there.
+    fn in_type_roots(self, specifier: &str) -> Option<Utf8PathBuf> {
+        let applies = self.config.type_roots.is_some() && self.kinds.has(Kinds::DECLARATION);
+        applies.then(|| Self { kinds: Kinds::DECLARATION, ..self }.in_any_type_root(specifier))?
+    }
+
+    fn type_roots(self) -> Vec<Utf8PathBuf> {
+        let implied = || self.stores(self.config.folder()).map(|store| store.join("@types")).collect();
+        let mut roots = self.config.type_roots.clone().unwrap_or_else(implied);
+        roots.retain(|root| self.installation.sources.is_folder(root));
+        roots
+    }
+
+    fn in_any_type_root(self, name: &str) -> Option<Utf8PathBuf> {
+        self.type_roots().iter().find_map(|root| {
+            let path =
+                join(root, if root.ends_with("node_modules/@types") { types_name(name) } else { name.to_owned() });
+            self.config.type_roots.as_ref().and_then(|_| self.file(&path)).or_else(|| self.package_folder(&path))
+        })
+    }
+
+    /// What a reference to types names. One from the `types` option goes no further than `typeRoots`, where that is set.
+    pub fn types_package(self, folder: &Utf8Path, name: &str, is_option: bool) -> Option<Utf8PathBuf> {
+        let typed = Self { kinds: Kinds::DECLARATION, ..self };
+        let elsewhere = || match is_relative(name) || Utf8Path::new(name).is_absolute() {
+            _ if is_option && self.config.type_roots.is_some() => None,
+            true => typed.at(&Place::new(folder, name)),
+            false => typed.installed(folder, name),
+        };
+        typed.in_any_type_root(name).or_else(elsewhere).map(|found| self.real(&found))
+    }
+
+    pub fn installed_types(self) -> Vec<String> {
+        let mut names = Vec::new();
+        for root in self.type_roots() {
+            let entries =
+                self.installation.sources.matches(&FileSet::of_globs(&root, ["*/package.json", "*/index.d.ts"]));
+            let folders = entries.iter().filter_map(|entry| entry.parent());
+            let typed =
+                folders.filter(|folder| !self.installation.manifest(folder).is_some_and(|manifest| manifest.is_stub()));
+            names.extend(typed.filter_map(|folder| folder.file_name()).map(str::to_owned));
+        }
+        names.dedup();
+        names
+    }
+}
