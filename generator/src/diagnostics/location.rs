@@ -28,6 +28,8 @@ impl Span {
     }
 }
 
+type Anchors = Vec<(usize, usize)>;
+
 /// A decoded input file.
 #[derive(Debug)]
 pub struct SourceText {
@@ -35,7 +37,7 @@ pub struct SourceText {
     pub text: String,
     line_starts: OnceLock<Vec<usize>>,
     /// For a text that was made from a file: that file, and offsets here with those that they stand for there.
-    origin: Option<(Arc<SourceText>, Vec<(usize, usize)>)>,
+    origin: Option<(Arc<SourceText>, Anchors)>,
 }
 
 impl SourceText {
