@@ -23,8 +23,8 @@ export class SchemaGenerator {
   private readonly hook: Config["hook"];
   private readonly transform: Config["transform"];
   private readonly onWarning: (warning: Diagnostic) => void;
-  /** The last result for each list of names. */
-  private readonly results = new Map<string, Step>();
+  /** For each list of names that has been asked for, the last result if it may serve again. */
+  private readonly results = new Map<string, Step | undefined>();
 
   constructor(config: Config) {
     this.request = readConfig(config);
@@ -38,9 +38,10 @@ export class SchemaGenerator {
     const task = { schema: readNames(names) };
     const key = JSON.stringify(task.schema);
     const last = this.results.get(key);
-    const step = last?.inputs?.areCurrent() ? last : runSync(this.request, task, this.hook);
-    // A hook may answer otherwise next time.
-    if (!this.hook) this.results.set(key, step);
+    // Most names are asked for only once, and a hook may answer otherwise next time.
+    const keepsInputs = this.results.has(key) && !this.hook;
+    const step = last?.inputs?.areCurrent() ? last : runSync({ ...this.request, keepsInputs }, task, this.hook);
+    this.results.set(key, keepsInputs ? step : undefined);
     return this.finish(step);
   }
 

@@ -10,6 +10,8 @@ export interface Request {
   /** Keys of `schemas.toml`, which the addon checks. */
   options: Record<string, unknown>;
   hasHook: boolean;
+  /** Whether a schema comes with its inputs. Node frees those only between turns of its event loop. */
+  keepsInputs?: boolean;
 }
 
 export type Task = { schema: string[] } | { validator: string } | { expand: string };

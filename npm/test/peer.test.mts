@@ -90,7 +90,7 @@ test("a generator sees files change, come and go", () => {
     sandbox.write("lib/id.ts", `export type Id = ${id};`);
     assert.equal(definition(generator.createSchema("Root")).const, id);
   }
-  assert.equal(generator.createSchema().$ref, "#/definitions/Root");
+  for (let calls = 0; calls < 2; calls++) assert.equal(generator.createSchema().$ref, "#/definitions/Root");
   sandbox.write("more.ts", "export type More = 1;");
   assert.deepEqual(Object.keys(generator.createSchema().definitions ?? {}), ["Root", "More"]);
   rmSync(sandbox.path("lib/id.ts"));
@@ -99,7 +99,7 @@ test("a generator sees files change, come and go", () => {
 
 test("a result is the caller's to change", () => {
   const generator = createGenerator({ sources: { "main.ts": "export type Root = 1;" } });
-  delete generator.createSchema("Root").definitions;
+  for (let calls = 0; calls < 3; calls++) delete generator.createSchema("Root").definitions;
   assert.equal(definition(generator.createSchema("Root")).const, 1);
 });
 

@@ -24,6 +24,8 @@ pub struct Request {
     sources: BTreeMap<String, String>,
     options: Map<String, Value>,
     has_hook: bool,
+    #[serde(default)]
+    keeps_inputs: bool,
 }
 
 #[derive(Deserialize)]
@@ -88,7 +90,11 @@ impl Request {
             Task::Schema(types) => {
                 let attempt = generator.attempt(&types.iter().map(String::as_str).collect::<Vec<_>>());
                 let product = attempt.text.map(Product::Json);
-                Outcome { product, diagnostics: attempt.diagnostics, inputs: Some(attempt.inputs) }
+                Outcome {
+                    product,
+                    diagnostics: attempt.diagnostics,
+                    inputs: self.keeps_inputs.then_some(attempt.inputs),
+                }
             }
             Task::Validator(name) => generator.validator(name).map(Product::Validator).into(),
             Task::Expand(name) => {

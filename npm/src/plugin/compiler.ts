@@ -45,7 +45,7 @@ export class Compiler {
   async compile(id: string): Promise<Compiled> {
     const [file, query] = splitId(id);
     const names = new URLSearchParams(query).getAll("schema").filter((name) => name !== "");
-    const request = { ...this.request, paths: [path.resolve(file)] };
+    const request = { ...this.request, paths: [path.resolve(file)], keepsInputs: true };
     const { json, reports, inputs } = await run(request, { schema: readNames(names) }, this.options.hook);
     const diagnostics = reports.map(diagnosticOf);
     const text = json && toJson(schemaOf(json, this.options.transform), "the result of `transform`");
