@@ -99,6 +99,17 @@ fn an_attempt_knows_when_its_result_is_out_of_date() {
 }
 
 #[test]
+fn inputs_tell_scanned_files_apart_and_await_nothing_below_a_file() {
+    let main = "import \"./other.ts/below\"; export type Root = 1;";
+    let sandbox = Sandbox::new([("tsconfig.json", "{}"), ("main.ts", main), ("other.ts", "export const a = 1;")]);
+    let inputs = Generator::from_paths(["main.ts"]).folder(&sandbox.path).attempt(&["Root"]).inputs;
+    let other = sandbox.path.join("other.ts");
+    assert!(inputs.files().any(|file| file == other) && inputs.whole_files().all(|file| file != other));
+    assert!(inputs.whole_files().any(|file| file.ends_with("main.ts")));
+    assert!(!inputs.missing().any(|path| path.starts_with(&other)));
+}
+
+#[test]
 fn an_overlay_hides_a_file_and_adds_no_root() {
     let sandbox = Sandbox::new([("main.ts", "export type Root = import(\"./id\").Id;"), ("id.ts", "broken {")]);
     let overlay = [("id.ts", "export type Id = 1; export type Other = 2;")];

@@ -40,6 +40,7 @@ export interface Call {
 export interface Inputs {
   areCurrent(): boolean;
   files(): string[];
+  wholeFiles(): string[];
   missing(): string[];
   folders(): string[];
 }

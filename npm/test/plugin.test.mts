@@ -18,6 +18,7 @@ function shop(id = "export type Id = 1001;"): Sandbox {
   return new Sandbox({
     "main.js": 'export { default } from "./src/order.ts?schema=Order";',
     "src/order.ts": ORDER,
+    "tsconfig.json": "{}",
     "src/id.ts": id,
     "loader.cjs": 'module.exports = () => { throw new Error("the TypeScript loader ran"); };',
   });
@@ -80,6 +81,30 @@ test("Vite's dev server follows edits, errors and new files", async (context) =>
   await afterWriting("src/id.ts", "export type Id = 2002;", "2002");
   await afterWriting("src/id.ts", 'export type { Id } from "./later";', "cannot find");
   await afterWriting("src/later.ts", "export type Id = 3003;", "3003");
+});
+
+test("under Vite's dev server, a scanned file matters only when it changes the schema", async (context) => {
+  const sandbox = shop("export type Id = Global;");
+  sandbox.write("globals.d.ts", "interface Global { a: 1001 }");
+  sandbox.write("src/other.ts", "export {};");
+  const server = await createServer({
+    root: sandbox.folder,
+    logLevel: "silent",
+    plugins: [forVite()],
+    server: { ws: false, middlewareMode: true },
+  });
+  context.after(() => server.close());
+  const url = "/src/order.ts?schema=Order";
+  const first = await server.transformRequest(url);
+  const module = await server.environments.client.moduleGraph.getModuleByUrl(url);
+  const imported = [...(module?.importedModules ?? [])].map(({ url }) => url);
+  assert.ok(imported.includes("/src/id.ts") && !imported.includes("/src/other.ts"), imported.join());
+  assert.doesNotMatch(first?.code ?? "", /2002/);
+  await eventually(
+    "the augmentation",
+    async () => (await server.transformRequest(url))?.code.includes("2002"),
+    () => sandbox.write("src/other.ts", "export {}; declare global { interface Global { b: 2002 } }"),
+  );
 });
 
 test("a wrong option fails when the plugin is made", () => {

@@ -7,7 +7,7 @@ use camino::{Utf8Path, Utf8PathBuf};
 use super::Generator;
 use crate::diagnostics::{Diagnostic, MessageFormat, Style, catching_bugs, render};
 use crate::project::{Job, Outcome, Workspace, make_one};
-use crate::sources::{Memory, Probe, Sources};
+use crate::sources::{EntryKind, Memory, Probe, Sources};
 
 /// What came of [`Generator::attempt`].
 #[non_exhaustive]
@@ -32,7 +32,12 @@ impl Inputs {
     fn of(sources: &Sources, memory: BTreeMap<Utf8PathBuf, String>) -> Self {
         let probes = sources.take_probes();
         let paths = probes.iter().filter_map(Probe::path);
-        let mut missing: Vec<_> = paths.filter(|path| sources.kind(path).is_none()).map(Utf8Path::to_owned).collect();
+        // Nothing can appear below a file, and a watcher that is told to look there may stop for good.
+        let may_appear = |path: &&Utf8Path| {
+            sources.kind(path).is_none()
+                && path.ancestors().find_map(|step| sources.kind(step)) != Some(EntryKind::File)
+        };
+        let mut missing: Vec<_> = paths.filter(may_appear).map(Utf8Path::to_owned).collect();
         missing.sort_unstable();
         missing.dedup();
         let probes = probes.iter().map(|probe| (probe.clone(), sources.answer(probe))).collect();
@@ -43,6 +48,11 @@ impl Inputs {
     pub fn files(&self) -> impl Iterator<Item = &Utf8Path> {
         let is_missing = |file: &Utf8Path| self.missing.binary_search_by(|other| other.as_path().cmp(file)).is_ok();
         self.asked.input_files().into_iter().filter(move |file| !self.memory.contains_key(*file) && !is_missing(file))
+    }
+
+    /// Those of the files whose whole text counts. The others were only scanned, for their imports and globals.
+    pub fn whole_files(&self) -> impl Iterator<Item = &Utf8Path> {
+        self.files().filter(|&file| self.asked.probes.contains_key(&Probe::Content(file.to_owned())))
     }
 
     /// The paths at which something was looked for in vain.

@@ -147,6 +147,11 @@ impl Inputs {
     }
 
     #[napi(catch_unwind)]
+    pub fn whole_files(&self) -> Vec<String> {
+        texts(self.inner.whole_files())
+    }
+
+    #[napi(catch_unwind)]
     pub fn missing(&self) -> Vec<String> {
         texts(self.inner.missing())
     }

@@ -8,7 +8,8 @@ import { type Compiled, type Compiler, SCHEMA_QUERY, splitId } from "./compiler.
 import { firstPlace } from "./places.js";
 
 /** What Rollup's and Vite's contexts have in common. */
-interface Reporter {
+interface Context {
+  addWatchFile(file: string): void;
   warn(log: RollupLog): void;
   error(log: RollupLog): never;
 }
@@ -24,10 +25,16 @@ function logOf(first: Diagnostic, others: Diagnostic[] = []): RollupLog {
   };
 }
 
+export function watchInputs(context: Context, { code, inputs }: Compiled): void {
+  // A file that is yet to be written can mend an error. Others that are missing are too many to watch.
+  const awaited = code === undefined ? (inputs?.missing() ?? []) : [];
+  [...(inputs?.files() ?? []), ...awaited].forEach((file) => context.addWatchFile(file));
+}
+
 /** The module's code, after its warnings; or else its errors. */
-export function deliver(reporter: Reporter, { code, errors: [first, ...others], warnings }: Compiled): string {
-  warnings.forEach((warning) => reporter.warn(logOf(warning)));
-  return first ? reporter.error(logOf(first, others)) : (code ?? "");
+export function deliver(context: Context, { code, errors: [first, ...others], warnings }: Compiled): string {
+  warnings.forEach((warning) => context.warn(logOf(warning)));
+  return first ? context.error(logOf(first, others)) : (code ?? "");
 }
 
 /** Rollup by itself knows no TypeScript: not its extensions, nor that `./a.js` may mean `./a.ts`. */
@@ -55,10 +62,7 @@ export function rollupHooks(compiler: Compiler): Partial<Plugin> {
       async handler(id) {
         if (!SCHEMA_QUERY.test(id)) return null;
         const compiled = await compiler.compile(id);
-        const { inputs } = compiled;
-        // A file that is yet to be written can mend an error. Others that are missing are too many to watch.
-        const awaited = compiled.code === undefined ? (inputs?.missing() ?? []) : [];
-        [...(inputs?.files() ?? []), ...awaited].forEach((file) => this.addWatchFile(file));
+        watchInputs(this, compiled);
         return deliver(this, compiled);
       },
     },

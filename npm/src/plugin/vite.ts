@@ -1,46 +1,61 @@
 import path from "node:path";
 
-import type { Plugin } from "vite" with { "resolution-mode": "import" };
+import type { Plugin, ViteDevServer } from "vite" with { "resolution-mode": "import" };
 
 import { type Compiled, type Compiler, SCHEMA_QUERY } from "./compiler.js";
-import { deliver } from "./rollup.js";
+import { deliver, watchInputs } from "./rollup.js";
 
-const IN_PACKAGE = /[\\/]node_modules[\\/]/;
+/** The dev server does not watch packages. */
+const isOwn = (file: string): boolean => !/[\\/]node_modules[\\/]/.test(file);
 
 export function viteHooks(compiler: Compiler): Partial<Plugin> {
+  let server: ViteDevServer | undefined;
   /** For each environment of the dev server, the modules that it has loaded. */
   const served = new WeakMap<object, Map<string, Compiled>>();
   return {
+    configureServer(started) {
+      server = started;
+    },
+
     load: {
       filter: { id: SCHEMA_QUERY },
       async handler(id) {
-        // Releases before 6.3 have no filters.
+        // Releases before 6.3 have no filters, and those before 6 no environments.
         if (!SCHEMA_QUERY.test(id)) return null;
         const compiled = await compiler.compile(id);
-        // The dev server makes an import of each watched file, and does not watch packages.
-        const isServer = this.environment?.mode === "dev";
-        const files = compiled.inputs?.files().filter((file) => !isServer || !IN_PACKAGE.test(file));
-        files?.forEach((file) => this.addWatchFile(file));
-        if (isServer) {
-          const modules = served.get(this.environment) ?? new Map<string, Compiled>();
-          served.set(this.environment, modules.set(id, compiled));
+        if (!server) {
+          watchInputs(this, compiled);
+          return deliver(this, compiled);
         }
+        // A watched file becomes an import, so that any edit to it reloads. That is too much for one that was only scanned.
+        compiled.inputs
+          ?.wholeFiles()
+          .filter(isOwn)
+          .forEach((file) => this.addWatchFile(file));
+        server.watcher.add(compiled.inputs?.files().filter(isOwn) ?? []);
+        const owner: object = this.environment ?? server;
+        served.set(owner, (served.get(owner) ?? new Map<string, Compiled>()).set(id, compiled));
         return deliver(this, compiled);
       },
     },
 
-    // The module graph knows neither the inputs of a module that failed, nor a new file that changes an answer.
-    hotUpdate({ file, type, modules }) {
+    // The module graph knows neither the scanned files, nor new ones, nor the inputs of a module that failed.
+    async hotUpdate({ file, type, modules }) {
       const { moduleGraph, hot } = this.environment;
-      const changed = path.resolve(file);
-      const isStale = ({ inputs }: Compiled): boolean =>
-        inputs !== undefined && (type !== "update" || inputs.files().includes(changed)) && !inputs.areCurrent();
-      const stale = [...(served.get(this.environment) ?? [])].filter(([, compiled]) => isStale(compiled));
-      const nodes = stale.flatMap(([id]) => moduleGraph.getModuleById(id) ?? []);
-      nodes.forEach((node) => moduleGraph.invalidateModule(node));
-      // An update does not spread from a module that has never loaded.
-      if (stale.some(([, { code }]) => code === undefined)) hot.send({ type: "full-reload" });
-      return nodes.length > 0 ? [...new Set([...modules, ...nodes])] : undefined;
+      const [loaded, affected] = [served.get(this.environment) ?? new Map<string, Compiled>(), new Set(modules)];
+      for (const [id, old] of loaded) {
+        const mayMatter = type !== "update" || old.inputs?.files().includes(path.resolve(file));
+        const module = moduleGraph.getModuleById(id);
+        if (!module || !mayMatter || old.inputs?.areCurrent()) continue;
+        const fresh = await compiler.compile(id);
+        loaded.set(id, fresh);
+        if (fresh.code !== undefined && fresh.code === old.code) continue;
+        moduleGraph.invalidateModule(module);
+        affected.add(module);
+        // An update does not spread from a module that has never loaded.
+        if (old.code === undefined) hot.send({ type: "full-reload" });
+      }
+      return affected.size > modules.length ? [...affected] : undefined;
     },
   };
 }

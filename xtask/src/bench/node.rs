@@ -15,7 +15,8 @@ fn time_text(milliseconds: f64) -> String {
 
 pub fn run() -> Result<String> {
     let peer = tools::conformance_home()?.join("node_modules/ts-json-schema-generator");
-    let project = Project::new(&pack(&Arguments::default())?)?;
+    let profile = (!cfg!(debug_assertions)).then(|| "dist".to_owned());
+    let project = Project::new(&pack(&Arguments { profile, ..Arguments::default() })?)?;
     let rows: Vec<(String, f64, f64)> =
         serde_json::from_str(&tools::output(project.node().arg("built/benchmark.mjs").arg(peer))?)?;
     let row = |(name, ours, peer): (String, f64, f64)| {

@@ -17,13 +17,13 @@ pub use project::Project;
 pub struct Arguments {
     /// Cargo's profile for the native code [default: that of this program]
     #[arg(long)]
-    profile: Option<String>,
+    pub profile: Option<String>,
     /// Depend on the native part of every platform, for a release. Until all are published, `npm ci` fails with that
     #[arg(long)]
-    every_platform: bool,
+    pub every_platform: bool,
     /// Check the TypeScript, then install the tarballs outside the checkout and test them there
     #[arg(long)]
-    test: bool,
+    pub test: bool,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {

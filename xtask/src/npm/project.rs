@@ -28,12 +28,15 @@ impl Project {
         tools::run(npm(&folder).args(install).args(tarballs))?;
         let project = Self { folder, _guard };
         tools::run(project.node().args(["--eval", LINK]).arg(sources.join("node_modules")).args(LINKED))?;
+        // In a folder of their own, so that their tsconfig is not that of the files that they write.
+        let scripts = project.folder.join("scripts");
+        fs::create_dir(&scripts)?;
         for file in sources.join("test").read_dir_utf8()? {
             let file = file?;
-            fs::copy(file.path(), project.folder.join(file.file_name()))?;
+            fs::copy(file.path(), scripts.join(file.file_name()))?;
         }
         // This also checks the package's declarations, as a user's compiler sees them.
-        tools::run(&mut tsc(&project.folder)?)?;
+        tools::run(&mut tsc(&scripts)?)?;
         Ok(project)
     }
 
