@@ -5,11 +5,13 @@ mod consumers;
 mod damage;
 mod differential;
 mod docs;
+mod integrations;
 #[cfg(test)]
 mod laws;
 mod npm;
 mod random;
 mod tools;
+mod verdicts;
 
 use std::process::{Command, ExitCode};
 
@@ -43,6 +45,10 @@ enum Task {
     Damage(damage::Arguments),
     /// Feed the example project's schemas to Ajv, a code generator and an OpenAPI validator
     Consumers,
+    /// Compare our verdicts on data with Ajv's, and check the OpenAPI outputs
+    Verdicts(verdicts::Arguments),
+    /// Run the manual's set-ups for make, ninja, husky, lefthook and pre-commit
+    Integrations,
     /// Pack the npm package and this machine's native part into target/npm
     Npm(npm::Arguments),
     /// Write the generated parts of the docs
@@ -63,6 +69,8 @@ fn main() -> ExitCode {
         Task::Measure { program, arguments } => bench::measure::report(&program, &arguments),
         Task::Damage(arguments) => damage::run(&arguments),
         Task::Consumers => consumers::run(),
+        Task::Verdicts(arguments) => verdicts::run(&arguments),
+        Task::Integrations => integrations::run(),
         Task::Npm(arguments) => npm::run(&arguments),
         Task::Docs => docs::run(),
     };

@@ -173,14 +173,15 @@ fn is_uri_template(text: &str) -> bool {
 fn is_url(text: &str) -> bool {
     let Some((scheme, rest)) = text.split_once("://") else { return false };
     let is_host_and_path = |rest: &str| {
-        let authority = rest.split('/').next().unwrap_or_default();
+        let (authority, path) = rest.split_once('/').unwrap_or((rest, ""));
         let (host, port) = authority.split_once(':').unwrap_or((authority, "80"));
-        (2..=5).any(|width| digits(port, width).is_some()) && (is_public_address(host) || is_domain(host))
+        !path.contains(is_space)
+            && (2..=5).any(|width| digits(port, width).is_some())
+            && (is_public_address(host) || is_domain(host))
     };
     let mut starts = rest.match_indices('@').filter(|(at, _)| *at > 0).map(|(at, _)| at + 1).chain([0]);
     ["http", "https", "ftp"].iter().any(|known| scheme.eq_ignore_ascii_case(known))
-        && !rest.contains(is_space)
-        && starts.any(|start| is_host_and_path(&rest[start..]))
+        && starts.any(|start| !rest[..start].contains(is_space) && is_host_and_path(&rest[start..]))
 }
 
 fn is_public_address(host: &str) -> bool {

@@ -34,6 +34,10 @@ fn stray(rng: &mut Rng) -> Value {
 }
 
 fn instance(rng: &mut Rng, root: &Value, schema: &Value, depth: usize) -> Value {
+    // A type may require itself.
+    if depth > 2 * DEEPEST {
+        return Value::Null;
+    }
     let choices = |keyword: &str| schema[keyword].as_array().filter(|choices| !choices.is_empty());
     if let Some(name) = schema["$ref"].as_str().and_then(|target| target.strip_prefix("#/definitions/")) {
         return instance(rng, root, &root["definitions"][name.replace("~1", "/")], depth);
