@@ -75,7 +75,8 @@ pub use diagnostics::{Diagnostic, Error, Location};
 pub use library::{Attempt, Generated, Generator, Inputs, ParsedFiles, Project, build_script};
 pub use samples::Validator;
 pub use schema::{
-    Dialect, DiscriminatorType, Expose, Functions, JsDoc, Layout, Options, Parameter, TypeInfo, TypeKind,
+    Dialect, DiscriminatorType, Expose, Functions, JsDoc, Layout, NumberType, Options, Parameter, Reading, TypeInfo,
+    TypeKind,
 };
 pub use types::expand::{Expansion, Member};
 pub use {camino, miette, schemars};

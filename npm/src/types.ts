@@ -10,7 +10,23 @@ export type Expose = "all" | "none" | "export";
 export type JsDoc = "none" | "basic" | "extended";
 export type FunctionOptions = "fail" | "comment" | "hide";
 export type Layout = "declared" | "compact";
-export type Dialect = "draft-04" | "draft-07" | "2019-09" | "2020-12" | "openapi-3.0" | "openapi-3.1";
+export type Dialect =
+  | "draft-04"
+  | "draft-07"
+  | "2019-09"
+  | "2020-12"
+  | "openapi-3.0"
+  | "openapi-3.1"
+  | "openai-strict";
+export type Reading =
+  | "more-tags"
+  | "editor-docs"
+  | "enum-names"
+  | "read-only"
+  | "class-members"
+  | "to-json"
+  | "collections"
+  | "validators";
 
 /** What shapes a schema. */
 export interface Options {
@@ -24,6 +40,10 @@ export interface Options {
   topRef?: boolean;
   /** How much of JSDoc is read. Default: `"extended"`. */
   jsDoc?: JsDoc;
+  /** Further readings of the source, which ts-json-schema-generator lacks. */
+  with?: readonly Reading[];
+  /** What `number` becomes. Default: `"number"`. */
+  defaultNumberType?: "number" | "integer";
   /** Adds `markdownDescription`, which keeps the comment's line breaks. */
   markdownDescription?: boolean;
   /** Adds `fullDescription`, the whole comment with its tags. */

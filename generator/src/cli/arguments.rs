@@ -6,7 +6,8 @@ use clap::{Args, Parser, Subcommand};
 use crate::diagnostics::MessageFormat;
 use crate::project::Job;
 use crate::samples::DataFormat;
-use crate::schema::{Dialect, Expose, Functions, JsDoc, Layout, Options};
+use crate::schema::{Dialect, Expose, Functions, JsDoc, Layout, NumberType, Options, Reading};
+use crate::syntax::is_identifier;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -56,16 +57,34 @@ pub struct Arguments {
     /// How reports are printed
     #[arg(long, value_enum, value_name = "FORMAT", default_value_t, global = true)]
     pub message_format: MessageFormat,
-    /// The types to describe; `*` is every exported one [default: *]
+    /// The types to describe, as names or type expressions; `*` is every exported one [default: *]
     #[arg(short = 't', long = "type", value_name = "NAME", num_args = 1.., help_heading = ONE_SCHEMA)]
     pub types: Vec<String>,
     /// The file to write [default: stdout]
     #[arg(short, long, value_name = "FILE", help_heading = ONE_SCHEMA)]
     pub out: Option<String>,
+    /// Write each type to DIR/TYPE.schema.json
+    #[arg(long, value_name = "DIR", conflicts_with = "out", help_heading = ONE_SCHEMA)]
+    outdir: Option<String>,
     #[command(flatten)]
     pub inputs: Inputs,
     #[command(flatten)]
     pub shape: Shape,
+}
+
+impl Arguments {
+    /// The output, as a config would name it.
+    pub fn output(&self) -> Option<String> {
+        let in_folder = |folder| Utf8PathBuf::from(folder).join("{type}.schema.json").into();
+        self.out.clone().or_else(|| self.outdir.as_ref().map(in_folder))
+    }
+
+    /// `-t A,B` names two types, as it does for the native peer.
+    pub fn type_names(&self) -> Vec<String> {
+        let is_list = |text: &str| text.split([',', '.']).all(|name| is_identifier(name.trim()));
+        let names = self.types.iter().flat_map(|text| text.splitn(if is_list(text) { usize::MAX } else { 1 }, ','));
+        if self.types.is_empty() { vec!["*".to_owned()] } else { names.map(|name| name.trim().to_owned()).collect() }
+    }
 }
 
 const ONE_SCHEMA: &str = "One schema, without schemas.toml";
@@ -121,12 +140,17 @@ pub struct Inputs {
     /// The source files, as a path or a glob [default: the tsconfig's files]
     #[arg(short, long, value_name = "GLOB")]
     pub path: Vec<String>,
-    /// The tsconfig [default: the nearest one]
+    /// The tsconfig [default: the nearest one above the current folder, or else above the sources]
     #[arg(short = 'f', long, value_name = "FILE")]
     pub tsconfig: Option<String>,
     /// No effect: only what a type needs is ever checked
     #[arg(long)]
     no_type_check: bool,
+}
+
+/// The peer takes backslashes as separators on every system, and `!(a)` as a group, not as an exclusion.
+fn as_glob(path: &str) -> String {
+    format!("{}{}", if path.starts_with("!(") { "./" } else { "" }, path.replace('\\', "/"))
 }
 
 impl Inputs {
@@ -139,7 +163,8 @@ impl Inputs {
             tsconfig: self.tsconfig.clone().map(Into::into),
             options,
             star_takes_functions: true,
-            ..Job::new(folder, self.path.clone(), types)
+            has_fallbacks: true,
+            ..Job::new(folder, self.path.iter().map(|path| as_glob(path)), types)
         }
     }
 }
@@ -156,13 +181,19 @@ pub struct Shape {
     /// How much of JSDoc is read [default: extended]
     #[arg(short, long, visible_alias = "jsDoc", hide_possible_values = true, value_name = "none|basic|extended")]
     js_doc: Option<JsDoc>,
+    /// Further readings of the source
+    #[arg(long, value_name = "NAME,…", value_delimiter = ',')]
+    with: Vec<Reading>,
+    /// What `number` becomes [default: number]
+    #[arg(long, hide_possible_values = true, value_name = "number|integer")]
+    default_number_type: Option<NumberType>,
     /// What becomes of functions [default: comment]
     #[arg(long, hide_possible_values = true, value_name = "fail|comment|hide")]
     functions: Option<Functions>,
     /// `compact` suits code generators [default: declared]
     #[arg(long, hide_possible_values = true, value_name = "declared|compact")]
     layout: Option<Layout>,
-    /// draft-04, draft-07, 2019-09, 2020-12, openapi-3.0 or openapi-3.1 [default: draft-07]
+    /// draft-04, draft-07, 2019-09, 2020-12, openapi-3.0, openapi-3.1 or openai-strict [default: draft-07]
     #[arg(long, hide_possible_values = true)]
     dialect: Option<Dialect>,
     /// Add `markdownDescription`, which keeps the comment's line breaks
@@ -204,6 +235,8 @@ impl Shape {
             id: self.id.clone(),
             expose: self.expose.unwrap_or_default(),
             js_doc: self.js_doc.unwrap_or_default(),
+            with: self.with.clone(),
+            default_number_type: self.default_number_type.unwrap_or_default(),
             markdown_description: self.markdown_description,
             full_description: self.full_description,
             functions: self.functions.unwrap_or_default(),

@@ -3,6 +3,7 @@
 mod arguments;
 mod console;
 mod invocation;
+mod other_tool;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -48,10 +49,14 @@ pub fn run_command(name: &str, arguments: impl IntoIterator<Item = impl Into<OsS
 }
 
 fn run(name: &str, words: Vec<OsString>) -> u8 {
-    let arguments = match Arguments::try_parse_from(words) {
+    let arguments = match Arguments::try_parse_from(&words) {
         Ok(arguments) => arguments,
         Err(error) => {
-            let _ = error.print();
+            let words: Vec<_> = words[1..].iter().map(|word| word.to_string_lossy().into_owned()).collect();
+            match other_tool::misdirected(name, &words).filter(|_| error.use_stderr()) {
+                Some(advice) => Console::new(MessageFormat::Human, false).report([&advice]),
+                None => _ = error.print(),
+            }
             return if error.use_stderr() { 2 } else { 0 };
         }
     };
@@ -103,7 +108,7 @@ impl Call<'_> {
         let is_direct = arguments.inputs.is_given()
             || arguments.shape.is_given()
             || !arguments.types.is_empty()
-            || arguments.out.is_some();
+            || arguments.output().is_some();
         match &arguments.command {
             None if is_direct => return self.one_schema(),
             None => return self.rounds(None),
@@ -155,9 +160,8 @@ impl Call<'_> {
         if arguments.config.is_some() {
             return Err(usage("`--config` does not go with the options for one schema; set those in the config"));
         }
-        let types = if arguments.types.is_empty() { vec!["*".to_owned()] } else { arguments.types.clone() };
-        let job = arguments.inputs.job(self.folder.clone(), types, arguments.shape.options());
-        let Some(out) = &arguments.out else {
+        let job = arguments.inputs.job(self.folder.clone(), arguments.type_names(), arguments.shape.options());
+        let Some(out) = arguments.output() else {
             if arguments.watch || arguments.check || arguments.depfile.is_some() {
                 return Err(usage("`--watch`, `--check` and `--depfile` need a file: add `-o`"));
             }
@@ -165,7 +169,7 @@ impl Call<'_> {
         };
         self.rounds(Some(Config {
             path: None,
-            entries: vec![Entry { job, out: out.clone().into(), samples: Vec::new(), invalid_samples: Vec::new() }],
+            entries: vec![Entry { job, out: out.into(), samples: Vec::new(), invalid_samples: Vec::new() }],
         }))
     }
 

@@ -35,7 +35,7 @@ impl Meaning {
         }
     }
 
-    fn noun(self) -> &'static str {
+    pub(super) fn noun(self) -> &'static str {
         match self {
             Self::Type => "type",
             Self::Value => "value",
@@ -108,6 +108,7 @@ impl<'a> Program<'a> {
 
     fn lookup(&mut self, file: FileId, scope: ScopeId, name: &'a str, meaning: Meaning) -> Found {
         Ok(match self.lookup_in_file(file, scope, name, meaning)? {
+            None if self.is_expression_file(file) => Some(self.name_in_expression(name, meaning)?),
             None => self.global(name, meaning),
             found => found,
         })

@@ -1,11 +1,13 @@
 //! Modules, exports, namespaces, merging and globals. A module is parsed when a name is needed from it.
 
 mod bind;
+mod expression;
 mod globals;
 mod library;
 mod lookup;
 mod modules;
 mod reach;
+mod root_order;
 mod roots;
 mod scan;
 
@@ -21,6 +23,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use crate::diagnostics::{Code, Diagnostic, Location, SourceText, Span};
 use crate::sources::{Resolver, Sources, is_in_package};
 use crate::syntax::{Declaration, DeclarationKind, Export, LocalId, Module, ParseCache, ScopeId};
+pub use expression::is_expression;
 pub use library::prelude;
 pub use lookup::Meaning;
 use reach::Layer;

@@ -17,11 +17,11 @@ pub struct Root {
 
 impl<'a> Program<'a> {
     /// The root files; where none is named, the tsconfig's.
-    fn root_paths(&self) -> Vec<Utf8PathBuf> {
+    pub(super) fn root_paths(&self) -> Vec<Utf8PathBuf> {
         if self.setup.roots.is_empty() { self.setup.resolver.project_files(&[]) } else { self.setup.roots.to_vec() }
     }
 
-    fn load_root(&mut self, path: &Utf8PathBuf) -> Result<FileId, Fault> {
+    pub(super) fn load_root(&mut self, path: &Utf8PathBuf) -> Result<FileId, Fault> {
         let file = self.load(path).map_err(|error| Fault::Reported(vec![error]))?;
         self.trusted(file).map(|_| file)
     }

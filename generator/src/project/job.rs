@@ -13,8 +13,8 @@ use crate::diagnostics::{Code, Diagnostic, Location, catching_bugs, did_you_mean
 use crate::program::{Arena, Program, Root, Setup};
 use crate::samples::{Validator, check_examples, check_meta_schema};
 use crate::schema::{
-    Builder, Document, Expose, Functions, Graph, Hook, JsDoc, NodeId, Options, Purpose, has_tag, is_hidden, render,
-    render_text,
+    Builder, Dialect, Document, Expose, Functions, Graph, Hook, JsDoc, NodeId, Options, Purpose, has_tag, hiding_rule,
+    render, render_text,
 };
 use crate::sources::{FileSet, Resolver, Sources, folder_of, is_in_package, is_javascript, is_typescript, join};
 use crate::syntax::ParseCache;
@@ -41,6 +41,8 @@ pub struct Job {
     pub own_overrides: BTreeMap<String, Location>,
     /// On the peer's command line, `*` also stands for the root files' functions.
     pub star_takes_functions: bool,
+    /// There, too, inputs have the peer's [fallbacks](super::fallbacks).
+    pub has_fallbacks: bool,
 }
 
 /// The schemas of a job's types, before they are divided into files.
@@ -54,6 +56,9 @@ impl Built {
     /// The schema of some roots as a value.
     pub fn document(&self, roots: &[(String, NodeId)], options: &Options) -> Result<Document, Diagnostic> {
         let document = render(&self.graph, roots, options, Purpose::Output);
+        if let Some(error) = document.warnings.iter().find(|report| report.is_error()) {
+            return Err(error.clone());
+        }
         if self.graph.has_foreign_parts {
             check_meta_schema(&document.schema, options.dialect)?;
         }
@@ -63,7 +68,8 @@ impl Built {
     /// The same as text, with its warnings. `None` where it holds JSON of the user's, which must be checked as a value;
     /// what we spell ourselves is valid by construction, and the tests hold us to that.
     pub fn plain_text(&self, roots: &[(String, NodeId)], options: &Options) -> Option<(String, Vec<Diagnostic>)> {
-        (!self.graph.has_foreign_parts).then(|| render_text(&self.graph, roots, options))
+        (!self.graph.has_foreign_parts && options.dialect != Dialect::OpenAiStrict)
+            .then(|| render_text(&self.graph, roots, options))
     }
 
     pub fn validator(&self, roots: Vec<(String, NodeId)>, options: &Options) -> Result<Validator, Diagnostic> {
@@ -85,10 +91,11 @@ impl Job {
             options: Options::default(),
             own_overrides: BTreeMap::new(),
             star_takes_functions: false,
+            has_fallbacks: false,
         }
     }
 
-    fn root_files(&self, sources: &Sources) -> Result<Vec<Utf8PathBuf>, Vec<Diagnostic>> {
+    pub(super) fn root_files(&self, sources: &Sources) -> Result<Vec<Utf8PathBuf>, Vec<Diagnostic>> {
         let exclusions = || self.roots.iter().map(|root| root.text.as_str()).filter(|glob| glob.starts_with('!'));
         let (mut files, mut errors) = (IndexSet::new(), Vec::new());
         for root in self.roots.iter().filter(|root| !root.text.starts_with('!')) {
@@ -123,7 +130,11 @@ impl Job {
         if errors.is_empty() { Ok(files.into_iter().collect()) } else { Err(errors) }
     }
 
-    fn tsconfig_path(&self, sources: &Sources, roots: &[Utf8PathBuf]) -> Result<Option<Utf8PathBuf>, Diagnostic> {
+    pub(super) fn tsconfig_path(
+        &self,
+        sources: &Sources,
+        roots: &[Utf8PathBuf],
+    ) -> Result<Option<Utf8PathBuf>, Diagnostic> {
         if let Some(named) = &self.tsconfig {
             let path = join(&self.base, &named.text);
             let missing = || {
@@ -154,14 +165,15 @@ impl Job {
             let (found, faults) = if wanted.text == "*" {
                 let with_functions = self.star_takes_functions && self.options.functions == Functions::Comment;
                 let (mut all, faults) = evaluator.all_roots(self.options.expose == Expose::All, with_functions);
-                let skipped = if self.options.js_doc == JsDoc::None || self.options.expose == Expose::All {
-                    &["hidden"][..]
-                } else {
-                    &["hidden", "internal"]
-                };
+                let skips_internal = self.options.js_doc != JsDoc::None && self.options.expose != Expose::All;
                 all.retain(|root| {
-                    !skipped.iter().any(|tag| has_tag(evaluator, evaluator.symbol_doc(root.symbol), tag))
+                    let is_internal =
+                        skips_internal && has_tag(evaluator, evaluator.symbol_doc(root.symbol), "internal");
+                    !is_internal && !evaluator.is_voided_symbol(root.symbol)
                 });
+                if self.options.unstable {
+                    evaluator.sort_as_met(&mut all);
+                }
                 if all.is_empty() && faults.is_empty() && !self.star_takes_functions {
                     errors.push(
                         Diagnostic::new(Code::UnknownRoot, "the root files export no type without type parameters")
@@ -171,7 +183,7 @@ impl Job {
                 (all, faults)
             } else {
                 evaluator
-                    .find_root(&wanted.text)
+                    .find_root(&wanted.text, &self.base)
                     .map_or_else(|fault| (Vec::new(), vec![fault]), |root| (vec![root], Vec::new()))
             };
             roots.extend(found);
@@ -191,6 +203,15 @@ impl Job {
         workspace: Workspace<'_>,
         work: impl Fn(&mut Evaluator<'_>, &[Root], &RefCell<String>) -> (Option<T>, Vec<Diagnostic>),
     ) -> Result<(T, Vec<Diagnostic>), Vec<Diagnostic>> {
+        let run = |job: &Self| job.evaluate_once(workspace, &work);
+        if self.has_fallbacks { super::fallbacks::run_as_peer(self, workspace.sources, run) } else { run(self) }
+    }
+
+    fn evaluate_once<T>(
+        &self,
+        workspace: Workspace<'_>,
+        work: &impl Fn(&mut Evaluator<'_>, &[Root], &RefCell<String>) -> (Option<T>, Vec<Diagnostic>),
+    ) -> Result<(T, Vec<Diagnostic>), Vec<Diagnostic>> {
         let Workspace { sources, parses, .. } = workspace;
         let files = self.root_files(sources)?;
         let resolver = self
@@ -203,7 +224,7 @@ impl Job {
             || format!("`{}`", in_hand.borrow()),
             || {
                 let arena = Arena::default();
-                let mut evaluator = Evaluator::new(Program::new(&arena, &setup), is_hidden);
+                let mut evaluator = Evaluator::new(Program::new(&arena, &setup), hiding_rule(&self.options));
                 let mut errors = Vec::new();
                 let roots = self.find_roots(&mut evaluator, &mut errors);
                 let (result, more) = work(&mut evaluator, &roots, &in_hand);
@@ -212,7 +233,7 @@ impl Job {
             },
         )
         .map_err(|bug| vec![bug])?;
-        let diagnostics: Vec<_> = diagnostics.into_iter().collect();
+        let diagnostics: Vec<_> = resolver.warnings().cloned().chain(diagnostics).collect();
         match result {
             Some(result) if !diagnostics.iter().any(Diagnostic::is_error) => Ok((result, diagnostics)),
             _ => Err(diagnostics),

@@ -1,6 +1,7 @@
 //! From `schemas.toml` to files: config, cache, writing, checking and watching. This is the only stage that writes.
 
 mod config;
+mod fallbacks;
 mod git;
 mod job;
 mod quoting;

@@ -34,7 +34,7 @@ fn draft_of(dialect: Dialect) -> jsonschema::Draft {
         Dialect::Draft04 | Dialect::OpenApi30 => jsonschema::Draft::Draft4,
         Dialect::Draft07 => jsonschema::Draft::Draft7,
         Dialect::Draft2019 => jsonschema::Draft::Draft201909,
-        Dialect::Draft2020 | Dialect::OpenApi31 => jsonschema::Draft::Draft202012,
+        Dialect::Draft2020 | Dialect::OpenApi31 | Dialect::OpenAiStrict => jsonschema::Draft::Draft202012,
     }
 }
 

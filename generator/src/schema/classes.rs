@@ -8,8 +8,8 @@ use super::graph::{Annotations, Graph, NodeId, Others, Shape};
 use crate::sources::digest_of;
 
 /// A digest of all that a node says by itself. Comments are long and shared, so `known` keeps their digests.
-fn own_digest(shape: &Shape, known: &mut FxHashMap<*const Annotations, u64>) -> u64 {
-    let state = &mut DefaultHasher::new();
+fn own_digest(graph: &Graph, node: NodeId, known: &mut FxHashMap<*const Annotations, u64>) -> u64 {
+    let (shape, state) = (&graph[node].shape, &mut DefaultHasher::new());
     let mut hash_annotations = |annotations: &Annotations, state: &mut DefaultHasher| {
         let keywords =
             || annotations.keywords.iter().map(|keyword| (&keyword.name, &keyword.value)).collect::<Vec<_>>();
@@ -18,7 +18,7 @@ fn own_digest(shape: &Shape, known: &mut FxHashMap<*const Annotations, u64>) -> 
     std::mem::discriminant(shape).hash(state);
     match shape {
         Shape::Types(types) => types.hash(state),
-        Shape::Values(values) => values.hash(state),
+        Shape::Values(values) => (values, graph.labels.get(&node)).hash(state),
         Shape::Text { keyword, value, .. } => (keyword, value).hash(state),
         Shape::Tuple(tuple) => (tuple.min, tuple.items.len(), tuple.rest.is_some(), tuple.is_uniform).hash(state),
         Shape::Tagged { key: text, .. } | Shape::Comment { text, .. } => text.hash(state),
@@ -52,7 +52,7 @@ pub fn classes(graph: &Graph, nodes: &[NodeId]) -> FxHashMap<NodeId, u64> {
         ends.push(children.len());
     }
     let mut known = FxHashMap::default();
-    let mut digests: Vec<u64> = nodes.iter().map(|&node| own_digest(&graph[node].shape, &mut known)).collect();
+    let mut digests: Vec<u64> = nodes.iter().map(|&node| own_digest(graph, node, &mut known)).collect();
     let mut count = 0;
     loop {
         let distinct = digests.iter().collect::<FxHashSet<_>>().len();

@@ -1,8 +1,9 @@
 //! What the peer has settled and the compiler knows nothing of: `@hidden`, and how a type's name is spelt.
 
-use crate::program::{Site, SymbolId};
+use super::{Options, Reading};
+use crate::program::Site;
 use crate::syntax::jsdoc;
-use crate::types::{Doc, Evaluator, Notation, Printed, TypeId};
+use crate::types::{Doc, Evaluator, Notation, Printed, TypeId, Voids};
 
 /// A type's name in the peer's spelling: `Page<(Order|null)>`.
 pub type Spelling = Printed;
@@ -23,6 +24,14 @@ pub fn has_tag(evaluator: &Evaluator<'_>, doc: Option<Doc<'_>>, name: &str) -> b
     own.any(|doc| jsdoc::has_tag(&evaluator.source(doc.site.file).text, doc.site.span, name))
 }
 
-pub fn is_hidden(evaluator: &Evaluator<'_>, symbol: SymbolId) -> bool {
-    has_tag(evaluator, evaluator.symbol_doc(symbol), "hidden")
+/// Which comments leave their declaration out. Packages use `@ignore` to tidy their manuals, so there it does not count.
+pub fn hiding_rule(options: &Options) -> Voids {
+    if !options.reads(Reading::MoreTags) {
+        return |evaluator, doc| has_tag(evaluator, Some(doc), "hidden");
+    }
+    |evaluator, doc| {
+        let names =
+            if evaluator.is_own_file(doc.site.file) { &["hidden", "ignore", "TJS-ignore"][..] } else { &["hidden"] };
+        names.iter().any(|name| has_tag(evaluator, Some(doc), name))
+    }
 }

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
 use super::conventions::Spelling;
 use crate::diagnostics::{Location, SourceText};
-use crate::program::Site;
+use crate::program::{FileId, Site};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct NodeId(pub(super) u32);
@@ -16,6 +17,10 @@ pub struct Graph {
     pub(super) nodes: Vec<Node>,
     /// By file; the first is the prelude.
     pub(super) sources: Vec<Arc<SourceText>>,
+    /// The prelude, and the compiler's `lib` files.
+    pub(super) standard_files: FxHashSet<FileId>,
+    /// For a node of values, what the source says about each.
+    pub(super) labels: FxHashMap<NodeId, Vec<Label>>,
     /// It holds JSON that users wrote and that may not be a valid schema.
     pub has_foreign_parts: bool,
     /// The annotated nodes with a `@default` or `@example` in a file that the user can edit.
@@ -100,6 +105,7 @@ pub struct Named {
     pub is_helper: bool,
 }
 
+#[derive(Clone)]
 pub struct Tuple {
     pub items: Vec<NodeId>,
     pub min: usize,
@@ -108,7 +114,7 @@ pub struct Tuple {
     pub is_uniform: bool,
 }
 
-#[derive(Default)]
+#[derive(Default, Clone)]
 pub struct Object {
     pub fields: Vec<Field>,
     pub patterns: Vec<PatternField>,
@@ -116,10 +122,37 @@ pub struct Object {
     pub others_site: Option<Site>,
     /// What the comment on an index signature's key type says about keys.
     pub keys: Option<Arc<Annotations>>,
-    /// Made from several types. The peer sorts `required` then, and always writes `properties`.
-    pub is_merged: bool,
+    /// A tag says that it is open, and so does the schema.
+    pub says_open: bool,
+    /// For one that is made from several types.
+    pub merge: Option<Merge>,
 }
 
+/// What decides the peer's spelling of an object that is made from several types.
+#[derive(Clone)]
+pub struct Merge {
+    /// Without these, `properties` and `required` come last.
+    pub has_own_fields: bool,
+    pub has_own_required: bool,
+    pub sorts_required: bool,
+    /// The fields' positions as they are to be written; empty where keys are sorted anyway.
+    pub order: Vec<usize>,
+}
+
+impl Object {
+    pub fn fields_in_order(&self) -> impl Iterator<Item = &Field> {
+        let order = self.merge.as_ref().map_or(&[][..], |merge| &merge.order);
+        (0..self.fields.len()).map(move |index| &self.fields[order.get(index).copied().unwrap_or(index)])
+    }
+}
+
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Label {
+    pub name: Option<String>,
+    pub description: Option<String>,
+}
+
+#[derive(Clone)]
 pub struct Field {
     pub name: String,
     pub node: NodeId,
@@ -127,6 +160,7 @@ pub struct Field {
     pub site: Option<Site>,
 }
 
+#[derive(Clone)]
 pub struct PatternField {
     pub pattern: String,
     pub node: NodeId,
@@ -143,6 +177,7 @@ pub enum Others {
 }
 
 /// One alternative of a union with a `@discriminator`.
+#[derive(Clone)]
 pub struct Case {
     pub values: Vec<Value>,
     pub tag: NodeId,
@@ -153,8 +188,12 @@ pub struct Case {
 #[derive(Default, Clone)]
 pub struct Annotations {
     pub keywords: Vec<Keyword>,
-    /// Where each of the `examples` was written, if each has a tag of its own.
+    /// Where each of the `examples` was written.
     pub example_sites: Vec<Site>,
+    /// The text of each, where that is the example if the type is a string.
+    pub example_texts: Vec<Option<String>>,
+    /// The comment was written for another type, of which this one is a part.
+    pub is_carried: bool,
     pub nullable: bool,
     pub discriminator: Option<(String, Site)>,
 }
@@ -166,7 +205,27 @@ pub struct Keyword {
     pub site: Option<Site>,
 }
 
+/// What the name of a keyword for an array's elements starts with, until `narrow` has put it on them.
+pub const ITEMS: &str = "items.";
+
 impl Annotations {
+    pub fn of(name: &str, value: Value, site: Option<Site>) -> Self {
+        Self { keywords: vec![Keyword { name: name.to_owned(), value, site }], ..Self::default() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.keywords.is_empty() && !self.nullable && self.discriminator.is_none()
+    }
+
+    /// A keyword that is there already keeps its position.
+    pub fn set(&mut self, name: &str, value: Value, site: impl Into<Option<Site>>) {
+        let keyword = Keyword { name: name.to_owned(), value, site: site.into() };
+        match self.keywords.iter_mut().find(|earlier| earlier.name == name) {
+            Some(earlier) => *earlier = keyword,
+            None => self.keywords.push(keyword),
+        }
+    }
+
     pub fn get(&self, name: &str) -> Option<&Keyword> {
         self.keywords.iter().find(|keyword| keyword.name == name)
     }
@@ -180,6 +239,7 @@ pub fn constrained_by(keyword: &str) -> Option<Option<JsonType>> {
         "minItems" | "maxItems" | "uniqueItems" | "contains" => Some(JsonType::Array),
         "minProperties" | "maxProperties" | "propertyNames" | "required" => Some(JsonType::Object),
         "type" | "const" | "enum" | "not" | "if" | "then" | "else" | "$ref" | "allOf" | "anyOf" | "oneOf" => None,
+        _ if keyword.starts_with(ITEMS) => Some(JsonType::Array),
         _ => return None,
     })
 }
@@ -220,6 +280,44 @@ impl Graph {
     pub(super) fn add(&mut self, shape: Shape, site: Option<Site>) -> NodeId {
         self.nodes.push(Node { shape, site });
         NodeId(self.nodes.len() as u32 - 1)
+    }
+
+    /// A union of primitives, whose numbers have the keyword as their `type`.
+    pub(super) fn add_primitives(&mut self, mut types: Vec<JsonType>, number_type: Keyword) -> NodeId {
+        types.retain(|&sort| sort != JsonType::Number);
+        let nullable = types == [JsonType::Null];
+        let notes = Annotations { keywords: vec![number_type], nullable, ..Annotations::default() };
+        let plain = self.add(Shape::Types(vec![JsonType::Number]), None);
+        let numbers = self.add(Shape::Annotated(plain, Arc::new(notes)), None);
+        if nullable || types.is_empty() {
+            return numbers;
+        }
+        let others = self.add(Shape::Types(types), None);
+        self.add(Shape::AnyOf(vec![numbers, others]), None)
+    }
+
+    /// The nodes that a value is held against as a whole: what a name or a comment is on, or the members of a union.
+    pub(super) fn alternatives_of(&self, id: NodeId) -> Vec<NodeId> {
+        match &self[id].shape {
+            Shape::Annotated(inner, _) => vec![*inner],
+            Shape::Named(named) => vec![named.body],
+            Shape::AnyOf(members) | Shape::AllOf(members) => members.clone(),
+            Shape::Tagged { cases, .. } => cases.iter().map(|case| case.node).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Where [`Self::alternatives_of`] ends.
+    pub(super) fn leaves(&self, id: NodeId) -> Vec<NodeId> {
+        let (mut leaves, mut seen, mut stack) = (Vec::new(), FxHashSet::default(), vec![id]);
+        while let Some(node) = stack.pop() {
+            if seen.insert(node) {
+                let inner = self.alternatives_of(node);
+                leaves.extend(inner.is_empty().then_some(node));
+                stack.extend(inner);
+            }
+        }
+        leaves
     }
 
     /// `None` in the prelude, which users cannot open.

@@ -1,9 +1,10 @@
 //! Types to schemas, in three steps.
 //!
-//! `build` turns types into a [`Graph`] that knows no dialect and remembers the source of each node. `layout` chooses
+//! `build` turns types into a [`Graph`] that knows no dialect and remembers the source of each node; `tags`
+//! reads comments for it, and `narrow` puts their keywords where they hold. `layout` chooses
 //! the nodes that become definitions, and names them. `render` spells the result in a dialect.
 
-mod annotations;
+mod annotate;
 mod build;
 mod classes;
 mod conventions;
@@ -11,18 +12,24 @@ mod dialects;
 pub mod foreign;
 pub mod graph;
 mod hook;
+mod ids;
 mod layout;
 mod names;
+mod narrow;
 mod openapi;
 mod options;
 mod pattern;
 mod render;
+mod sorts;
+mod strict;
+mod tags;
 mod text;
 
 pub use build::Builder;
-pub use conventions::{has_tag, is_hidden};
+pub use conventions::{has_tag, hiding_rule};
 pub use graph::{Graph, NodeId};
 pub use hook::{Hook, Parameter, TypeInfo, TypeKind};
-pub use options::{Dialect, DiscriminatorType, Expose, Functions, JsDoc, Layout, Options};
+pub use names::path_name;
+pub use options::{Dialect, DiscriminatorType, Expose, Functions, JsDoc, Layout, NumberType, Options, Reading};
 pub use render::{Document, Purpose, render, render_text};
 pub use text::to_text;

@@ -7,8 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::conventions::Spelling;
 use super::graph::{Graph, NodeId, Shape};
 use super::layout::{Plan, is_worth_sharing};
-use super::{Layout, Options};
-use crate::program::FileId;
+use super::{Dialect, Layout, Options};
+use crate::program::{FileId, is_expression};
 use crate::types::Case;
 
 /// A name that is made of words stops growing at this length.
@@ -31,6 +31,11 @@ fn identifier(text: &str) -> String {
         }
     }
     if name.starts_with(|c: char| !c.is_ascii_digit()) { name } else { format!("Type{name}") }
+}
+
+/// What `{type}` stands for in a path: a root's name, or for a type expression an identifier.
+pub fn path_name(root: &str) -> String {
+    if is_expression(root) { identifier(root) } else { root.to_owned() }
 }
 
 #[derive(Default)]
@@ -77,7 +82,7 @@ impl Names {
                 names.titles.insert(node, titles.unique(identifier(&wish), ""));
             }
             if is_defined {
-                let key = if options.dialect.is_openapi() {
+                let key = if options.dialect.is_openapi() || options.dialect == Dialect::OpenAiStrict {
                     keys.unique(identifier(&wish), "")
                 } else {
                     keys.unique(wish, "-")

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 macro_rules! choices {
     ($($(#[$doc:meta])* $name:ident { $($(#[$attribute:meta])* $variant:ident = $text:literal,)* })*) => {$(
         $(#[$doc])*
-        #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize, schemars::JsonSchema)]
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize, schemars::JsonSchema)]
         #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
         #[non_exhaustive]
         pub enum $name {
@@ -24,6 +24,7 @@ macro_rules! choices {
 
 choices! {
     /// Which types get a definition of their own.
+    #[derive(Default)]
     Expose {
         /// Every named type.
         All = "all",
@@ -35,6 +36,7 @@ choices! {
     }
 
     /// How much of JSDoc is read.
+    #[derive(Default)]
     JsDoc {
         /// Nothing but `@hidden`.
         None = "none",
@@ -46,6 +48,7 @@ choices! {
     }
 
     /// What becomes of functions, and of other types with no JSON form.
+    #[derive(Default)]
     Functions {
         /// They are errors.
         Fail = "fail",
@@ -57,6 +60,7 @@ choices! {
     }
 
     /// How a union with a `@discriminator` is spelt.
+    #[derive(Default)]
     DiscriminatorType {
         /// As the dialect has it.
         #[default]
@@ -66,6 +70,7 @@ choices! {
     }
 
     /// How a schema is divided into definitions.
+    #[derive(Default)]
     Layout {
         /// A definition for each exposed declaration, as ts-json-schema-generator has it.
         #[default]
@@ -75,6 +80,7 @@ choices! {
     }
 
     /// The schema language.
+    #[derive(Default)]
     Dialect {
         /// JSON Schema draft 4.
         Draft04 = "draft-04",
@@ -89,6 +95,38 @@ choices! {
         OpenApi30 = "openapi-3.0",
         /// The components of an OpenAPI 3.1 document.
         OpenApi31 = "openapi-3.1",
+        /// What OpenAI takes for structured outputs and tool calls in strict mode.
+        OpenAiStrict = "openai-strict",
+    }
+
+    /// What `number` becomes.
+    #[derive(Default)]
+    NumberType {
+        /// Any number.
+        #[default]
+        Number = "number",
+        /// A whole number, unless a tag says `number`.
+        Integer = "integer",
+    }
+
+    /// A reading of the source that ts-json-schema-generator lacks.
+    Reading {
+        /// The tags of TSDoc and typescript-json-schema, and values as people write them.
+        MoreTags = "more-tags",
+        /// Descriptions as editors show them, `enumDescriptions` and `deprecationMessage`.
+        EditorDocs = "editor-docs",
+        /// The names of an enum's members, as `x-enum-varnames`.
+        EnumNames = "enum-names",
+        /// The `readonly` modifier, as `readOnly`.
+        ReadOnly = "read-only",
+        /// The initial values of a class's fields, as `default`, and its getters.
+        ClassMembers = "class-members",
+        /// A type with `toJSON` is what that returns.
+        ToJson = "to-json",
+        /// A `Map` is an object, and a `Set` an array of unique items.
+        Collections = "collections",
+        /// The decorators of class-validator and the tags of typia, as constraints.
+        Validators = "validators",
     }
 }
 
@@ -102,6 +140,10 @@ pub struct Options {
     pub expose: Expose,
     /// How much of JSDoc is read.
     pub js_doc: JsDoc,
+    /// Further readings of the source.
+    pub with: Vec<Reading>,
+    /// What `number` becomes.
+    pub default_number_type: NumberType,
     /// Adds `markdownDescription`, with the comment's line breaks.
     pub markdown_description: bool,
     /// Adds `fullDescription`, with the whole comment.
@@ -136,6 +178,8 @@ impl Default for Options {
             id: None,
             expose: Expose::default(),
             js_doc: JsDoc::default(),
+            with: Vec::new(),
+            default_number_type: NumberType::default(),
             markdown_description: false,
             full_description: false,
             functions: Functions::default(),
@@ -150,6 +194,17 @@ impl Default for Options {
             unstable: false,
             overrides: BTreeMap::new(),
         }
+    }
+}
+
+impl Options {
+    pub(crate) fn reads(&self, reading: Reading) -> bool {
+        self.with.contains(&reading)
+    }
+
+    /// A language model writes properties in the order of the schema, so that order is the author's to choose.
+    pub(crate) fn keeps_order(&self) -> bool {
+        self.unstable || self.dialect == Dialect::OpenAiStrict
     }
 }
 
@@ -173,7 +228,7 @@ impl Dialect {
             Self::Draft07 => Some("http://json-schema.org/draft-07/schema#"),
             Self::Draft2019 => Some("https://json-schema.org/draft/2019-09/schema"),
             Self::Draft2020 => Some("https://json-schema.org/draft/2020-12/schema"),
-            Self::OpenApi30 | Self::OpenApi31 => None,
+            Self::OpenApi30 | Self::OpenApi31 | Self::OpenAiStrict => None,
         }
     }
 
@@ -181,7 +236,7 @@ impl Dialect {
     pub(crate) fn definitions_path(self) -> &'static [&'static str] {
         match self {
             Self::Draft04 | Self::Draft07 => &["definitions"],
-            Self::Draft2019 | Self::Draft2020 => &["$defs"],
+            Self::Draft2019 | Self::Draft2020 | Self::OpenAiStrict => &["$defs"],
             Self::OpenApi30 | Self::OpenApi31 => &["components", "schemas"],
         }
     }

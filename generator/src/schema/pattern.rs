@@ -10,7 +10,7 @@ const ANY_TEXT: &str = r"[\s\S]*";
 /// The keys of a `number` index signature: numbers as JavaScript prints them.
 pub const NUMERIC_KEY: &str = r"^-?(?:0|[1-9]\d*)(?:\.\d*[1-9])?(?:e[+-]\d+)?$";
 
-fn escape(text: &str) -> String {
+pub fn escape(text: &str) -> String {
     let escaped = |c: char| match c {
         '\n' => r"\n".to_owned(),
         '\r' => r"\r".to_owned(),

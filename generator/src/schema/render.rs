@@ -5,10 +5,11 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use rustc_hash::FxHashSet;
 use serde_json::{Map, Value, json};
 
-use super::graph::{Annotations, Case, Graph, JsonType, NodeId, Object, Others, Shape, constrained_by};
+use super::graph::{Annotations, Case, Graph, Keyword, Label, NodeId, Object, Others, Shape};
+use super::ids::Ids;
 use super::layout::{Plan, Reason};
 use super::names::Names;
-use super::{Dialect, Options, text};
+use super::{Dialect, Options, strict, text};
 use crate::diagnostics::Diagnostic;
 
 /// What JavaScript's `encodeURIComponent` encodes.
@@ -48,8 +49,9 @@ pub(super) struct Renderer<'g> {
     options: &'g Options,
     plan: &'g Plan<'g>,
     names: Names,
-    /// The definitions that have been referred to.
-    referred: IndexSet<NodeId, rustc_hash::FxBuildHasher>,
+    ids: Ids,
+    /// The definitions that are referred to and still to be written, the next one last.
+    referred: Vec<NodeId>,
     is_in_cycle: bool,
 }
 
@@ -58,11 +60,14 @@ pub(super) fn schema<const N: usize>(entries: [(&str, Value); N]) -> Schema {
 }
 
 pub fn render(graph: &Graph, roots: &[(String, NodeId)], options: &Options, purpose: Purpose) -> Document {
+    if options.dialect == Dialect::OpenAiStrict {
+        return strict::render(graph, roots, options, purpose);
+    }
     render_each(graph, roots, options, purpose, |definition| definition)
 }
 
 /// The text of the output, and the warnings. Each definition is printed as soon as it is made, which is quicker and
-/// takes less memory than holding them all.
+/// takes less memory than holding them all. It is not for `openai-strict`, whose documents are small.
 pub fn render_text(graph: &Graph, roots: &[(String, NodeId)], options: &Options) -> (String, Vec<Diagnostic>) {
     let document = render_each(graph, roots, options, Purpose::Output, |definition| {
         text::definition_text(&definition, options).into()
@@ -90,12 +95,14 @@ fn render_each(
         options,
         plan: &plan,
         names,
-        referred: IndexSet::default(),
+        ids: Ids::new(graph, &nodes, options.id.as_deref(), !options.top_ref),
+        referred: Vec::new(),
         is_in_cycle: false,
     };
     let mut document = Schema::new();
+    let id_keyword = if dialect == Dialect::Draft04 { "id" } else { "$id" };
     if let Some(id) = options.id.as_ref().filter(|_| !dialect.is_openapi() && purpose == Purpose::Output) {
-        document.insert(if dialect == Dialect::Draft04 { "id" } else { "$id" }.to_owned(), id.as_str().into());
+        document.insert(id_keyword.to_owned(), id.as_str().into());
     }
     document.extend(dialect.meta_schema().map(|uri| ("$schema".to_owned(), uri.into())));
     match nodes[..] {
@@ -106,9 +113,18 @@ fn render_each(
         }
         _ => renderer.referred.extend(&nodes),
     }
-    let mut definitions = Schema::new();
-    while let Some(&node) = renderer.referred.get_index(definitions.len()) {
-        definitions.insert(renderer.names.keys[&node].clone(), finish(renderer.definition(node).into()));
+    // Depth first, as the peer orders them.
+    let (mut definitions, mut written) = (Schema::new(), FxHashSet::default());
+    renderer.referred.reverse();
+    while let Some(node) = renderer.referred.pop() {
+        if written.insert(node) {
+            let waiting = renderer.referred.len();
+            definitions.insert(renderer.names.keys[&node].clone(), finish(renderer.definition(node).into()));
+            renderer.referred[waiting..].reverse();
+        }
+    }
+    if let Some(id) = renderer.ids.hoisted.take() {
+        document.shift_insert(0, id_keyword.to_owned(), id);
     }
     document
         .extend(dialect.definitions_path().iter().rev().fold(definitions, |inner, key| schema([(key, inner.into())])));
@@ -122,7 +138,7 @@ impl Renderer<'_> {
     }
 
     pub(super) fn pointer(&mut self, node: NodeId) -> String {
-        self.referred.insert(node);
+        self.referred.push(node);
         let step = self.names.keys[&node].replace('~', "~0").replace('/', "~1");
         let step = match self.options.ref_encode || self.purpose == Purpose::Validation {
             true => utf8_percent_encode(&step, ENCODED).to_string(),
@@ -168,7 +184,10 @@ impl Renderer<'_> {
             Shape::Any => Schema::new(),
             Shape::Never => schema([("not", json!({}))]),
             Shape::Types(types) => self.types(types),
-            Shape::Values(values) => self.values(values),
+            Shape::Values(values) => {
+                let written = self.values(values);
+                self.labelled(written, graph.labels.get(&node).map_or(&[], Vec::as_slice))
+            }
             Shape::Text { keyword, value, .. } => schema([("type", "string".into()), (keyword, value.as_str().into())]),
             Shape::Array(items) => schema([("type", "array".into()), ("items", self.value(*items))]),
             Shape::Tuple(tuple) => self.tuple(tuple),
@@ -234,29 +253,60 @@ impl Renderer<'_> {
         let mut written = schema([("type", "object".into())]);
         let outer_site = self.site;
         let mut properties = Schema::with_capacity(object.fields.len());
-        for field in &object.fields {
+        for field in object.fields_in_order() {
             self.site = field.site.filter(|site| site.file.0 != 0).or(outer_site);
             properties.insert(field.name.clone(), self.value(field.node));
         }
         self.site = outer_site;
         let mut required: Vec<&str> =
             object.fields.iter().filter(|field| field.required).map(|field| field.name.as_str()).collect();
-        if object.is_merged {
+        if object.merge.as_ref().is_some_and(|merge| merge.sorts_required) {
             required.sort_by(|a, b| text::js_order(a, b));
         }
-        if object.is_merged || !properties.is_empty() {
-            written.insert("properties".to_owned(), properties.into());
+        // What a merged object has only from its bases comes after `additionalProperties`.
+        let (mut late, merge) = (Schema::new(), object.merge.as_ref());
+        if merge.is_some() || !properties.is_empty() {
+            let part = if merge.is_none_or(|merge| merge.has_own_fields) { &mut written } else { &mut late };
+            part.insert("properties".to_owned(), properties.into());
         }
         if !required.is_empty() {
-            written.insert("required".to_owned(), required.into());
+            let part = if merge.is_none_or(|merge| merge.has_own_required) { &mut written } else { &mut late };
+            part.insert("required".to_owned(), required.into());
         }
         match object.others {
-            Others::Anything => {}
+            Others::Anything => {
+                written.extend(object.says_open.then(|| ("additionalProperties".to_owned(), true.into())))
+            }
             Others::Refused => _ = written.insert("additionalProperties".to_owned(), false.into()),
             Others::Typed(others) => _ = written.insert("additionalProperties".to_owned(), self.value(others)),
         }
+        written.extend(late);
         self.add_key_rules(object, &mut written);
         written
+    }
+
+    /// Adds the lists that run beside an `enum`. OpenAPI 3.0 may have split that by type, and then has no place for them.
+    fn labelled(&mut self, mut written: Schema, labels: &[Label]) -> Schema {
+        let values = written.get("enum").and_then(Value::as_array).filter(|values| values.len() == labels.len());
+        let Some(values) = values else { return written };
+        // Code generators pass over `null`.
+        let named = &labels[..labels.len() - usize::from(values.last() == Some(&Value::Null))];
+        let names = named.iter().map(|label| label.name.clone()).collect::<Option<Value>>();
+        written.extend(names.map(|names| ("x-enum-varnames".to_owned(), names)));
+        if labels.iter().any(|label| label.description.is_some()) {
+            let keyword = if self.dialect.is_openapi() { "x-enum-descriptions" } else { "enumDescriptions" };
+            let texts = labels.iter().map(|label| label.description.as_deref().unwrap_or_default());
+            written.insert(keyword.to_owned(), texts.collect());
+        }
+        written
+    }
+
+    /// The keyword that a `@id` becomes beside `written`.
+    pub(super) fn own_id(&mut self, tag: &Keyword, notes: &Annotations, written: &Schema) -> Option<Keyword> {
+        if self.dialect.is_openapi() || self.purpose == Purpose::Validation {
+            return None;
+        }
+        self.ids.place(self.graph, tag, notes, written).map_err(|warning| self.warnings.insert(warning)).ok()?
     }
 
     fn tagged(&mut self, key: &str, cases: &[Case]) -> Schema {
@@ -279,97 +329,9 @@ impl Renderer<'_> {
             ("allOf", rules.collect()),
         ])
     }
-
-    pub(super) fn annotate(&mut self, mut written: Schema, annotations: &Annotations) -> Schema {
-        if !annotations.keywords.is_empty() {
-            written = self.with_room_beside_ref(
-                written,
-                annotations.keywords.iter().any(|keyword| constrained_by(&keyword.name).is_some()),
-            );
-        }
-        let mut added = Vec::with_capacity(annotations.keywords.len());
-        for keyword in &annotations.keywords {
-            self.spell_keyword(keyword, annotations, &mut added);
-        }
-        // Draft 4 spells a bound with two keywords, which must stay together.
-        let is_bound = |name: &String| name.ends_with("inimum") || name.ends_with("aximum");
-        let splits_bound = self.dialect.is_draft4_based()
-            && added.iter().any(|(name, _)| is_bound(name))
-            && written.keys().any(is_bound);
-        added.retain(|(name, value)| {
-            splits_bound || written.get(name).is_none_or(|inner| !is_tighter(name, inner, value))
-        });
-        let clashes =
-            |(name, value): &(String, Value)| written.get(name).is_some_and(|inner| !replaces(name, value, inner));
-        if splits_bound || added.iter().any(clashes) {
-            let (rules, notes): (Schema, Schema) = written.into_iter().partition(|(name, _)| !is_note(name));
-            written = notes;
-            written.extend(rules.get("type").map(|name| ("type".to_owned(), name.clone())));
-            written.extend(rules.get("nullable").map(|flag| ("nullable".to_owned(), flag.clone())));
-            written.insert("allOf".to_owned(), json!([rules]));
-        }
-        written.extend(added);
-        if annotations.nullable { self.or_null(written) } else { written }
-    }
-
-    fn or_null(&mut self, mut written: Schema) -> Schema {
-        let has_only = |written: &Schema, kept: &str| {
-            ["$ref", "allOf", "anyOf", "oneOf", "not", "if"]
-                .iter()
-                .all(|name| *name == kept || !written.contains_key(*name))
-        };
-        let null = self.types(&[JsonType::Null]);
-        if has_only(&written, "anyOf")
-            && !written.contains_key("type")
-            && let Some(Value::Array(members)) = written.get_mut("anyOf")
-        {
-            members.push(null.into());
-            drop_repeats(members);
-            return written;
-        }
-        if has_only(&written, "") && written.get("type").is_some_and(|name| name != "object") {
-            self.add_null_type(&mut written);
-            return written;
-        }
-        let (mut outer, inner): (Schema, Schema) =
-            written.into_iter().partition(|(name, _)| matches!(name.as_str(), "description" | "title" | "default"));
-        outer.extend(self.any_of(vec![inner, null]));
-        outer
-    }
 }
 
-fn is_note(keyword: &str) -> bool {
-    matches!(
-        keyword,
-        "description"
-            | "markdownDescription"
-            | "fullDescription"
-            | "title"
-            | "default"
-            | "examples"
-            | "example"
-            | "deprecated"
-    )
-}
-
-/// Whether a comment's keyword may take the place of the same one further in, and nothing is lost.
-fn replaces(keyword: &str, outer: &Value, inner: &Value) -> bool {
-    outer == inner
-        || matches!(keyword, "type" | "format")
-        || constrained_by(keyword).is_none()
-        || is_tighter(keyword, outer, inner)
-}
-
-/// Whether the keyword is a bound, and `a` lets less through than `b`.
-fn is_tighter(keyword: &str, a: &Value, b: &Value) -> bool {
-    a.as_f64().zip(b.as_f64()).is_some_and(|(a, b)| match keyword {
-        "minimum" | "exclusiveMinimum" | "minLength" | "minItems" | "minProperties" => a > b,
-        "maximum" | "exclusiveMaximum" | "maxLength" | "maxItems" | "maxProperties" => a < b,
-        _ => false,
-    })
-}
-
-fn drop_repeats(members: &mut Vec<Value>) {
+pub(super) fn drop_repeats(members: &mut Vec<Value>) {
     /// Comparing pairs mostly stops at the first key, so it beats hashing up to about here.
     const FEW: usize = 32;
     if members.len() > FEW {

@@ -17,6 +17,11 @@ pub fn js_order(a: &str, b: &str) -> Ordering {
     }
 }
 
+/// JavaScript keeps such keys of an object before all others, in rising order.
+fn array_index(key: &str) -> Option<u32> {
+    key.parse().ok().filter(|index: &u32| index.to_string() == key)
+}
+
 /// It has no line break at its end, as the peer's files have none.
 pub fn to_text(schema: &Value, options: &Options) -> String {
     print(schema, 0, options, None)
@@ -95,7 +100,9 @@ impl Writer<'_> {
             Value::Object(entries) => {
                 let is_printed = self.printed.is_some_and(|printed| std::ptr::eq(printed, value));
                 let mut entries: Vec<_> = entries.iter().collect();
-                if !self.options.unstable {
+                if self.options.keeps_order() {
+                    entries.sort_by_key(|(key, _)| array_index(key).unwrap_or(u32::MAX));
+                } else {
                     entries.sort_unstable_by(|(a, _), (b, _)| js_order(a, b));
                 }
                 self.list(['{', '}'], &entries, depth, |this, (key, item)| {

@@ -32,6 +32,7 @@ pub struct FileSet {
 enum Step {
     Name(String),
     Wildcard { text: String, matcher: Option<GlobMatcher> },
+    Grouped { text: String, regex: regress::Regex },
     AnyFolders,
 }
 
@@ -39,6 +40,9 @@ impl Step {
     fn new(text: &str) -> Self {
         match text {
             "**" => Self::AnyFolders,
+            _ if let Some(regex) = super::extended_glob::compile(text) => {
+                Self::Grouped { text: text.to_owned(), regex }
+            }
             _ if !text.contains(['*', '?', '[', '{']) => Self::Name(text.to_owned()),
             _ => {
                 // `*` and `*.ts` are most globs, and need no regular expression.
@@ -52,7 +56,10 @@ impl Step {
     fn of_tsconfig(text: &str) -> Self {
         match text.contains(['*', '?']) {
             true => Self::new(
-                &text.chars().map(|c| if "[]{}".contains(c) { format!("[{c}]") } else { c.into() }).collect::<String>(),
+                &text
+                    .chars()
+                    .map(|c| if "[]{}(".contains(c) { format!("[{c}]") } else { c.into() })
+                    .collect::<String>(),
             ),
             false => Self::Name(text.to_owned()),
         }
@@ -71,8 +78,13 @@ impl Step {
         match self {
             Self::Name(text) => text == name,
             // `[id]` is a common name for a folder, so a step also matches its own text.
-            Self::Wildcard { text, .. } if text == name => true,
-            Self::Wildcard { text, .. } if name.starts_with('.') && !text.starts_with('.') => false,
+            Self::Wildcard { text, .. } | Self::Grouped { text, .. } if text == name => true,
+            Self::Wildcard { text, .. } | Self::Grouped { text, .. }
+                if name.starts_with('.') && !text.starts_with('.') =>
+            {
+                false
+            }
+            Self::Grouped { regex, .. } => regex.find(name).is_some(),
             Self::Wildcard { matcher: Some(matcher), .. } => matcher.is_match(name),
             Self::Wildcard { text, .. } => text.strip_prefix('*').is_some_and(|suffix| name.ends_with(suffix)),
             Self::AnyFolders => !name.starts_with('.'),
@@ -195,7 +207,7 @@ impl Walk<'_> {
             }
             _ if kind == Some(EntryKind::File) => {}
             [Step::Name(name), rest @ ..] => self.visit(&join(path, name), None, rest),
-            [Step::Wildcard { .. }, ..] => {
+            [Step::Wildcard { .. } | Step::Grouped { .. }, ..] => {
                 let entries = self.entries(path);
                 self.visit_entries(path, &entries, steps);
             }
@@ -207,7 +219,7 @@ impl Walk<'_> {
                 self.open.push(real);
                 let entries = self.entries(path);
                 match rest {
-                    [Step::Wildcard { .. }, ..] => self.visit_entries(path, &entries, rest),
+                    [Step::Wildcard { .. } | Step::Grouped { .. }, ..] => self.visit_entries(path, &entries, rest),
                     _ => self.visit(path, kind, rest),
                 }
                 for (name, kind) in &entries {

@@ -2,6 +2,7 @@
 
 mod compiler;
 mod decode;
+mod extended_glob;
 mod file_set;
 mod file_system;
 pub mod json;

@@ -16,27 +16,67 @@ pub struct Tag<'a> {
     pub span: Span,
 }
 
-/// The lines of a comment, or of a part of one, without their margins; each with its offset in `source`.
-fn lines(source: &str, span: Span) -> impl Iterator<Item = (usize, &str)> {
+/// How the `@acme` of `@acme/press` is read.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ScopedNames {
+    AreTags,
+    AreText,
+}
+
+/// A line of a comment, without its star.
+struct Line<'a> {
+    text: &'a str,
+    /// Where `text` starts in the source.
+    offset: usize,
+    /// What the line holds before `text`.
+    lead: &'a str,
+}
+
+/// The lines of a comment, or of a part of one.
+fn lines(source: &str, span: Span) -> impl Iterator<Item = Line<'_>> {
     let text = &source[span.range()];
     let opened = text.strip_prefix("/**").unwrap_or(text);
     let (body, mut next) = (opened.strip_suffix("*/").unwrap_or(opened), span.end as usize - opened.len());
     body.split('\n').enumerate().map(move |(index, line)| {
-        let trimmed = line.trim_start();
-        let text = if index == 0 { line } else { trimmed.strip_prefix('*').unwrap_or(trimmed) };
+        let text = if index == 0 { line.trim_start() } else { line.trim_start().strip_prefix('*').unwrap_or(line) };
         next += line.len() + 1;
-        (next - 1 - text.len(), text)
+        Line { text, offset: next - 1 - text.len(), lead: &line[..line.len() - text.len()] }
     })
 }
 
-fn indent_of(line: &str) -> usize {
-    line.bytes().take_while(|byte| matches!(byte, b' ' | b'\t')).count()
+/// The column at which the compiler takes a comment's first line to start.
+fn first_column(source: &str, span: Span) -> usize {
+    let (before, text) = (&source[..span.start as usize], &source[span.range()]);
+    // A comment of one line has no use for it, and its line may be a whole minified file.
+    if !text.contains('\n') {
+        return 0;
+    }
+    let opening = if text.starts_with("/**") { "/** ".len() } else { text.len() - text.trim_start().len() };
+    before.chars().rev().take_while(|&c| c != '\n').count() + opening
 }
 
 /// The whole comment, tags included, without its stars.
 pub fn full_text(source: &str, span: Span) -> String {
-    let lines: Vec<&str> = lines(source, span).map(|(_, line)| line.strip_prefix(' ').unwrap_or(line)).collect();
-    lines.join("\n").trim().to_owned()
+    let unpadded = |line: Line<'_>| match line.text.strip_prefix(' ') {
+        Some(text) if line.lead.ends_with('*') => text.to_owned(),
+        _ => line.text.to_owned(),
+    };
+    lines(source, span).map(unpadded).collect::<Vec<_>>().join("\n").trim().to_owned()
+}
+
+/// The comment before a union's member, on either side of its `|`. One that ends the line of the member before is not it.
+pub fn before_union_member(source: &str, member: Span) -> Option<Span> {
+    let before = source[..member.start as usize].trim_end();
+    let before = before.strip_suffix('|').unwrap_or(before).trim_end();
+    let start = before.strip_suffix("*/")?.rfind("/*").filter(|&start| before[start..].starts_with("/**"))?;
+    Some(Span::new(start, before.len())).filter(|&comment| !is_trailing(source, comment, member.start))
+}
+
+/// Whether a comment ends a line of code. It then describes nothing, least of all the token at `next` on a later line.
+pub fn is_trailing(source: &str, comment: Span, next: u32) -> bool {
+    let last = source[..comment.start as usize].chars().rev().find(|&c| c == '\n' || !c.is_whitespace());
+    last.is_some_and(|last| !matches!(last, '\n' | '(' | '/' | '=' | '|'))
+        && source[comment.end as usize..next as usize].contains('\n')
 }
 
 /// Whether the comment has the tag, at little cost where it has not.
@@ -59,21 +99,33 @@ pub fn param_tag(source: &str, comment: Span, name: &str) -> Option<Span> {
     })
 }
 
+/// As the compiler reads it.
 pub fn parse(source: &str, span: Span) -> JsDoc<'_> {
+    parse_with(source, span, ScopedNames::AreTags)
+}
+
+pub fn parse_with(source: &str, span: Span, scoped_names: ScopedNames) -> JsDoc<'_> {
     let mut doc = JsDoc { description: String::with_capacity(span.range().len()), tags: Vec::new() };
-    // Indentation up to that of the first text is margin; more belongs to the text.
-    let mut margin = None;
-    for (offset, line) in lines(source, span) {
-        let indent = indent_of(line);
-        if indent < line.len() && (margin.is_none() || line[indent..].starts_with('@')) {
-            margin = Some(indent);
+    // Indentation up to the column at which a text starts is margin; more belongs to the text.
+    let (mut margin, mut tag_column) = (None, None);
+    for (index, Line { text: line, offset, lead }) in lines(source, span).enumerate() {
+        let start = if index == 0 { first_column(source, span) } else { lead.chars().count() };
+        let column = |at: usize| start + line[..at].chars().count();
+        let indent = line.len() - line.trim_start().len();
+        if margin.is_none() && indent < line.len() {
+            margin = Some(column(indent));
         }
-        let mut from = indent.min(margin.unwrap_or(indent));
-        while let Some(at) = next_tag(line, from) {
+        let past_margin = margin.and_then(|margin| line[..indent].char_indices().nth(margin.saturating_sub(start)));
+        let mut from = past_margin.map_or(indent, |(at, _)| at);
+        let mut next = next_tag(line, from, scoped_names);
+        while let Some(at) = next {
             doc.append(&line[from..at]);
-            let name_length = line[at + 1..].find(|c: char| !c.is_alphanumeric() && !"_-$".contains(c));
-            from = name_length.map_or(line.len(), |length| at + 1 + length);
-            let end = line[..next_tag(line, from).unwrap_or(line.len())].trim_end().len();
+            from = at + 1 + name_length(&line[at + 1..]);
+            next = next_tag(line, from, scoped_names);
+            let end = line[..next.unwrap_or(line.len())].trim_end().len();
+            let text_start = line.len() - line[from..].trim_start().len();
+            let hanging = if text_start < line.len() { text_start - at } else { 0 };
+            margin = Some(*tag_column.get_or_insert_with(|| column(at)) + hanging);
             doc.tags.push(Tag {
                 name: &line[at + 1..from],
                 text: String::new(),
@@ -96,17 +148,21 @@ impl JsDoc<'_> {
     }
 }
 
+fn name_length(text: &str) -> usize {
+    text.find(|c: char| !c.is_alphanumeric() && !"_-$".contains(c)).unwrap_or(text.len())
+}
+
 /// An `@` starts a tag at the start of a word, outside backticks.
-fn next_tag(line: &str, from: usize) -> Option<usize> {
+fn next_tag(line: &str, from: usize, scoped_names: ScopedNames) -> Option<usize> {
     let bytes = line.as_bytes();
     let mut in_code = false;
     memchr::memchr2_iter(b'@', b'`', &bytes[from..]).map(|at| at + from).find(|&at| {
         in_code ^= bytes[at] == b'`';
-        let starts_word =
-            line[..at].trim_end_matches('@').bytes().next_back().is_none_or(|before| matches!(before, b' ' | b'\t'));
+        let (before, after) = (line[..at].trim_end_matches('@'), &line[at + 1..]);
         bytes[at] == b'@'
             && !in_code
-            && starts_word
-            && line[at + 1..].starts_with(|c: char| c.is_alphabetic() || c == '$')
+            && before.chars().next_back().is_none_or(char::is_whitespace)
+            && after.starts_with(|c: char| c.is_alphabetic() || c == '$')
+            && (scoped_names == ScopedNames::AreTags || !after[name_length(after)..].starts_with('/'))
     })
 }

@@ -50,6 +50,8 @@ pub struct Module {
     pub import_styles: FxHashMap<u32, ImportStyle>,
     /// For JavaScript, the TypeScript that it was rewritten as. All spans are of that text.
     pub translation: Option<Arc<SourceText>>,
+    /// By the start of a class member's span.
+    pub fields: FxHashMap<u32, FieldDetails>,
     /// A file without imports and exports is a script: its declarations are global.
     pub is_module: bool,
     /// Nothing of the file could be read; `errors` says why.
@@ -169,6 +171,21 @@ pub struct Member {
     pub readonly: bool,
     pub is_public: bool,
     pub kind: MemberKind,
+}
+
+/// What a class says about a field or an accessor beside its type.
+#[derive(Debug, Default)]
+pub struct FieldDetails {
+    pub initial: Option<Expr>,
+    pub decorators: Box<[Decorator]>,
+    pub is_write_only: bool,
+}
+
+#[derive(Debug)]
+pub struct Decorator {
+    pub span: Span,
+    pub callee: Expr,
+    pub arguments: Box<[Expr]>,
 }
 
 #[derive(Debug)]

@@ -23,9 +23,10 @@ use crate::program::{Fault, Node, Program, Site, SymbolId};
 use crate::syntax::{Reference, Unsupported};
 pub use model::*;
 pub use printing::{Notation, Printed, expand, quoted};
+pub use values::constants::{Constant, Decorator};
 
-/// Tells the declared types that are to have no values: unions leave them out, and conditions see `never`.
-pub type Voids = fn(&Evaluator<'_>, SymbolId) -> bool;
+/// Tells by their comments the declarations that are to have no values: unions leave them out, and conditions see `never`.
+pub type Voids = fn(&Evaluator<'_>, Doc<'_>) -> bool;
 
 pub struct Evaluator<'a> {
     program: Program<'a>,

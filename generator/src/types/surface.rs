@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use super::*;
 use crate::diagnostics::{Location, SourceText};
-use crate::program::{FileId, Root, SymbolId};
+use crate::program::{FileId, Root, SymbolId, is_expression};
 
 impl<'a> Evaluator<'a> {
-    pub fn find_root(&mut self, name: &str) -> Result<Root, Fault> {
-        self.program.find_root(name)
+    /// A root by its name, or as a type expression, whose `import("./x")` starts at `folder`.
+    pub fn find_root(&mut self, text: &str, folder: &camino::Utf8Path) -> Result<Root, Fault> {
+        if is_expression(text) { self.program.expression_root(text, folder) } else { self.program.find_root(text) }
     }
 
     /// Every type without type parameters that the root files export, and the faults met on the way.
@@ -16,11 +17,21 @@ impl<'a> Evaluator<'a> {
         self.program.all_roots(with_private, with_functions)
     }
 
+    pub fn sort_as_met(&mut self, roots: &mut [Root]) {
+        self.program.sort_as_met(roots)
+    }
+
     pub fn root_type(&mut self, root: &Root) -> TypeId {
         if root.is_function {
             return self.value_of(root.symbol, Env::EMPTY);
         }
-        self.named(root.symbol, &[], Env::EMPTY, self.program.declaration_site(root.symbol))
+        let named = self.named(root.symbol, &[], Env::EMPTY, self.program.declaration_site(root.symbol));
+        // The alias that an expression is parsed as is no type of the user's.
+        if self.site_of(named).is_some_and(|site| self.program.is_expression_file(site.file)) {
+            self.step(named).unwrap_or(named)
+        } else {
+            named
+        }
     }
 
     pub fn symbol_name(&self, symbol: SymbolId) -> &'a str {

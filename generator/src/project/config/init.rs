@@ -8,6 +8,7 @@ use super::CONFIG_NAME;
 use crate::diagnostics::{Code, Diagnostic, relative_path};
 use crate::project::outputs::is_file_name;
 use crate::project::{Job, Workspace, write_files};
+use crate::schema::Reading;
 use crate::sources::{Disk, FileSet, Sources};
 use crate::syntax::ParseCache;
 use crate::types::quoted;
@@ -50,8 +51,9 @@ pub fn init(folder: &Utf8Path) -> Result<(Utf8PathBuf, usize), Vec<Diagnostic>> 
     let (mut roots, mut types, mut first_errors) = (Vec::new(), 0, None);
     for candidate in candidates(&sources, folder).into_iter().take(FILES_TRIED) {
         roots.push(candidate);
-        let names =
-            Job::new(folder.to_owned(), roots.clone(), ["*".to_owned()]).build(workspace).map(|built| built.roots);
+        let mut job = Job::new(folder.to_owned(), roots.clone(), ["*".to_owned()]);
+        job.options.with = vec![Reading::MoreTags, Reading::EditorDocs];
+        let names = job.build(workspace).map(|built| built.roots);
         let names = names.map_err(|errors| _ = first_errors.get_or_insert(errors)).unwrap_or_default();
         let files: rustc_hash::FxHashSet<_> =
             names.iter().filter(|(name, _)| is_file_name(name)).map(|(name, _)| name.to_lowercase()).collect();
@@ -80,6 +82,9 @@ roots = [{}]
 types = ["*"]
 # Without {{type}}, all types share one file.
 out = "schemas/{{type}}.json"
+# Further readings of the source. There are also "enum-names", "read-only", "class-members", "to-json",
+# "collections" and "validators".
+with = ["more-tags", "editor-docs"]
 # Data that must fit, and data that must be refused.
 # samples = ["samples/{{type}}/*.json"]
 # invalid-samples = ["samples/{{type}}/invalid/*.json"]

@@ -30,11 +30,9 @@ fn explain(name: &str, value: &Value) -> Diagnostic {
         return Diagnostic::new(Code::Config, format!("unknown option `{name}`"))
             .with_help(did_you_mean(name, names.iter().map(String::as_str)));
     };
-    let choices: Vec<_> = key.choices.iter().map(|choice| format!("\"{choice}\"")).collect();
-    let expected = if choices.is_empty() { key.kind.to_owned() } else { format!("one of {}", choices.join(", ")) };
     let found = abbreviate(&value.to_string(), 60);
-    Diagnostic::new(Code::Config, format!("`{name}` must be {expected}, not `{found}`"))
-        .with_help(value.as_str().and_then(|text| did_you_mean(text, key.choices.iter().map(String::as_str))))
+    Diagnostic::new(Code::Config, format!("`{name}` must be {}, not `{found}`", key.expected()))
+        .with_help(key.suggest(value))
 }
 
 impl Options {

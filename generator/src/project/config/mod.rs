@@ -218,13 +218,11 @@ impl<'t> Reader<'t> {
                 did_you_mean(name, keys.iter().map(|key| key.name.as_str())),
             );
         };
-        let choices: Vec<_> = key.choices.iter().map(|choice| format!("\"{choice}\"")).collect();
-        let expected = if choices.is_empty() { key.kind.to_owned() } else { format!("one of {}", choices.join(", ")) };
         let help = match item.get_ref().as_str() {
             Some(text) if key.kind.contains("list") => Some(format!("write `{name} = [{text:?}]`")),
-            text => text.and_then(|text| did_you_mean(text, key.choices.iter().map(String::as_str))),
+            _ => to_json(item.get_ref()).and_then(|value| key.suggest(&value)),
         };
-        self.fail(format!("`{name}` must be {expected}"), item.span(), help);
+        self.fail(format!("`{name}` must be {}", key.expected()), item.span(), help);
     }
 
     fn entry(&mut self, item: Item<'t>, defaults: &Table<'t>) -> Option<Entry> {
@@ -252,6 +250,7 @@ impl<'t> Reader<'t> {
             options: settings.options(),
             own_overrides: table.overrides,
             star_takes_functions: false,
+            has_fallbacks: false,
         };
         let entry = Entry {
             job,

@@ -7,7 +7,8 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::schema::{Dialect, DiscriminatorType, Expose, Functions, JsDoc, Layout, Options};
+use crate::diagnostics::did_you_mean;
+use crate::schema::{Dialect, DiscriminatorType, Expose, Functions, JsDoc, Layout, NumberType, Options, Reading};
 
 /// The configuration of gen-schemas.
 #[derive(JsonSchema)]
@@ -30,7 +31,7 @@ fn is_unstated(_: &Settings) -> bool {
 pub struct Settings {
     /// The TypeScript files that declare or export the types, as paths or globs. One that starts with `!` excludes. Without it, the files of the tsconfig.
     pub roots: Vec<String>,
-    /// The types to describe. A name may be dotted (`Api.Order`). `["*"]` is every exported type without type parameters.
+    /// The types to describe. A name may be dotted (`Api.Order`), or a type expression (`Page<Order>`). `["*"]` is every exported type without type parameters.
     pub types: Vec<String>,
     /// The file to write, which every schema must have. With `{type}` in it, one file for each type; without, one file for all.
     pub out: String,
@@ -50,6 +51,10 @@ pub struct Settings {
     expose: Expose,
     /// How much of JSDoc is read.
     js_doc: JsDoc,
+    /// Further readings of the source, which ts-json-schema-generator lacks.
+    with: Vec<Reading>,
+    /// What `number` becomes.
+    default_number_type: NumberType,
     /// Adds `markdownDescription`, which keeps the comment's line breaks.
     markdown_description: bool,
     /// Adds `fullDescription`, the whole comment with its tags.
@@ -95,6 +100,8 @@ impl Default for Settings {
             id: String::new(),
             expose: options.expose,
             js_doc: options.js_doc,
+            with: Vec::new(),
+            default_number_type: options.default_number_type,
             markdown_description: false,
             full_description: false,
             functions: options.functions,
@@ -119,6 +126,8 @@ impl Settings {
             id: Some(self.id.clone()).filter(|id| !id.is_empty()),
             expose: self.expose,
             js_doc: self.js_doc,
+            with: self.with.clone(),
+            default_number_type: self.default_number_type,
             markdown_description: self.markdown_description,
             full_description: self.full_description,
             functions: self.functions,
@@ -146,12 +155,29 @@ pub struct Key {
     description: String,
 }
 
+impl Key {
+    /// What its value must be: `one of "all", "none"`.
+    pub fn expected(&self) -> String {
+        let choices: Vec<_> = self.choices.iter().map(|choice| format!("\"{choice}\"")).collect();
+        let many = if self.kind.contains("list") { "a list of" } else { "one of" };
+        if choices.is_empty() { self.kind.to_owned() } else { format!("{many} {}", choices.join(", ")) }
+    }
+
+    /// Advice for a value, or a list of them, that has something that is not among the choices.
+    pub fn suggest(&self, value: &Value) -> Option<String> {
+        let mut texts =
+            value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice).iter().filter_map(Value::as_str);
+        let wrong = texts.find(|text| !self.choices.iter().any(|choice| choice == text))?;
+        did_you_mean(wrong, self.choices.iter().map(String::as_str))
+    }
+}
+
 pub fn keys() -> Vec<Key> {
     let schema = schemars::generate::SchemaSettings::draft07().with(|settings| settings.inline_subschemas = true);
     let schema = schema.into_generator().into_root_schema_for::<Settings>().to_value();
     let key = |(name, property): (&String, &Value)| Key {
         name: name.clone(),
-        choices: property["oneOf"]
+        choices: property.get("items").unwrap_or(property)["oneOf"]
             .as_array()
             .into_iter()
             .flatten()
@@ -180,7 +206,8 @@ pub fn config_reference() -> String {
     let mut table = String::from("| key | value | default | meaning |\n|---|---|---|---|\n");
     for key in keys() {
         let choices: Vec<_> = key.choices.iter().map(|choice| format!("`\"{choice}\"`")).collect();
-        let value = if choices.is_empty() { key.kind.to_owned() } else { choices.join(", ") };
+        let many = if key.kind.contains("list") { "a list of " } else { "" };
+        let value = if choices.is_empty() { key.kind.to_owned() } else { format!("{many}{}", choices.join(", ")) };
         let default = Some(key.default.to_string()).filter(|default| !matches!(default.as_str(), "\"\"" | "[]" | "{}"));
         let _ = writeln!(
             table,

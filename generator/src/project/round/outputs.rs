@@ -11,7 +11,7 @@ use crate::diagnostics::{Code, Diagnostic, Location, abbreviate, count, display_
 use crate::project::Entry;
 use crate::project::config::TYPE_PLACEHOLDER;
 use crate::project::job::Built;
-use crate::schema::{NodeId, Options, to_text};
+use crate::schema::{NodeId, Options, path_name, to_text};
 use crate::sources::{Probe, Sources, folder_of, join};
 
 /// Lines of a diff that `--check` shows.
@@ -64,7 +64,7 @@ pub fn make<'e>(
     let is_per_type = entry.out.text.contains(TYPE_PLACEHOLDER);
     let groups: Vec<_> = if is_per_type { built.roots.chunks(1).collect() } else { vec![&built.roots[..]] };
     groups.into_iter().map(move |roots| {
-        let name = if let [(name, _)] = roots { name.as_str() } else { TYPE_PLACEHOLDER };
+        let name = if let [(name, _)] = roots { &path_name(name) } else { TYPE_PLACEHOLDER };
         if is_per_type && !is_file_name(name) {
             return Err(Diagnostic::new(
                 Code::OutputClash,

@@ -27,19 +27,20 @@ pub fn find(
     schema_of: impl Fn(Option<usize>) -> u64,
     errors: &mut Vec<Diagnostic>,
 ) -> Vec<Sample> {
+    let names: Vec<_> = types.iter().map(|name| crate::schema::path_name(name)).collect();
     let mut found = BTreeMap::new();
     // A file that both lists match is an invalid sample: `samples/**` may well hold `samples/invalid`.
     for (patterns, must_fit) in [(&entry.samples, true), (&entry.invalid_samples, false)] {
         let exclusions = || patterns.iter().filter(|pattern| pattern.text.starts_with('!'));
         for pattern in patterns.iter().filter(|pattern| !pattern.text.starts_with('!')) {
             let roots: Vec<_> = match pattern.text.contains(TYPE_PLACEHOLDER) {
-                true => (0..types.len()).filter(|&root| is_file_name(&types[root])).map(Some).collect(),
+                true => (0..types.len()).filter(|&root| is_file_name(&names[root])).map(Some).collect(),
                 false => vec![None],
             };
             let mut has_matched = false;
             for root in roots {
                 let glob =
-                    |pattern: &Placed| pattern.text.replace(TYPE_PLACEHOLDER, root.map_or("*", |root| &types[root]));
+                    |pattern: &Placed| pattern.text.replace(TYPE_PLACEHOLDER, root.map_or("*", |root| &names[root]));
                 let files =
                     sources.matches(&FileSet::of_globs(&entry.job.base, exclusions().chain([pattern]).map(glob)));
                 has_matched |= !files.is_empty();

@@ -1,8 +1,8 @@
 //! Which comments reach a node.
 
 use super::*;
-use crate::schema::annotations::Reader;
 use crate::schema::graph::constrained_by;
+use crate::schema::tags::Reader;
 
 impl<'a> Builder<'_, 'a> {
     /// `None` where the comment adds nothing.
@@ -13,15 +13,41 @@ impl<'a> Builder<'_, 'a> {
         if let Some(known) = self.annotations.get(&doc) {
             return known.clone();
         }
-        let mut reader =
-            Reader { evaluator: self.evaluator, options: self.options, warnings: Vec::new(), has_foreign_parts: false };
-        let annotations = reader.read(doc);
-        self.graph.has_foreign_parts |= reader.has_foreign_parts;
-        if !reader.warnings.is_empty() && self.evaluator.is_own_file(doc.site.file) {
-            self.diagnostics.extend(reader.warnings);
+        let mut reader = Reader::new(self.evaluator, self.options);
+        reader.read(doc);
+        let Reader { annotations, warnings, has_foreign_parts, .. } = reader;
+        self.graph.has_foreign_parts |= has_foreign_parts;
+        if !warnings.is_empty() && self.evaluator.is_own_file(doc.site.file) {
+            self.diagnostics.extend(warnings);
         }
-        let is_empty = annotations.keywords.is_empty() && !annotations.nullable && annotations.discriminator.is_none();
-        self.annotations.entry(doc).or_insert((!is_empty).then(|| Arc::new(annotations))).clone()
+        self.annotations.entry(doc).or_insert((!annotations.is_empty()).then(|| Arc::new(annotations))).clone()
+    }
+
+    /// Those of the declared type. The literals that `Exclude` leaves of a union have the comment of the whole.
+    pub(super) fn annotations_of_reference(&mut self, ty: TypeId) -> Option<Arc<Annotations>> {
+        match self.evaluator.get(ty) {
+            Type::Named { symbol, arguments: &[whole, _], .. }
+                if self.evaluator.symbol_name(symbol) == "Exclude" && self.is_standard(symbol) =>
+            {
+                let whole = self.evaluator.force(whole);
+                let whole = match self.evaluator.get(whole) {
+                    Type::Union(&[whole, TypeId::UNDEFINED]) => whole,
+                    _ => whole,
+                };
+                let annotations = self.annotations_of_reference(whole)?;
+                let is_all = self.evaluator.resolve(ty) == self.evaluator.resolve(whole);
+                if !is_all && !self.evaluator.leaves(ty).into_iter().all(|leaf| self.evaluator.kind(leaf).is_unit()) {
+                    return None;
+                }
+                let mut annotations = for_a_part(&annotations);
+                annotations.keywords.retain(|keyword| keyword.name != "$id");
+                // `null` may be the very thing that is excluded.
+                annotations.nullable = false;
+                (!annotations.is_empty()).then(|| Arc::new(annotations))
+            }
+            Type::Named { symbol, .. } => self.declared_annotations(symbol),
+            _ => None,
+        }
     }
 
     /// A package's helper has a comment about the helper, as the standard ones have.
@@ -49,7 +75,7 @@ impl<'a> Builder<'_, 'a> {
                 let applies = leaves
                     .into_iter()
                     .any(|leaf| targets.contains(&None) || targets.contains(&Some(self.json_type(leaf))));
-                applies.then(|| Arc::new(Annotations { discriminator: None, ..(*annotations).clone() }))
+                applies.then(|| Arc::new(for_a_part(&annotations)))
             }
         }
     }
@@ -81,10 +107,15 @@ impl<'a> Builder<'_, 'a> {
         let has_examples = ["default", "examples"]
             .iter()
             .filter_map(|name| annotations.get(name)?.site)
-            .any(|site| self.evaluator.is_own_file(site.file));
+            .any(|site| !annotations.is_carried && self.evaluator.is_own_file(site.file));
         let node = self.add(Shape::Annotated(inner, annotations));
         self.graph.exemplified.extend(has_examples.then_some(node));
         node
+    }
+
+    /// `node` with keywords that come from the code, not from a comment.
+    pub(super) fn noted(&mut self, node: NodeId, notes: Annotations) -> NodeId {
+        if notes.is_empty() { node } else { self.add(Shape::Annotated(node, Arc::new(notes))) }
     }
 
     /// A schema that was given for a type, with the type's description unless it has its own.
@@ -112,6 +143,10 @@ impl<'a> Builder<'_, 'a> {
         }
         None
     }
+}
+
+fn for_a_part(annotations: &Annotations) -> Annotations {
+    Annotations { discriminator: None, is_carried: true, ..annotations.clone() }
 }
 
 fn constraints_of(annotations: &Annotations) -> Option<Arc<Annotations>> {

@@ -21,7 +21,7 @@ impl<'a> Builder<'_, 'a> {
     }
 
     /// The last place on the way here that the user can edit, or else the last one in a package.
-    fn use_site(&self) -> Option<Site> {
+    pub(super) fn use_site(&self) -> Option<Site> {
         let of_visits = self.ancestors().flat_map(|visit| {
             let declaration = self.evaluator.site_of(visit.ty).filter(|_| visit.site.is_none() || matches!(self.evaluator.get(visit.ty), Type::Named { symbol, .. } if self.evaluator.alias_body(symbol).is_some()));
             [declaration, visit.site]

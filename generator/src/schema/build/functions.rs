@@ -14,6 +14,7 @@ impl<'a> Builder<'_, 'a> {
     /// Whether `--functions hide` leaves an object type out.
     pub(super) fn hides_object(&mut self, ty: TypeId) -> bool {
         match self.builtin(ty) {
+            _ if self.json_form(ty).is_some() => return false,
             Some(Builtin::Opaque(symbol)) => _ = self.opaque(ty, symbol),
             Some(Builtin::Function) => {}
             _ => {
@@ -74,6 +75,12 @@ impl<'a> Builder<'_, 'a> {
         for param in signature.params {
             let property = Property { optional: param.optional, ..Property::new(Key::Name(param.name), param.ty) };
             object.fields.extend(self.field(param.name, property, false));
+        }
+        // As a root, a function is a tool that a model calls with an object of its arguments.
+        if self.options.dialect == Dialect::OpenAiStrict
+            && self.current.is_some_and(|at| self.visits[at].parent.is_none())
+        {
+            return Shape::Object(object);
         }
         let text = signature.node.map_or_else(|| "() =>undefined".to_owned(), |function| self.signature_text(function));
         let text = if members.calls.is_empty() { format!("new {text}") } else { text };

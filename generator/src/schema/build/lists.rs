@@ -2,15 +2,14 @@
 
 use super::*;
 use crate::diagnostics::Code;
-use crate::schema::graph::{Keyword, Tuple};
+use crate::schema::graph::Tuple;
 use crate::types::{Element, ElementKind};
 
 impl<'a> Builder<'_, 'a> {
     fn element(&mut self, element: &Element<'a>) -> NodeId {
         let node = self.node(element.ty);
         let Some(label) = element.label else { return node };
-        let keywords = vec![Keyword { name: "title".to_owned(), value: label.into(), site: None }];
-        self.add(Shape::Annotated(node, Arc::new(Annotations { keywords, ..Annotations::default() })))
+        self.noted(node, Annotations::of("title", label.into(), None))
     }
 
     pub(super) fn tuple(&mut self, elements: &[Element<'a>]) -> Shape {

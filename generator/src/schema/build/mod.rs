@@ -1,23 +1,29 @@
 //! From types to the graph. Named types and objects go through a work list, so no chain of them can fill the stack.
 
 mod comments;
+mod enums;
 mod faults;
 mod functions;
+mod json_forms;
 mod lists;
+mod merges;
 mod objects;
+mod properties;
 mod unions;
+mod validators;
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
-use super::conventions::{Spelling, has_tag, is_hidden};
+use super::conventions::{Spelling, has_tag};
 use super::graph::{Annotations, Graph, JsonType, Named, NodeId, Shape};
-use super::{Expose, Hook, JsDoc, Options, TypeInfo, pattern};
+use super::{Dialect, Expose, Hook, JsDoc, Options, Purpose, Reading, TypeInfo, narrow, pattern, render};
 use crate::diagnostics::Diagnostic;
-use crate::program::{Root, Site, SymbolId};
+use crate::program::{self, FileId, Root, Site, SymbolId};
 use crate::sources::json;
 use crate::types::{Doc, Evaluator, Literal, Role, Type, TypeId};
 
@@ -46,6 +52,8 @@ pub struct Builder<'b, 'a> {
     annotations: FxHashMap<Doc<'a>, Option<Arc<Annotations>>>,
     given: FxHashMap<TypeId, Option<Value>>,
     absent: FxHashMap<TypeId, bool>,
+    merged_orders: FxHashMap<TypeId, Rc<IndexSet<&'a str>>>,
+    roots: Vec<(String, NodeId)>,
     visits: Vec<Visit<'a>>,
     /// Indexes of the visits whose nodes are still empty.
     pending: Vec<usize>,
@@ -71,6 +79,8 @@ impl<'b, 'a> Builder<'b, 'a> {
             annotations: FxHashMap::default(),
             given: FxHashMap::default(),
             absent: FxHashMap::default(),
+            merged_orders: FxHashMap::default(),
+            roots: Vec::new(),
             visits: Vec::new(),
             pending: Vec::new(),
             current: None,
@@ -89,7 +99,7 @@ impl<'b, 'a> Builder<'b, 'a> {
         self.evaluator.start_root(site);
         (self.current, self.property) = (None, None);
         let ty = self.evaluator.root_type(root);
-        let node = self.node(ty);
+        let mut node = self.node(ty);
         while let Some(next) = self.pending.pop().filter(|_| !self.is_stopped) {
             (self.current, self.property) = (Some(next), None);
             let (waiting, Visit { ty, node, .. }) = (self.pending.len(), self.visits[next]);
@@ -97,11 +107,13 @@ impl<'b, 'a> Builder<'b, 'a> {
             // Reports then come in the order of the source.
             self.pending[waiting..].reverse();
         }
-        if self.graph.named(node).is_some() && !root.is_function {
-            return node;
+        if self.graph.named(node).is_none() || root.is_function {
+            let named =
+                Named { body: node, spelling: Spelling::of_root(&root.name, site), is_exposed: true, is_helper: false };
+            node = self.graph.add(Shape::Named(Box::new(named)), site);
         }
-        let spelling = Spelling::of_root(&root.name, site);
-        self.graph.add(Shape::Named(Box::new(Named { body: node, spelling, is_exposed: true, is_helper: false })), site)
+        self.roots.push((root.name.clone(), node));
+        node
     }
 
     /// The graph, all that was reported, and the overrides that matched no type.
@@ -111,8 +123,28 @@ impl<'b, 'a> Builder<'b, 'a> {
             self.diagnostics.extend(self.evaluator.first_diagnostics(&faults));
         }
         self.graph.sources = self.evaluator.all_sources();
+        if !self.diagnostics.iter().any(Diagnostic::is_error) {
+            let warnings = narrow::narrow(&mut self.graph, self.options).into_iter();
+            self.diagnostics
+                .extend(warnings.filter(|(site, _)| self.evaluator.is_own_file(site.file)).map(|(_, one)| one));
+            if self.options.dialect == Dialect::OpenAiStrict {
+                self.report_inexpressible();
+            }
+        }
         let unused = self.options.overrides.keys().filter(|name| !self.used_overrides.contains(name.as_str()));
         (self.graph, self.diagnostics.into_iter().collect(), unused.cloned().collect())
+    }
+
+    /// Finds what the strict dialect refuses, while that can still stop the run before anything is written.
+    fn report_inexpressible(&mut self) {
+        let files = (0..self.graph.sources.len() as u32).map(FileId);
+        self.graph.standard_files = files.filter(|&file| self.evaluator.is_standard_file(file)).collect();
+        // Examples are written for the type, where properties may be absent.
+        self.graph.exemplified.clear();
+        for root in self.roots.chunks(1) {
+            let reports = render(&self.graph, root, self.options, Purpose::Output).warnings;
+            self.diagnostics.extend(reports.into_iter().filter(Diagnostic::is_error));
+        }
     }
 
     fn add(&mut self, shape: Shape) -> NodeId {
@@ -209,7 +241,7 @@ impl<'b, 'a> Builder<'b, 'a> {
             Type::Any | Type::Missing(_) | Type::Unknown | Type::Symbol | Type::UniqueSymbol(_) => Shape::Any,
             Type::Null | Type::Void => types(JsonType::Null),
             Type::String => types(JsonType::String),
-            Type::Number | Type::BigInt => types(JsonType::Number),
+            Type::Number | Type::BigInt => return self.primitives(vec![JsonType::Number]),
             Type::Boolean => types(JsonType::Boolean),
             Type::Object => types(JsonType::Object),
             Type::Literal(_) => self.json_value(ty).map_or(Shape::Never, |value| Shape::Values(vec![value])),
@@ -245,19 +277,22 @@ impl<'b, 'a> Builder<'b, 'a> {
             _ if let Some(schema) = self.given(ty) => Shape::Given(schema),
             Type::Array { element, .. } => Shape::Array(self.node(element)),
             Type::Tuple { elements, .. } => self.tuple(elements),
-            Type::Intersection(parts) => self.intersection(ty, parts),
+            Type::Intersection(parts) => {
+                let (shape, tags) = (self.intersection(ty, parts), self.validator_tags(parts));
+                if tags.is_empty() { shape } else { self.with_validator_tags(shape, &tags) }
+            }
             _ => self.object_like(ty),
         }
     }
 
     fn named(&mut self, ty: TypeId, symbol: SymbolId, has_arguments: bool) -> Shape {
-        let annotations = self.declared_annotations(symbol);
+        let annotations = self.annotations_of_reference(ty);
         let body = if let Some(schema) = self.given(ty) {
             let given = self.add(Shape::Given(schema));
             self.described(given, annotations)
         } else if annotations.as_ref().is_some_and(|annotations| annotations.get("$ref").is_some()) {
             self.annotated(TypeId::ANY, annotations)
-        } else if is_hidden(self.evaluator, symbol) || self.report_dead_end(ty) {
+        } else if self.evaluator.is_voided_symbol(symbol) || self.report_dead_end(ty) {
             self.node(TypeId::NEVER)
         } else {
             let mut body = self.evaluator.step(ty).unwrap_or(ty);
@@ -272,7 +307,8 @@ impl<'b, 'a> Builder<'b, 'a> {
                 let annotations = self.annotations_of(doc);
                 self.annotated(inner, annotations)
             } else {
-                self.annotated(body, annotations)
+                let node = self.annotated(body, annotations);
+                self.with_literal_comments(node, self.evaluator.alias_body(symbol))
             }
         };
         let (spelling, is_helper) = (Spelling::of(self.evaluator, ty), self.evaluator.is_helper(symbol));

@@ -1,8 +1,7 @@
 //! Objects and intersections.
 
 use super::*;
-use crate::diagnostics::Code;
-use crate::schema::graph::{Field, Object, Others, PatternField};
+use crate::schema::graph::{Object, Others, PatternField};
 use crate::types::{Index, Key, Members, Property, PropertyKind};
 
 /// What a type of the standard library is in JSON.
@@ -102,7 +101,7 @@ impl<'a> Builder<'_, 'a> {
         false
     }
 
-    fn same_as(&mut self, ty: TypeId) -> Shape {
+    pub(super) fn same_as(&mut self, ty: TypeId) -> Shape {
         Shape::AllOf(vec![self.node(ty)])
     }
 
@@ -113,6 +112,9 @@ impl<'a> Builder<'_, 'a> {
         }
         let members = self.evaluator.members(ty);
         members.errors.iter().for_each(|&error| self.report(error));
+        if let Some(form) = self.json_form(ty) {
+            return self.in_json_form(form);
+        }
         match self.builtin(ty) {
             Some(Builtin::Formatted(format)) => {
                 return Shape::Text { keyword: "format", value: format.to_owned(), written: self.evaluator.brief(ty) };
@@ -132,17 +134,20 @@ impl<'a> Builder<'_, 'a> {
             let promised = self.evaluator.awaited(ty);
             return self.same_as(promised);
         }
-        self.object(ty, members)
+        self.object(ty)
     }
 
-    fn object(&mut self, ty: TypeId, members: &Members<'a>) -> Shape {
-        let parts = if let Type::Intersection(parts) = self.evaluator.get(ty) { parts } else { &[] };
-        let mut object = Object { is_merged: !parts.is_empty() || !members.bases.is_empty(), ..Object::default() };
+    pub(super) fn object(&mut self, ty: TypeId) -> Shape {
+        let members = self.evaluator.members(ty);
+        members.errors.iter().for_each(|&error| self.report(error));
+        let parts = if let Type::Intersection(parts) = self.evaluator.kind(ty) { parts } else { &[] };
+        let is_merged = !parts.is_empty() || !members.bases.is_empty();
+        let mut object = Object::default();
         if self.options.additional_properties {
             object.others = Others::Anything;
         }
         for index in members.indexes {
-            self.add_index(index, members, &mut object);
+            self.add_index(index, members, is_merged, &mut object);
         }
         let indexed: Vec<_> =
             parts.iter().map(|&part| self.evaluator.members(part)).filter(|part| !part.indexes.is_empty()).collect();
@@ -157,19 +162,8 @@ impl<'a> Builder<'_, 'a> {
             }
         }
         self.property = None;
+        object.merge = (is_merged || !members.implemented.is_empty()).then(|| self.merge(ty, &object.fields));
         Shape::Object(object)
-    }
-
-    fn is_data(&mut self, property: &Property<'a>) -> bool {
-        if !property.is_public || has_tag(self.evaluator, property.doc, "hidden") {
-            return false;
-        }
-        if property.kind == PropertyKind::Untyped {
-            let warning = Diagnostic::new(Code::NoJsonForm, "this field has no type")
-                .with_help("give it a type annotation".to_owned());
-            self.diagnostics.insert(warning.at(self.use_location(), "left out of the schema"));
-        }
-        property.kind == PropertyKind::Field
     }
 
     /// In an intersection, a property must also fit the index signatures of the members that do not declare it.
@@ -180,25 +174,7 @@ impl<'a> Builder<'_, 'a> {
             .fold(property.ty, |ty, members| self.evaluator.under_indexes(ty, property, members))
     }
 
-    pub(super) fn field(&mut self, name: &str, property: Property<'a>, is_open: bool) -> Option<Field> {
-        let mut field =
-            Field { name: name.to_owned(), node: NodeId(0), required: !property.optional, site: property.site };
-        let mut ty = property.ty;
-        if !self.is_replaced_by_ref(ty) && self.evaluator.includes(ty, TypeId::UNDEFINED) {
-            field.required = false;
-            let is_written_so = self.evaluator.resolve(ty) == TypeId::UNDEFINED && !self.evaluator.is_mapped_value(ty);
-            ty = if is_written_so { ty } else { self.evaluator.without_undefined(ty) };
-        }
-        if self.is_absent(ty) {
-            // A required `never` leaves no value that fits, and an optional one must not fall to an index signature.
-            let is_never = self.evaluator.reduce(ty) == TypeId::NEVER;
-            return (is_never && (field.required || is_open))
-                .then(|| Field { node: self.node(TypeId::NEVER), ..field });
-        }
-        Some(Field { node: self.node(ty), ..field })
-    }
-
-    fn add_index(&mut self, index: &Index, members: &Members<'a>, object: &mut Object) {
+    fn add_index(&mut self, index: &Index, members: &Members<'a>, is_merged: bool, object: &mut Object) {
         let key = match self.evaluator.kind(index.key) {
             Type::Intersection(parts) => self.primitive_part(parts).unwrap_or(TypeId::STRING),
             _ => index.key,
@@ -212,7 +188,7 @@ impl<'a> Builder<'_, 'a> {
         let pattern = match self.evaluator.primitive_of(key) {
             _ if key == TypeId::STRING => {
                 let value = self.peel(value);
-                let is_anything = value == TypeId::ANY || (value == TypeId::UNKNOWN && object.is_merged);
+                let is_anything = value == TypeId::ANY || (value == TypeId::UNKNOWN && is_merged);
                 object.others = if is_anything { Others::Anything } else { Others::Typed(self.node(value)) };
                 (object.keys, object.others_site) = (self.key_annotations(index.key), index.site);
                 return;

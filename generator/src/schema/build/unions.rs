@@ -3,13 +3,16 @@
 use super::*;
 use crate::diagnostics::Code;
 use crate::program::Fault;
-use crate::schema::Functions;
-use crate::schema::graph::Case;
+use crate::schema::graph::{Case, Keyword};
+use crate::schema::{Functions, NumberType};
+use crate::types::Key;
 
 /// The values of a union that holds only literals, `null` and `string`.
 #[derive(Default)]
 struct Literals {
     values: IndexSet<Value>,
+    /// For each value, the member of an enum that gave it.
+    members: Vec<Option<SymbolId>>,
     has_string: bool,
     /// `string & {}` is written to keep the literals visible beside it.
     keeps_values: bool,
@@ -36,7 +39,7 @@ impl<'a> Builder<'_, 'a> {
         let is_absent = self.given(ty).is_none()
             && match self.evaluator.get(ty) {
                 Type::Named { symbol, .. } | Type::EnumMember { symbol, .. } | Type::Instance { symbol, .. }
-                    if is_hidden(self.evaluator, symbol) =>
+                    if self.evaluator.is_voided_symbol(symbol) =>
                 {
                     true
                 }
@@ -81,7 +84,7 @@ impl<'a> Builder<'_, 'a> {
         }
         if let Some(types) = members.iter().map(|&member| self.bare_primitive(member)).collect::<Option<IndexSet<_>>>()
         {
-            return self.add(Shape::Types(types.into_iter().collect()));
+            return self.primitives(types.into_iter().collect());
         }
         let mut literals = Literals::default();
         if members.iter().all(|&member| self.gather_literals(member, &mut literals)) {
@@ -92,6 +95,15 @@ impl<'a> Builder<'_, 'a> {
         if nodes.len() == 1 { nodes[0] } else { self.add(Shape::AnyOf(nodes.into_iter().collect())) }
     }
 
+    pub(super) fn primitives(&mut self, types: Vec<JsonType>) -> NodeId {
+        if self.options.default_number_type == NumberType::Integer && types.contains(&JsonType::Number) {
+            return self
+                .graph
+                .add_primitives(types, Keyword { name: "type".to_owned(), value: "integer".into(), site: None });
+        }
+        self.add(Shape::Types(types))
+    }
+
     fn bare_primitive(&mut self, ty: TypeId) -> Option<JsonType> {
         match self.evaluator.get(ty) {
             _ if self.given(ty).is_some() => None,
@@ -99,6 +111,7 @@ impl<'a> Builder<'_, 'a> {
             Type::Number | Type::BigInt => Some(JsonType::Number),
             Type::Boolean => Some(JsonType::Boolean),
             Type::Null => Some(JsonType::Null),
+            Type::Intersection(parts) if !self.validator_tags(parts).is_empty() => None,
             Type::Intersection(parts) => self.primitive_part(parts).and_then(|part| self.bare_primitive(part)),
             _ => None,
         }
@@ -117,18 +130,25 @@ impl<'a> Builder<'_, 'a> {
                 true
             }
             Type::Union(members) => members.iter().all(|&member| self.gather_literals(member, literals)),
+            Type::Intersection(parts) if !self.validator_tags(parts).is_empty() => false,
             Type::Intersection(parts) => self.primitive_part(parts).is_some_and(|part| {
                 literals.keeps_values |= part == TypeId::STRING;
                 self.gather_literals(part, literals)
             }),
-            Type::Named { symbol, .. } if !self.is_exposed(symbol) && self.declared_annotations(symbol).is_none() => {
+            Type::Named { symbol, .. } if !self.is_exposed(symbol) && self.annotations_of_reference(ty).is_none() => {
                 self.evaluator.step(ty).is_some_and(|body| self.gather_literals(body, literals))
             }
-            _ => self.json_value(ty).map(|value| literals.values.insert(value)).is_some(),
+            kind => {
+                let Some(value) = self.json_value(ty) else { return false };
+                if literals.values.insert(value) {
+                    literals.members.push(if let Type::EnumMember { symbol, .. } = kind { Some(symbol) } else { None });
+                }
+                true
+            }
         }
     }
 
-    fn literal_union(&mut self, Literals { values, has_string, keeps_values, .. }: Literals) -> NodeId {
+    fn literal_union(&mut self, Literals { values, members, has_string, keeps_values, .. }: Literals) -> NodeId {
         if has_string
             && (!keeps_values || values.is_empty())
             && values.iter().all(|value| value.is_string() || value.is_null())
@@ -137,6 +157,7 @@ impl<'a> Builder<'_, 'a> {
             return self.add(Shape::Types([JsonType::String].into_iter().chain(null).collect()));
         }
         let values = self.add(Shape::Values(values.into_iter().collect()));
+        self.label_values(values, &members);
         if !has_string {
             return values;
         }
@@ -158,9 +179,18 @@ impl<'a> Builder<'_, 'a> {
             return self.node(ty);
         };
         self.alternatives(parts, &mut members);
+        let mut all = members.iter().map(|&member| self.evaluator.members(member));
+        if !members.is_empty() && all.all(|members| members.errors.is_empty() && members.get(Key::Name(key)).is_none())
+        {
+            self.report_fault(Fault::new(
+                Code::Discriminator,
+                format!("no member of this union has a property `{key}`"),
+                site,
+            ));
+        }
         let mut cases: Vec<Case> = Vec::new();
         for member in members {
-            match self.case(member, key, site) {
+            match self.case(member, key) {
                 Some(case) => cases.push(case),
                 None => return self.node(ty),
             }
@@ -184,19 +214,9 @@ impl<'a> Builder<'_, 'a> {
         }
     }
 
-    /// `None` where the property is optional or not a literal: a plain union says the same then.
-    fn case(&mut self, member: TypeId, key: &str, site: Site) -> Option<Case> {
-        let members = self.evaluator.members(member);
-        let Some(property) = members.get(crate::types::Key::Name(key)) else {
-            if members.errors.is_empty() && !self.evaluator.kind(member).is_nullish() {
-                let message = format!(
-                    "`{}` has no property `{key}` to tell it from the union's other members",
-                    self.evaluator.brief(member)
-                );
-                self.report_fault(Fault::new(Code::Discriminator, message, site));
-            }
-            return None;
-        };
+    /// `None` where the property is missing, optional or not a literal: a plain union says the same then.
+    fn case(&mut self, member: TypeId, key: &str) -> Option<Case> {
+        let property = self.evaluator.members(member).get(Key::Name(key))?;
         let leaves =
             self.evaluator.leaves(property.ty).into_iter().map(|leaf| self.evaluator.resolve(leaf)).collect::<Vec<_>>();
         let values = leaves

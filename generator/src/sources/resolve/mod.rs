@@ -131,6 +131,10 @@ impl<'a> Resolver<'a> {
         Ok(Self { installation, projects, resolved: Memo::default() })
     }
 
+    pub fn warnings(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.projects.warnings()
+    }
+
     pub fn compiler(&self) -> &Compiler {
         self.installation.compiler()
     }

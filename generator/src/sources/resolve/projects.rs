@@ -70,6 +70,10 @@ impl Projects {
         Ok(Self { all, owners, main })
     }
 
+    pub fn warnings(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.all.iter().flat_map(|project| &project.config.warnings)
+    }
+
     pub fn main(&self) -> &Project {
         &self.all[self.main]
     }

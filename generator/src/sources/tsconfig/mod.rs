@@ -25,6 +25,7 @@ type PathPatterns = Vec<(String, Vec<String>)>;
 #[derive(Debug, Clone, Default)]
 pub struct Tsconfig {
     pub path: Utf8PathBuf,
+    pub warnings: Vec<Diagnostic>,
     pub base_url: Option<Utf8PathBuf>,
     /// With the folder of the file that declares them.
     pub paths: Option<(Utf8PathBuf, PathPatterns)>,
@@ -133,7 +134,13 @@ impl Tsconfig {
             .map_or(&[][..], |one| if one.as_str().is_some() { std::slice::from_ref(one) } else { one.items() });
         for base in extends {
             let found = find_base(installation, folder_of(path), base.as_str().unwrap_or_default());
-            self.apply(installation, &found, Some(source.locate(base.span)), open)?;
+            if sources.is_file(&found) {
+                self.apply(installation, &found, Some(source.locate(base.span)), open)?;
+            } else {
+                // A framework's build writes it, so a fresh clone lacks it.
+                let warning = Diagnostic::new(Code::MissingInput, format!("{} does not exist", display_path(&found)));
+                self.warnings.push(warning.at(source.locate(base.span), "its settings are missing"));
+            }
         }
         open.pop();
         self.read_settings(&root, folder_of(path));

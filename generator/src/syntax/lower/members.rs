@@ -122,7 +122,13 @@ impl Lowering<'_> {
                 ast::ClassElement::MethodDefinition(method) if method.kind.is_constructor() => {
                     let function = self.constructor(method);
                     constructors.push(function);
-                    members.extend(self.parameter_properties(function, method));
+                    let fields = self.parameter_properties(function, method);
+                    for (field, node) in
+                        fields.iter().zip(method.value.params.items.iter().filter(|node| node.has_modifier()))
+                    {
+                        self.note_field(field.span, node.initializer.as_deref(), &node.decorators);
+                    }
+                    members.extend(fields);
                 }
                 _ => if element.r#static() { &mut statics } else { &mut members }
                     .extend(self.class_member(element, node)),
@@ -162,6 +168,7 @@ impl Lowering<'_> {
             }
         };
         let member = self.member(element, element.property_key()?, kind);
+        self.note_element(member.span, element, class);
         Some(Member { optional, readonly, is_public: member.is_public && is_public(element.accessibility()), ..member })
     }
 

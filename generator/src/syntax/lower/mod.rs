@@ -2,6 +2,7 @@
 
 mod declarations;
 mod expressions;
+mod fields;
 mod flow;
 mod functions;
 mod members;
@@ -53,7 +54,8 @@ pub fn module<'o>(allocator: &'o Allocator, program: ast::Program<'o>, is_declar
         let text = comment.span.source_text(program.source_text);
         if text.starts_with("/**") && text.len() > "/**/".len() {
             let span = span_of(&comment.span);
-            lowering.docs.push((next_token(program.source_text, span.end), span));
+            let next = next_token(program.source_text, span.end);
+            lowering.docs.extend((!super::jsdoc::is_trailing(program.source_text, span, next)).then_some((next, span)));
         }
     }
     lowering.module.is_module = program.body.iter().any(declarations::makes_module);
@@ -82,10 +84,10 @@ pub fn json_module(text: &str, value: &ast::Expression<'_>) -> Module {
 
 /// The offset of the first token from `offset` on. A later JSDoc comment counts as one: it takes the node for itself.
 pub fn next_token(text: &str, offset: u32) -> u32 {
-    let mut rest = text[offset as usize..].trim_ascii_start();
+    let mut rest = text[offset as usize..].trim_start();
     while rest.starts_with('/') && !rest.starts_with("/**") {
         let Some(end) = crate::sources::json::end_of_string_or_comment(rest.as_bytes(), 0) else { break };
-        rest = rest[end..].trim_ascii_start();
+        rest = rest[end..].trim_start();
     }
     (text.len() - rest.len()) as u32
 }

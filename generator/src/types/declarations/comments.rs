@@ -28,6 +28,14 @@ impl<'a> Evaluator<'a> {
 
     /// Whether `ty` is a reference to a type that its comment leaves without values.
     pub(in crate::types) fn is_voided(&self, ty: TypeId) -> bool {
-        matches!(self.get(ty), Type::Named { symbol, .. } if (self.voids)(self, symbol))
+        matches!(self.get(ty), Type::Named { symbol, .. } if self.is_voided_symbol(symbol))
+    }
+
+    pub fn is_voided_symbol(&self, symbol: SymbolId) -> bool {
+        self.symbol_doc(symbol).is_some_and(|doc| (self.voids)(self, doc))
+    }
+
+    pub fn is_voided_property(&self, property: &Property<'a>) -> bool {
+        property.has_voided_owner || property.doc.is_some_and(|doc| (self.voids)(self, doc))
     }
 }

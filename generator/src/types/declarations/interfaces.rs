@@ -106,8 +106,6 @@ impl<'a> Evaluator<'a> {
             (Some(getter), MemberKind::Setter(_)) => getter.readonly = false,
             (Some(setter), MemberKind::Getter(_)) => setter.ty = ty,
             _ => built.add(Property {
-                key,
-                ty,
                 optional: member.optional,
                 readonly: member.readonly || matches!(member.kind, MemberKind::Getter(_)),
                 is_public: member.is_public,
@@ -115,6 +113,7 @@ impl<'a> Evaluator<'a> {
                 kind,
                 site: Some(member.at(member.span)),
                 doc,
+                ..Property::new(key, ty)
             }),
         }
     }
@@ -183,7 +182,11 @@ impl<'a> Evaluator<'a> {
             }
             let inherited = self.members_within(base, this);
             self.inherit_docs(own, inherited, built);
+            let known = built.properties.len();
             built.inherit(inherited);
+            if self.is_voided(base) {
+                built.properties.values_mut().skip(known).for_each(|property| property.has_voided_owner = true);
+            }
             if self.resolve(base) == TypeId::ANY && !matches!(self.get(base), Type::Missing(_)) {
                 built.indexes.push(Index { key: TypeId::STRING, value: TypeId::ANY, readonly: false, site: None });
             }
@@ -192,6 +195,7 @@ impl<'a> Evaluator<'a> {
         for interface in implemented {
             if let Some(members) = self.speculate(|evaluator| evaluator.members(interface)) {
                 self.inherit_docs(own, members, built);
+                built.implemented.push(interface);
             }
         }
     }

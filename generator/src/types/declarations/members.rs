@@ -18,6 +18,7 @@ pub(in crate::types) struct MembersBuilder<'a> {
     pub calls: Vec<Signature<'a>>,
     pub constructs: Vec<Signature<'a>>,
     pub bases: Vec<TypeId>,
+    pub implemented: Vec<TypeId>,
     pub errors: Vec<TypeId>,
     pub uses_this: bool,
 }
@@ -108,6 +109,7 @@ impl<'a> Evaluator<'a> {
             calls: self.alloc(&built.calls),
             constructs: self.alloc(&built.constructs),
             bases: self.alloc(&built.bases),
+            implemented: self.alloc(&built.implemented),
             errors: self.alloc(&built.errors),
             uses_this: built.uses_this,
         })
@@ -241,7 +243,10 @@ impl<'a> Evaluator<'a> {
         let mut seen = rustc_hash::FxHashSet::default();
         for property in all.iter().flat_map(|members| members.properties).filter(|property| seen.insert(property.key)) {
             let key = self.key_type(property);
-            let mut common = *property;
+            // A property that one member voids and another does not is the other's.
+            let live =
+                all.iter().filter_map(|members| members.get(property.key)).find(|one| !self.is_voided_property(one));
+            let mut common = *live.unwrap_or(property);
             let types: Option<Vec<_>> = all
                 .iter()
                 .map(|members| match members.get(property.key) {

@@ -266,6 +266,10 @@ pub struct Property<'a> {
     pub is_public: bool,
     /// Declared with a number as its name, which `keyof` keeps.
     pub is_numeric: bool,
+    /// It is inherited from a type that is to have no values.
+    pub has_voided_owner: bool,
+    /// A mapped type gave it a type that owes nothing to the one declared at its site.
+    pub is_retyped: bool,
     pub kind: PropertyKind,
     pub site: Option<Site>,
     pub doc: Option<Doc<'a>>,
@@ -290,6 +294,8 @@ impl<'a> Property<'a> {
             readonly: false,
             is_public: true,
             is_numeric: false,
+            has_voided_owner: false,
+            is_retyped: false,
             kind: PropertyKind::Field,
             site: None,
             doc: None,
@@ -336,6 +342,7 @@ pub struct Members<'a> {
     pub constructs: &'a [Signature<'a>],
     /// The types that an interface or a class extends.
     pub bases: &'a [TypeId],
+    pub implemented: &'a [TypeId],
     /// Errors that may hide members, such as that of a base type.
     pub errors: &'a [TypeId],
     pub(in crate::types) uses_this: bool,

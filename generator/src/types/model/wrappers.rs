@@ -113,7 +113,7 @@ impl<'a> Evaluator<'a> {
         bare
     }
 
-    pub(in crate::types) fn with_docs(&mut self, ty: TypeId, docs: Vec<(Doc<'a>, Role)>) -> TypeId {
+    pub fn with_docs(&mut self, ty: TypeId, docs: Vec<(Doc<'a>, Role)>) -> TypeId {
         docs.into_iter().rev().fold(ty, |inner, (doc, role)| self.documented(Some(doc), role, inner))
     }
 

@@ -17,6 +17,17 @@ fn is_member_at_key(node: &MappedType, ty: &TypeNode) -> bool {
     matches!(&ty.kind, TypeKind::Indexed(parts) if matches!(parts[1].kind, TypeKind::Parameter(id) if id == node.key))
 }
 
+/// Whether `ty` may come to the `T[K]`, or to what a helper makes of it.
+fn yields_member(node: &MappedType, ty: &TypeNode) -> bool {
+    let yields = |inner| yields_member(node, inner);
+    match &ty.kind {
+        TypeKind::Union(parts) | TypeKind::Intersection(parts) => parts.iter().any(yields),
+        TypeKind::Reference(reference) => reference.arguments.iter().any(yields),
+        TypeKind::Conditional(choice) => yields(&choice.then) || yields(&choice.otherwise),
+        _ => is_member_at_key(node, ty),
+    }
+}
+
 /// The `T[K]` of a mapped type whose value is `T[K]["a"]["b"]`.
 fn projected_member(node: &MappedType) -> Option<&TypeNode> {
     std::iter::successors(node.value.as_ref(), |ty| match &ty.kind {
@@ -215,6 +226,9 @@ impl<'a> Evaluator<'a> {
                 kind: model.map(|model| model.kind).filter(is_kept).unwrap_or(PropertyKind::Field),
                 site,
                 doc: model.and_then(|model| model.doc),
+                has_voided_owner: model.is_some_and(|model| model.has_voided_owner),
+                is_retyped: model.is_some_and(|model| model.is_retyped)
+                    || !(is_copy || node.value.as_ref().is_some_and(|value| yields_member(&node, value))),
                 ..Property::new(property_key, ty)
             });
         } else if matches!(self.kind(name), Type::Error(_)) {

@@ -3,6 +3,7 @@
 //! A generic function's body is evaluated anew with its arguments in the environment, so no result needs substituting.
 
 mod calls;
+pub(super) mod constants;
 mod expressions;
 mod literals;
 mod narrowing;

@@ -1,0 +1,68 @@
+//! A type expression as a root, such as `Page<Order>`. It is parsed as a file of its own, which sees the root files' names.
+
+use std::sync::Arc;
+
+use camino::Utf8Path;
+
+use super::{Fault, FileId, Meaning, Program, Root, SymbolId};
+use crate::diagnostics::{Code, SourceText};
+use crate::syntax::{self, ScopeId};
+
+const FILE_NAME: &str = "<type>";
+const ALIAS: &str = "Root";
+
+/// Whether a root is asked for by more than a name, which may be dotted.
+pub fn is_expression(text: &str) -> bool {
+    text.contains(['<', '[', '{', '(', '|', '&', '`']) || text.starts_with("typeof ") || text.starts_with("keyof ")
+}
+
+impl<'a> Program<'a> {
+    /// An `import("./x")` in the text starts at `folder`.
+    pub fn expression_root(&mut self, text: &str, folder: &Utf8Path) -> Result<Root, Fault> {
+        let source = SourceText::new(folder.join(FILE_NAME), format!("export type {ALIAS} = {text};"));
+        let module = syntax::parse(&source);
+        if !module.errors.is_empty() || module.scopes[0].declarations.len() != 1 {
+            let help = module.errors.first().and_then(|error| Some(error.message().split_once(": ")?.1.to_owned()));
+            let message = format!("`{text}` is neither the name of a type nor a type expression");
+            return Err(Fault::new(Code::UnknownRoot, message, None).with_help(help));
+        }
+        let file = self.add_file(Arc::new(source), Arc::new(module), false);
+        let symbol = self.symbol(self.file(file).symbol).members()[0];
+        Ok(Root { name: text.to_owned(), symbol, is_function: false })
+    }
+
+    pub fn is_expression_file(&self, file: FileId) -> bool {
+        self.source(file).path.as_str().ends_with(FILE_NAME)
+    }
+
+    /// What a name in a type expression means: what the root files export, declare or import, or else a global.
+    pub(super) fn name_in_expression(&mut self, name: &'a str, meaning: Meaning) -> Result<SymbolId, Fault> {
+        // A file that does not hold the name is not parsed for it; the last resort finds what it exports from others.
+        let mut paths = self.root_paths();
+        paths.retain(|path| self.setup.sources.read(path).is_ok_and(|input| input.source.text.contains(name)));
+        for is_private in [false, true] {
+            let mut found = Vec::new();
+            for path in &paths {
+                let file = self.load_root(path)?;
+                found.extend(match is_private {
+                    true => self.lookup_in_file(file, ScopeId::TOP, name, meaning)?,
+                    false => self.export(self.file(file).symbol, name, meaning)?,
+                });
+            }
+            match found.first() {
+                Some(&first) if found.iter().all(|&other| other == first) => return Ok(first),
+                Some(_) => {
+                    return Err(Fault::new(Code::UnknownRoot, format!("several files have a `{name}`"), None)
+                        .with_help("name only the file that you mean as the root".to_owned()));
+                }
+                None => {}
+            }
+        }
+        if let Some(global) = self.global(name, meaning) {
+            return Ok(global);
+        }
+        let root = self.find_root(name)?;
+        let other = || Fault::new(Code::UnknownRoot, format!("`{name}` is no {}", meaning.noun()), None);
+        self.with_meaning(root.symbol, meaning)?.ok_or_else(other)
+    }
+}
