@@ -1,6 +1,7 @@
 //! `cargo xtask`: the tool itself, and the project's chores.
 
 mod bench;
+mod bytes;
 mod consumers;
 mod damage;
 mod differential;
@@ -9,7 +10,9 @@ mod integrations;
 #[cfg(test)]
 mod laws;
 mod npm;
+mod peer_suite;
 mod random;
+mod strict;
 mod tools;
 mod verdicts;
 
@@ -31,6 +34,8 @@ enum Task {
         #[arg(allow_hyphen_values = true)]
         arguments: Vec<String>,
     },
+    /// Compare our files with the peer's, byte for byte
+    Bytes,
     /// Compare our verdicts with the compiler's, on random types and values
     Differential(differential::Arguments),
     /// Time us beside the peers
@@ -51,6 +56,8 @@ enum Task {
     Integrations,
     /// Pack the npm package and this machine's native part into target/npm
     Npm(npm::Arguments),
+    /// Hold `openai-strict` against the helper of the npm package `openai`
+    Strict,
     /// Write the generated parts of the docs
     Docs,
 }
@@ -64,6 +71,7 @@ fn main() -> ExitCode {
         Task::Conformance { arguments } => {
             tools::conformance(&arguments).and_then(|mut runner: Command| tools::run(&mut runner))
         }
+        Task::Bytes => bytes::run(),
         Task::Differential(arguments) => differential::run(&arguments),
         Task::Bench(arguments) => bench::run(&arguments),
         Task::Measure { program, arguments } => bench::measure::report(&program, &arguments),
@@ -72,6 +80,7 @@ fn main() -> ExitCode {
         Task::Verdicts(arguments) => verdicts::run(&arguments),
         Task::Integrations => integrations::run(),
         Task::Npm(arguments) => npm::run(&arguments),
+        Task::Strict => strict::run(),
         Task::Docs => docs::run(),
     };
     result.inspect_err(|error| eprintln!("error: {error:#}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
