@@ -3,10 +3,19 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
+import path from "node:path";
 import { test } from "node:test";
 import { Worker } from "node:worker_threads";
 
-import { type Config, createGenerator, generateSchema, generateSchemaSync, type TypeInfo } from "gen-schemas";
+import {
+  type Config,
+  createGenerator,
+  generateSchema,
+  generateSchemaSync,
+  type Schema,
+  type TypeInfo,
+} from "gen-schemas";
 
 import { definition, failure, PROJECT, Sandbox } from "./support.mjs";
 
@@ -28,6 +37,30 @@ test("our options are those of the config", () => {
   assert.deepEqual(Object.keys(schema), Object.keys(schema).sort());
   assert.match(JSON.stringify(schema), /2020-12/);
   assert.match(JSON.stringify(schema), /"total":\{"description":"The sum.",[^}]*"type":"string"/);
+});
+
+test("options that only the config's types know of get through", () => {
+  const sources = { "main.ts": "export interface Root { readonly count: number }" };
+  const schema = generateSchemaSync({ sources, with: ["read-only"], defaultNumberType: "integer" });
+  assert.deepEqual(definition(schema).properties?.count, { type: "integer", readOnly: true });
+  assert.equal(generateSchemaSync({ sources, dialect: "openai-strict" }).type, "object");
+});
+
+test("the declarations have every option and every choice", () => {
+  const installed = (name: string): string => path.join(PROJECT, "node_modules/gen-schemas/dist", name);
+  const declared = readFileSync(installed("types.d.ts"), "utf8");
+  const { stdout } = spawnSync(process.execPath, [installed("bin.js"), "config-schema"], { encoding: "utf8" });
+  const { Settings, ...choices } = (JSON.parse(stdout) as Schema).definitions as Record<string, Schema>;
+  const renamed = ["id", "no-top-ref", "ref-encode", "no-ref-encode", "validation-keywords"];
+  for (const [key, property] of Object.entries(Settings.properties ?? {}).filter(([key]) => !renamed.includes(key))) {
+    const name = key.replace(/-./g, (start) => start[1].toUpperCase());
+    if (declared.includes(` ${name}?:`)) continue;
+    const { message } = failure(() => createGenerator({ [name]: (property as Schema).default }));
+    assert.match(message, /unknown option/);
+  }
+  for (const choice of Object.values(choices).flatMap(({ oneOf }) => (oneOf ?? []) as Schema[])) {
+    assert.ok(declared.includes(JSON.stringify(choice.const)), JSON.stringify(choice.const));
+  }
 });
 
 test("sources in memory hide files, and import from the disk", () => {

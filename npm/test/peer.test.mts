@@ -92,7 +92,7 @@ test("a generator sees files change, come and go", () => {
   }
   for (let calls = 0; calls < 2; calls++) assert.equal(generator.createSchema().$ref, "#/definitions/Root");
   sandbox.write("more.ts", "export type More = 1;");
-  assert.deepEqual(Object.keys(generator.createSchema().definitions ?? {}), ["Root", "More"]);
+  assert.deepEqual(Object.keys(generator.createSchema().definitions ?? {}).sort(), ["More", "Root"]);
   rmSync(sandbox.path("lib/id.ts"));
   failure(() => generator.createSchema("Root"));
 });

@@ -28,7 +28,10 @@ pub struct Console {
 impl Console {
     pub fn new(format: MessageFormat, deny_warnings: bool) -> Self {
         let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty() && value != "0");
-        let is_capable = io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
+        // A console of Windows shows escape codes as text until it is told otherwise.
+        let is_capable = io::stderr().is_terminal()
+            && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+            && (anstyle_query::windows::enable_ansi_colors() != Some(false) || is_set("TERM"));
         let has_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
             && (is_capable || is_set("CLICOLOR_FORCE"));
         let folder = (format == MessageFormat::Github).then(current_folder).and_then(Result::ok);

@@ -191,6 +191,7 @@ pub struct Program<'a> {
     setup: &'a Setup<'a>,
     files: Vec<File<'a>>,
     by_path: FxHashMap<String, FileId>,
+    by_lowercase_path: FxHashMap<String, Utf8PathBuf>,
     bytes_loaded: usize,
     names_missed: usize,
     symbols: Vec<Symbol<'a>>,
@@ -218,6 +219,7 @@ impl<'a> Program<'a> {
             setup,
             files: Vec::new(),
             by_path: FxHashMap::default(),
+            by_lowercase_path: FxHashMap::default(),
             bytes_loaded: 0,
             names_missed: 0,
             symbols,
@@ -324,11 +326,18 @@ impl<'a> Program<'a> {
         if is_in_package(path) {
             self.scan_packages();
         }
-        let path = self.scan.original(path.to_owned());
+        let (path, sources) = (self.scan.original(path.to_owned()), self.setup.sources);
         if let Some(&known) = self.by_path.get(path.as_str()) {
             return Ok(known);
         }
-        let input = self.setup.sources.read(&path)?;
+        // On Windows and macOS, names that differ in case are one file.
+        let first = self.by_lowercase_path.entry(path.as_str().to_lowercase()).or_insert_with(|| path.clone());
+        if let Some(&known) = self.by_path.get(first.as_str())
+            && sources.real_path(first) == sources.real_path(&path)
+        {
+            return Ok(known);
+        }
+        let input = sources.read(&path)?;
         let module = self.setup.parses.parse(&input);
         self.by_path.insert(path.into_string(), FileId(self.files.len() as u32));
         Ok(self.add_file(module.translation.clone().unwrap_or(input.source), module, false))

@@ -4,6 +4,8 @@ mod config;
 mod fallbacks;
 mod git;
 mod job;
+#[cfg(test)]
+mod platform_tests;
 mod quoting;
 mod round;
 #[cfg(feature = "cli")]

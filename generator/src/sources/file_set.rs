@@ -115,6 +115,11 @@ impl Pattern {
         let mut start = self.base.clone();
         let mut steps = Vec::new();
         for text in Utf8Path::new(&self.glob) {
+            // The `?` in Windows' `\\?\C:` is no wildcard.
+            if cfg!(windows) && text.starts_with(r"\\?\") {
+                start = join(&start, text);
+                continue;
+            }
             match if self.is_of_tsconfig { Step::of_tsconfig(text) } else { Step::new(text) } {
                 Step::Name(name) if steps.is_empty() => start = join(&start, name),
                 step => steps.push(step),

@@ -9,6 +9,7 @@ pub mod json;
 mod links;
 mod listing;
 mod outline;
+mod prefix;
 mod resolve;
 pub mod scanner;
 pub mod surrogates;
@@ -259,6 +260,7 @@ pub fn join(base: &Utf8Path, relative: impl AsRef<Utf8Path>) -> Utf8PathBuf {
         match step {
             Utf8Component::CurDir => {}
             Utf8Component::ParentDir => _ = path.pop(),
+            Utf8Component::Prefix(start) => path.push(prefix::usual_prefix(start.as_str())),
             _ => path.push(step),
         }
     }
