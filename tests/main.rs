@@ -5,6 +5,7 @@ mod cases;
 #[cfg(target_os = "linux")]
 mod clones;
 mod commands;
+mod diff;
 mod files;
 #[cfg(unix)]
 mod git;

@@ -14,7 +14,19 @@ fn each_stage_uses_only_those_before_it() {
     let stages: Vec<_> = library.lines().filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';')).collect();
     assert_eq!(
         stages,
-        ["diagnostics", "sources", "syntax", "program", "types", "schema", "samples", "project", "library", "cli"]
+        [
+            "diagnostics",
+            "sources",
+            "syntax",
+            "program",
+            "types",
+            "schema",
+            "samples",
+            "diff",
+            "project",
+            "library",
+            "cli"
+        ]
     );
     for (index, stage) in stages.iter().enumerate() {
         for path in files_under(&repository().join("generator/src").join(stage)) {

@@ -62,6 +62,8 @@ mod schema;
 
 mod samples;
 
+mod diff;
+
 mod project;
 
 mod library;
@@ -72,7 +74,8 @@ mod cli;
 #[cfg(feature = "cli")]
 pub use cli::run_command;
 pub use diagnostics::{Diagnostic, Error, Location};
-pub use library::{Attempt, Generated, Generator, Inputs, ParsedFiles, Project, build_script};
+pub use diff::{Comparison, Direction};
+pub use library::{Attempt, Generated, Generator, Inputs, ParsedFiles, Project, build_script, diff, diff_files};
 pub use samples::Validator;
 pub use schema::{
     Dialect, DiscriminatorType, Expose, Functions, JsDoc, Layout, NumberType, Options, Parameter, Reading, TypeInfo,

@@ -20,6 +20,10 @@ export interface Diagnostic {
   /** The first is where the fault is. */
   labels: Label[];
   help: string | null;
+  /** For a break, a whole document that only one of the two schemas accepts. */
+  witness?: unknown;
+  /** The type that the witness is of, where it has a name. */
+  root?: string | null;
   /** The diagnostic as the command prints it. */
   report: string;
 }

@@ -2,6 +2,7 @@ import { SchemaGenerator } from "./generator.js";
 import type { Config, Schema } from "./types.js";
 
 export { type Diagnostic, GenSchemasError, type Label } from "./diagnostics.js";
+export { type Comparison, diff, diffAgainst, type DiffAgainstOptions, diffFiles, type DiffOptions } from "./diff.js";
 export type * from "./types.js";
 export { SchemaGenerator };
 

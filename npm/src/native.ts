@@ -16,6 +16,11 @@ export interface Request {
 
 export type Task = { schema: string[] } | { validator: string } | { expand: string };
 
+export type Versions =
+  | { schemas: [unknown, unknown] }
+  | { files: [string, string] }
+  | { against: { config: string; revision: string } };
+
 /** A diagnostic, for programs and for people. */
 export interface Report {
   json: string;
@@ -53,6 +58,7 @@ export interface Validator {
 interface Addon {
   Call: new (request: string) => Call;
   checkOptions(options: string): Report[];
+  compare(request: string): Step;
 }
 
 let loaded: Addon | undefined;

@@ -2,6 +2,8 @@
 
 mod bench;
 mod bytes;
+#[cfg(test)]
+mod changes;
 mod consumers;
 mod damage;
 mod differential;

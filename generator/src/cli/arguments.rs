@@ -3,7 +3,9 @@
 use camino::Utf8PathBuf;
 use clap::{Args, Parser, Subcommand};
 
+use super::diff::DiffArguments;
 use crate::diagnostics::MessageFormat;
+use crate::diff::Direction;
 use crate::project::Job;
 use crate::samples::DataFormat;
 use crate::schema::{Dialect, Expose, Functions, JsDoc, Layout, NumberType, Options, Reading};
@@ -15,6 +17,7 @@ Examples:
   gen-schemas                               write the schemas of schemas.toml, and check its samples
   gen-schemas --watch                       the same, after each change
   gen-schemas --check                       fail if a schema is stale or a sample is wrong
+  gen-schemas diff --against main           say which changes since then break existing data
   gen-schemas -p 'src/*.ts' -t Order        print one schema, with no config
   gen-schemas validate -t Order order.json  check data against a type
   gen-schemas expand -p src/api.ts -t Order print the type with everything worked out
@@ -42,13 +45,19 @@ pub struct Arguments {
     /// Check what git's index holds, not the work tree
     #[arg(long, requires = "check")]
     pub staged: bool,
+    /// Also fail if data that fitted the schemas at this git revision no longer does
+    #[arg(long, value_name = "REV", requires = "check", conflicts_with = "watch")]
+    pub against: Option<String>,
+    /// Which changes since that revision are breaks [default: narrowing]
+    #[arg(long, requires = "against", hide_possible_values = true, value_name = "narrowing|widening|both")]
+    pub direction: Option<Direction>,
     /// Neither read nor write the cache
     #[arg(long)]
     pub no_cache: bool,
     /// Write the inputs as a rule for make or ninja
     #[arg(long, value_name = "FILE")]
     pub depfile: Option<Utf8PathBuf>,
-    /// Say why each schema is made again
+    /// Say why each schema is made again, and list compatible changes
     #[arg(short, long)]
     pub verbose: bool,
     /// Fail on warnings too
@@ -118,6 +127,8 @@ pub enum Command {
         #[command(flatten)]
         inputs: Inputs,
     },
+    /// Tell whether a change to a schema breaks existing data
+    Diff(DiffArguments),
     /// Write a first schemas.toml for the project in this folder
     Init,
     /// Install `--check --staged` as git's pre-commit hook

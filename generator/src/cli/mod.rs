@@ -2,6 +2,7 @@
 
 mod arguments;
 mod console;
+mod diff;
 mod invocation;
 mod other_tool;
 
@@ -16,7 +17,7 @@ use crate::diagnostics::{
     Code, Diagnostic, MessageFormat, catching_bugs, count, display_path, on_large_stack_beside, reference_page,
 };
 use crate::project::{
-    self, Config, Entry, Index, Job, Outcome, RoundOptions, Session, Workspace, find_config, hint_quoted,
+    self, Config, Entry, Index, Job, Outcome, Revision, RoundOptions, Session, Workspace, find_config, hint_quoted,
 };
 use crate::samples::DataFormat;
 use crate::schema::Options;
@@ -119,6 +120,7 @@ impl Call<'_> {
                 self.validate(name, files, *format, inputs, shape)?
             }
             Some(Command::Expand { types, out, inputs }) => self.expand(types, out.as_deref(), inputs)?,
+            Some(Command::Diff(arguments)) => self.diff(arguments)?,
             Some(Command::Init) => {
                 let (path, types) = project::init(&self.folder)?;
                 console.say(&format!(
@@ -169,7 +171,13 @@ impl Call<'_> {
         };
         self.rounds(Some(Config {
             path: None,
-            entries: vec![Entry { job, out: out.into(), samples: Vec::new(), invalid_samples: Vec::new() }],
+            entries: vec![Entry {
+                job,
+                out: out.into(),
+                samples: Vec::new(),
+                invalid_samples: Vec::new(),
+                allows_breaks: false,
+            }],
         }))
     }
 
@@ -189,6 +197,7 @@ impl Call<'_> {
         let mut session = Session::default();
         let near = join(&self.folder, arguments.config.as_deref().unwrap_or(".".into()));
         let index = arguments.staged.then(|| Index::open(&near)).transpose()?;
+        let revision = arguments.against.as_ref().map(|name| Revision::open(&near, name)).transpose()?;
         let mut round = |sources: &Sources| {
             let start = Instant::now();
             let outcome =
@@ -215,6 +224,7 @@ impl Call<'_> {
         }
         let sources = index.clone().map_or_else(|| Sources::new(Disk), Sources::new);
         let outcome = round(&sources);
+        revision.map_or(Ok(()), |revision| self.check_against(&revision, &outcome, &sources, direct.as_ref()))?;
         std::mem::forget((outcome, session));
         Ok(())
     }

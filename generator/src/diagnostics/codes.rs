@@ -78,8 +78,12 @@ codes! {
     Stale "stale" Error 1 "`--check` found a schema that is missing or out of date."
     NotStaged "not-staged" Warning 0 "`--check --staged` failed, and a file that it would have read is on the disk but not in the commit."
     Depfile "depfile" Warning 0 "make has no spelling for a file's name, so the depfile's rule always runs."
+    BreakingChange "breaking-change" Error 1 "`diff` found a value that one version of a schema accepts and the other refuses, or a removed root."
+    AllowedBreak "allowed-break" Warning 0 "The same, in a schema with `allow-breaking`."
+    CannotTell "cannot-tell" Warning 0 "`diff` found a change that it can prove neither breaking nor compatible."
+    NotASchema "not-a-schema" Error 2 "A file that `diff` is to compare cannot be read, or is no schema."
     Unwritable "unwritable" Error 1 "An output cannot be written. The old file is kept whole."
-    Git "git" Error 2 "git cannot be run, the folder is in no repository, the index has a conflict, or `install-hook` cannot make sure that the check runs."
+    Git "git" Error 2 "git cannot be run, the folder is in no repository, a revision is unknown, the index has a conflict, or `install-hook` cannot make sure that the check runs."
     Watch "watch" Error 1 "The system cannot watch the files."
     Internal "internal" Error 1 "A bug in gen-schemas."
 }

@@ -29,6 +29,16 @@ pub const STRING_BYTES: usize = 1_000_000;
 pub const WORK: u64 = 3_000_000;
 /// Errors in the sources of one schema, at which the search for more stops.
 pub const SOURCE_ERRORS: usize = 200;
+/// Questions that `diff` may ask about one pair of schemas. Each of their keywords allows a hundred more.
+pub const DIFF_WORK: u64 = 5_000_000;
+/// Steps of one of its searches, for an object, an array or a string.
+pub const DIFF_STEPS: usize = 50_000;
+/// Questions that it has open inside each other, and references that lead straight to other references.
+pub const DIFF_DEPTH: usize = 10_000;
+/// Values and bytes of text in a witness.
+pub const WITNESS_SIZE: usize = 1_000_000;
+/// Levels of arrays and objects in a witness. Common readers of JSON stop at 128.
+pub const WITNESS_DEPTH: usize = 120;
 /// Reports shown for one data file; the rest are counted.
 pub const REPORTS_PER_FILE: usize = 10;
 /// Source whose parsed form the libraries keep for their next call. Past it, that call starts afresh.

@@ -27,11 +27,13 @@ struct Details {
     message: String,
     labels: Vec<(Location, String)>,
     help: Option<String>,
+    /// The name of a root, and a value of it as JSON text.
+    witness: Option<(String, String)>,
 }
 
 impl Diagnostic {
     pub(crate) fn new(code: Code, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { code, message: message.into(), labels: Vec::new(), help: None }))
+        Self(Box::new(Details { code, message: message.into(), labels: Vec::new(), help: None, witness: None }))
     }
 
     pub(crate) fn too_many_errors() -> Self {
@@ -50,6 +52,11 @@ impl Diagnostic {
             (Some(first), Some(second)) => Some(format!("{first}\n{second}")),
             (first, second) => first.or(second),
         };
+        self
+    }
+
+    pub(crate) fn with_witness(mut self, root: &str, json: String) -> Self {
+        self.0.witness = Some((root.to_owned(), json));
         self
     }
 
@@ -75,6 +82,12 @@ impl Diagnostic {
     /// What is wrong, in one line.
     pub fn message(&self) -> &str {
         &self.0.message
+    }
+
+    /// For a break that a comparison found, a whole document that only one of the two schemas accepts. One with a
+    /// lone surrogate, which a `Value` cannot hold, is only in [`Self::to_json`].
+    pub fn witness(&self) -> Option<serde_json::Value> {
+        serde_json::from_str(&self.0.witness.as_ref()?.1).ok()
     }
 
     /// The places involved; the first is where the fault is.

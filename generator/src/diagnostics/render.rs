@@ -43,10 +43,14 @@ pub fn printable(text: &str) -> String {
         .map(|c| match c {
             '\n' | '\t' => c,
             '\0'..='\x1f' => char::from_u32(0x2400 + c as u32).unwrap_or('\u{fffd}'),
-            '\x7f'..='\u{9f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => '\u{fffd}',
+            _ if steers(c) => '\u{fffd}',
             _ => c,
         })
         .collect()
+}
+
+fn steers(c: char) -> bool {
+    matches!(c, '\x7f'..='\u{9f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 fn human(diagnostic: &Diagnostic, style: Style) -> String {
@@ -79,7 +83,17 @@ fn json(diagnostic: &Diagnostic) -> String {
         "code": diagnostic.code(), "severity": severity_name(diagnostic), "message": diagnostic.message(),
         "labels": labels.collect::<Vec<_>>(), "help": diagnostic.0.help,
     });
-    printable(&record.to_string())
+    let mut record = record.to_string();
+    if let Some((root, witness)) = &diagnostic.0.witness {
+        record.pop();
+        record += &format!(",\"root\":{},\"witness\":{witness}}}", json!(Some(root).filter(|root| !root.is_empty())));
+    }
+    // Escapes keep a witness the value that it is, which the stand-ins for people would not.
+    let escaped = |c: char| match c {
+        _ if steers(c) => format!("\\u{:04x}", c as u32),
+        _ => c.to_string(),
+    };
+    record.chars().map(escaped).collect()
 }
 
 /// A workflow command for GitHub, in which `name_of` names the files.

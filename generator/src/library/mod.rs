@@ -1,6 +1,7 @@
 //! The library's entry points.
 
 mod attempt;
+mod diff;
 mod parsed_files;
 
 use std::collections::BTreeMap;
@@ -17,6 +18,7 @@ use crate::schema::{Hook, Options, TypeInfo};
 use crate::sources::{Disk, Memory, Sources, join};
 use crate::types::expand::Expansion;
 pub use attempt::{Attempt, Inputs};
+pub use diff::{diff, diff_files};
 pub use parsed_files::ParsedFiles;
 
 /// A schema, with the warnings that came with it.

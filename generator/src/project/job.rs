@@ -13,8 +13,8 @@ use crate::diagnostics::{Code, Diagnostic, Location, catching_bugs, did_you_mean
 use crate::program::{Arena, Program, Root, Setup};
 use crate::samples::{Validator, check_examples, check_meta_schema};
 use crate::schema::{
-    Builder, Dialect, Document, Expose, Functions, Graph, Hook, JsDoc, NodeId, Options, Purpose, has_tag, hiding_rule,
-    render, render_text,
+    Builder, Dialect, Document, Expose, Functions, Graph, Hook, JsDoc, NodeId, Options, Places, Purpose, has_tag,
+    hiding_rule, render, render_text,
 };
 use crate::sources::{FileSet, Resolver, Sources, folder_of, is_in_package, is_javascript, is_typescript, join};
 use crate::syntax::ParseCache;
@@ -70,6 +70,10 @@ impl Built {
     pub fn plain_text(&self, roots: &[(String, NodeId)], options: &Options) -> Option<(String, Vec<Diagnostic>)> {
         (!self.graph.has_foreign_parts && options.dialect != Dialect::OpenAiStrict)
             .then(|| render_text(&self.graph, roots, options))
+    }
+
+    pub fn places(&self, roots: &[(String, NodeId)], options: &Options) -> Places<'_> {
+        Places::new(&self.graph, roots, options)
     }
 
     pub fn validator(&self, roots: Vec<(String, NodeId)>, options: &Options) -> Result<Validator, Diagnostic> {

@@ -1,5 +1,6 @@
 //! From `schemas.toml` to files: config, cache, writing, checking and watching. This is the only stage that writes.
 
+mod against;
 mod config;
 mod fallbacks;
 mod git;
@@ -15,6 +16,7 @@ mod write;
 use camino::Utf8PathBuf;
 
 use crate::diagnostics::{Code, Diagnostic};
+pub use against::Revision;
 pub use config::{Config, Entry, Placed, config_reference, config_schema, find_config, init};
 pub use git::{Caller, Index, annotation_base, install_hook, shell_quoted};
 pub use job::{Job, Workspace};

@@ -20,6 +20,8 @@ use crate::schema::{Dialect, Graph, NodeId, Options, Purpose, render};
 use crate::sources::json::Located;
 pub use data::{DataFormat, read as read_data};
 use explain::Explainer;
+pub use patterns::Pattern;
+pub use verdict::compile;
 
 /// Checks data against a type. Build it once and use it many times, from any thread.
 pub struct Validator {

@@ -3,6 +3,7 @@
 //! Requests, schemas and reports cross as JSON text, which JavaScript parses faster than Node-API builds objects.
 
 mod conversation;
+pub mod diff;
 mod request;
 
 use std::sync::{Arc, Mutex, PoisonError};

@@ -3,7 +3,7 @@
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use wait4::Wait4;
 
 #[derive(Clone, Copy)]
@@ -30,19 +30,23 @@ pub fn milliseconds_since(start: Instant) -> f64 {
     start.elapsed().as_secs_f64() * 1000.0
 }
 
-/// Runs a program and prints its cost. A child's peak memory starts from its parent's, so the parent is this task, in a
+/// Runs a program and prints its exit status and its cost. A child's peak memory starts from its parent's, so the parent is this task, in a
 /// fresh process.
 pub fn report(program: &str, arguments: &[String]) -> Result<()> {
     let start = Instant::now();
     let usage = Command::new(program).args(arguments).stdout(Stdio::null()).stderr(Stdio::null()).spawn()?.wait4()?;
     let milliseconds = milliseconds_since(start);
-    ensure!(usage.status.success(), "{program} failed with {}", usage.status);
-    println!("{milliseconds} {}", usage.rusage.maxrss as f64 / 1e6);
+    let status = usage.status.code().with_context(|| format!("{program} failed with {}", usage.status))?;
+    println!("{status} {milliseconds} {}", usage.rusage.maxrss as f64 / 1e6);
     Ok(())
 }
 
 /// Fails where the process does.
 pub fn once(command: &mut Command) -> Result<Cost> {
+    once_ending_with(command, 0)
+}
+
+pub fn once_ending_with(command: &mut Command, status: i32) -> Result<Cost> {
     let output = Command::new(std::env::current_exe()?)
         .arg("measure")
         .arg(command.get_program())
@@ -50,7 +54,11 @@ pub fn once(command: &mut Command) -> Result<Cost> {
         .current_dir(command.get_current_dir().unwrap_or(".".as_ref()))
         .output()?;
     let text = String::from_utf8(output.stdout)?;
-    let (milliseconds, megabytes) = text.trim().split_once(' ').with_context(|| format!("{command:?} failed"))?;
+    let (milliseconds, megabytes) = text
+        .trim()
+        .strip_prefix(&format!("{status} "))
+        .and_then(|cost| cost.split_once(' '))
+        .with_context(|| format!("{command:?} failed"))?;
     Ok(Cost { milliseconds: milliseconds.parse()?, megabytes: megabytes.parse()? })
 }
 

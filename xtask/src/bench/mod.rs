@@ -2,6 +2,7 @@
 
 mod chart;
 mod daily;
+mod diff;
 pub mod measure;
 mod node;
 mod peers;
@@ -23,6 +24,8 @@ enum Part {
     Scale,
     /// Repeated calls of the Node API
     Node,
+    /// Comparisons of Vega-Lite's schemas
+    Diff,
 }
 
 #[derive(clap::Args)]
@@ -45,7 +48,13 @@ fn table(head: &[&str], rows: &[Vec<String>]) -> String {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let binary = tools::binary()?;
-    for (part, name) in [(Part::Peers, "peers"), (Part::Daily, "daily"), (Part::Scale, "scale"), (Part::Node, "node")] {
+    for (part, name) in [
+        (Part::Peers, "peers"),
+        (Part::Daily, "daily"),
+        (Part::Scale, "scale"),
+        (Part::Node, "node"),
+        (Part::Diff, "diff"),
+    ] {
         if !arguments.parts.is_empty() && !arguments.parts.contains(&part) {
             continue;
         }
@@ -60,6 +69,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             Part::Daily => daily::run(&binary)?,
             Part::Scale => scale::run(&binary)?,
             Part::Node => node::run()?,
+            Part::Diff => diff::run(&binary)?,
         };
         println!("{text}");
         if arguments.write {

@@ -35,7 +35,7 @@ pub fn peer(home: &Utf8Path, folder: &Utf8Path, flags: &str) -> Command {
 }
 
 /// Runs a conformance case, which checks our output and lays its files out.
-fn checked_case(home: &Utf8Path, suite: &str, case: &str) -> Result<Utf8PathBuf> {
+pub fn checked_case(home: &Utf8Path, suite: &str, case: &str) -> Result<Utf8PathBuf> {
     tools::output(&mut tools::conformance(&[suite, "--only", case].map(str::to_owned))?)?;
     Ok(home.join("cases").join(suite).join(case))
 }

@@ -5,7 +5,9 @@ use std::process::Command;
 
 use anyhow::Result;
 use camino::Utf8Path;
+use serde_json::{Value, json};
 
+use super::diff::BREAKS;
 use super::measure::{self, Cost};
 use crate::tools;
 
@@ -80,14 +82,49 @@ fn many_roots(out: &str) -> Files {
         .collect()
 }
 
+/// A tagged union of named types, of which one in a hundred breaks and as many are widened.
+fn versions(size: usize) -> Files {
+    let version = |is_new: bool| {
+        let event = |n: usize| {
+            let kind = if is_new && n % 100 == 1 { json!(["number", "null"]) } else { json!("number") };
+            let required = if is_new && n.is_multiple_of(100) { json!(["kind", "value"]) } else { json!(["kind"]) };
+            let properties = json!({ "kind": { "const": n }, "value": { "type": kind }, "parent": { "$ref": "#" } });
+            (
+                format!("Event{n}"),
+                json!({ "type": "object", "properties": properties, "required": required, "additionalProperties": false }),
+            )
+        };
+        let members: Value = (0..size).map(|n| json!({ "$ref": format!("#/$defs/Event{n}") })).collect();
+        format!("{:#}", json!({ "anyOf": members, "$defs": (0..size).map(event).collect::<Value>() }))
+    };
+    vec![("old.json".to_owned(), version(false)), ("new.json".to_owned(), version(true))]
+}
+
+fn lay_out(folder: &Utf8Path, files: Files) -> Result<()> {
+    for (name, text) in files {
+        let path = folder.join(name);
+        fs::create_dir_all(path.parent().unwrap_or(folder))?;
+        fs::write(path, text)?;
+    }
+    Ok(())
+}
+
+fn cost_of_diff(binary: &Utf8Path, size: usize) -> Result<Cost> {
+    let (_guard, folder) = tools::scratch()?;
+    lay_out(&folder, versions(size))?;
+    let run = |_| {
+        measure::once_ending_with(
+            Command::new(binary).args(["diff", "old.json", "new.json"]).current_dir(&folder),
+            BREAKS,
+        )
+    };
+    Ok(measure::typical(&(0..11).map(run).collect::<Result<Vec<_>>>()?))
+}
+
 /// Each run starts without a cache; with `is_first`, also without outputs.
 fn cost(binary: &Utf8Path, files: Files, is_first: bool) -> Result<Cost> {
     let (_guard, folder) = tools::scratch()?;
-    for (name, text) in files {
-        let path = folder.join(name);
-        fs::create_dir_all(path.parent().unwrap_or(&folder))?;
-        fs::write(path, text)?;
-    }
+    lay_out(&folder, files)?;
     let run = |round| {
         if is_first && round > 0 {
             fs::rename(folder.join("out"), folder.join(format!("old{round}")))?;
@@ -101,12 +138,17 @@ pub fn run(binary: &Utf8Path) -> Result<String> {
     let projects: [(&str, Project); 4] =
         [("files", files), ("union members", union_members), ("properties", properties), ("samples", samples)];
     let mut rows = Vec::new();
-    for (name, project) in projects {
-        let (small, large) = (cost(binary, project(SIZE), false)?, cost(binary, project(10 * SIZE), false)?);
+    let mut add_row = |name: &str, cost_at: &dyn Fn(usize) -> Result<Cost>| -> Result<()> {
+        let (small, large) = (cost_at(SIZE)?, cost_at(10 * SIZE)?);
         let ratios = [large.milliseconds / small.milliseconds, large.megabytes / small.megabytes]
             .map(|ratio| format!("{ratio:.1}×"));
         rows.push([name.to_owned(), small.text(), large.text()].into_iter().chain(ratios).collect());
+        Ok(())
+    };
+    for (name, project) in projects {
+        add_row(name, &|size| cost(binary, project(size), false))?;
     }
+    add_row("types in `diff`, 2% of them changed", &|size| cost_of_diff(binary, size))?;
     let growth = super::table(&["input", "1,000", "10,000", "time", "memory"], &rows);
     rows.clear();
     for (name, is_first) in [("no output exists yet", true), ("the outputs are unchanged", false)] {

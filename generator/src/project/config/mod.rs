@@ -51,6 +51,7 @@ pub struct Entry {
     pub out: Placed,
     pub samples: Vec<Placed>,
     pub invalid_samples: Vec<Placed>,
+    pub allows_breaks: bool,
 }
 
 /// The config that `--config` names, or else the nearest one above `folder`.
@@ -257,6 +258,7 @@ impl<'t> Reader<'t> {
             out: one("out", &settings.out),
             samples: each("samples", &settings.samples),
             invalid_samples: each("invalid-samples", &settings.invalid_samples),
+            allows_breaks: settings.allow_breaking,
         };
         if settings.out.is_empty() && self.errors.len() == errors_before {
             self.fail("this schema has no `out`", item.span(), Some("add `out = \"schemas/{type}.json\"`".to_owned()));

@@ -41,6 +41,8 @@ pub struct Settings {
     pub samples: Vec<String>,
     /// Data files that must be refused, named like `samples`.
     pub invalid_samples: Vec<String>,
+    /// With `--against`, changes that break existing data are only warnings.
+    pub allow_breaking: bool,
     /// How the schema is divided into definitions.
     layout: Layout,
     /// The schema language.
@@ -95,6 +97,7 @@ impl Default for Settings {
             tsconfig: String::new(),
             samples: Vec::new(),
             invalid_samples: Vec::new(),
+            allow_breaking: false,
             layout: options.layout,
             dialect: options.dialect,
             id: String::new(),

@@ -44,6 +44,25 @@ impl Index {
         Ok(Self { root: Arc::new(Snapshot::of_index(Repository::around(path)?)?), nodes: Arc::default() })
     }
 
+    /// The same for a commit that has been made.
+    pub fn of_revision(path: &Utf8Path, revision: &str) -> Result<Self, Diagnostic> {
+        let repository = Repository::around(path)?;
+        let unknown = |_| {
+            Diagnostic::new(Code::Git, format!("git knows no revision `{revision}`"))
+                .with_help("a shallow clone may have to fetch it first".to_owned())
+        };
+        let commit = repository.ask(&["rev-parse", "--verify", "--end-of-options", revision]).map_err(unknown)?;
+        let failure =
+            |cause: &dyn std::fmt::Display| Diagnostic::new(Code::Git, format!("cannot read `{revision}`: {cause}"));
+        let snapshot = Snapshot::of_commit(repository, &format!("{commit}^{{commit}}"), &failure)?;
+        Ok(Self { root: Arc::new(snapshot), nodes: Arc::default() })
+    }
+
+    /// Whether the file comes from git, and not from the disk.
+    pub fn is_committed(&self, path: &Utf8Path) -> bool {
+        matches!(self.resolve(path).1, Node::Staged(_))
+    }
+
     /// The innermost repository that has `folder`'s entries.
     fn snapshot_of(&self, folder: &Utf8Path) -> Result<&Snapshot, &Diagnostic> {
         let mut snapshot = &*self.root;

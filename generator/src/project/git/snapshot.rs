@@ -27,7 +27,7 @@ pub struct Snapshot {
     objects: Dialogue,
     attributes: Dialogue,
     ignore_rules: Dialogue,
-    /// Holds a submodule's index.
+    /// Holds the index of a commit.
     _scratch: Option<TempDir>,
 }
 
@@ -70,7 +70,15 @@ impl Snapshot {
             Diagnostic::new(Code::NotStaged, format!("cannot read the submodule {}: {cause}", display_path(folder)))
                 .with_help("run `git submodule update --init`".to_owned())
         };
-        let mut repository = Repository::submodule(folder).ok_or_else(|| failure(&"it is not checked out"))?;
+        let repository = Repository::submodule(folder).ok_or_else(|| failure(&"it is not checked out"))?;
+        Self::of_commit(repository, commit, &failure)
+    }
+
+    pub fn of_commit(
+        mut repository: Repository,
+        commit: &str,
+        failure: &dyn Fn(&dyn std::fmt::Display) -> Diagnostic,
+    ) -> Result<Self, Diagnostic> {
         let scratch = tempfile::tempdir().map_err(|error| failure(&error))?;
         repository.index_file = Some(scratch.path().join("index").try_into().map_err(|error| failure(&error))?);
         repository.ask(&["read-tree", commit]).map_err(|error| failure(&error))?;

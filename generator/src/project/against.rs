@@ -1,0 +1,191 @@
+//! Compares the schemas that a config gives now with those that were committed at a git revision.
+
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use camino::{Utf8Path, Utf8PathBuf};
+
+use super::config::TYPE_PLACEHOLDER;
+use super::job::{Built, Workspace};
+use super::outputs::{self, Transforms};
+use super::{Config, Entry, Index};
+use crate::diagnostics::{Code, Diagnostic, Location, SourceText, display_path, relative_path};
+use crate::diff::{Change, Comparison, Direction, Document, Findings, Place, Scope, Source, compare};
+use crate::schema::{NodeId, path_name};
+use crate::sources::{FileSet, FileSystem, Sources, decode, join, unreadable};
+
+/// The repository's files at a revision.
+pub struct Revision {
+    name: String,
+    files: Index,
+}
+
+/// A schema as the sources give it now.
+struct Current<'c> {
+    entry: &'c Entry,
+    built: &'c Built,
+    roots: &'c [(String, NodeId)],
+    source: Arc<SourceText>,
+}
+
+impl Revision {
+    /// For the repository around `path`.
+    pub fn open(path: &Utf8Path, name: &str) -> Result<Self, Diagnostic> {
+        Ok(Self { name: name.to_owned(), files: Index::of_revision(path, name)? })
+    }
+
+    fn read(&self, path: &Utf8Path) -> Result<SourceText, Diagnostic> {
+        let bytes = self.files.read_output(path).map_err(|error| unreadable(path, &error).with_code(Code::Git))?;
+        let name = format!("{}:{}", self.name, display_path(path));
+        decode(name.as_str().into(), bytes).map_err(|error| error.with_code(Code::NotASchema))
+    }
+
+    /// The outputs that were committed, each with the name that its file gives its type. The config of the time says
+    /// which they are, so that a type or a whole `[[schema]]` cannot be dropped unnoticed.
+    fn outputs(&self, config: &Config) -> BTreeMap<Utf8PathBuf, Option<String>> {
+        let sources = Sources::new(self.files.clone()).unrecorded();
+        let former = config.path.as_ref().and_then(|path| Config::load(&sources, path).ok());
+        let mut outputs = BTreeMap::new();
+        for Entry { job, out, .. } in &former.as_ref().unwrap_or(config).entries {
+            let path_for = |name: &str| join(&job.base, out.text.replace(TYPE_PLACEHOLDER, name));
+            if !out.text.contains(TYPE_PLACEHOLDER) {
+                let only = if let [only] = &job.types[..] { Some(only.text.clone()) } else { None };
+                outputs.insert(path_for(""), only.filter(|name| name != "*"));
+            } else if job.types.iter().all(|wanted| wanted.text != "*") {
+                outputs.extend(
+                    job.types.iter().map(|wanted| (path_for(&path_name(&wanted.text)), Some(wanted.text.clone()))),
+                );
+            } else {
+                let files = sources.matches(&FileSet::of_globs(&job.base, [out.text.replace(TYPE_PLACEHOLDER, "*")]));
+                let pattern = relative_path(&path_for(TYPE_PLACEHOLDER), &job.base);
+                let named =
+                    files.iter().filter_map(|path| Some((path, type_in(&relative_path(path, &job.base), &pattern)?)));
+                // The folder may hold other files than ours.
+                for (path, name) in named.filter(|(path, name)| self.is_schema_of(path, name, job.options.top_ref)) {
+                    outputs.entry(path.clone()).or_insert(Some(name));
+                }
+            }
+        }
+        outputs.retain(|path, _| self.files.is_committed(path));
+        outputs
+    }
+
+    fn is_schema_of(&self, path: &Utf8Path, name: &str, has_top_ref: bool) -> bool {
+        let document = self.read(path).ok().and_then(|source| Document::parse(Arc::new(source)).ok());
+        document.is_some_and(|document| document.is_generated_for(name, has_top_ref))
+    }
+
+    pub fn compare(
+        &self,
+        config: &Config,
+        workspace: Workspace<'_>,
+        transforms: Option<&Transforms>,
+        direction: Direction,
+    ) -> Result<Comparison, Vec<Diagnostic>> {
+        let builts = config.entries.iter().map(|entry| entry.job.build(workspace)).collect::<Result<Vec<_>, _>>()?;
+        let mut currents = BTreeMap::new();
+        for (entry, built) in config.entries.iter().zip(&builts) {
+            let is_per_type = entry.out.text.contains(TYPE_PLACEHOLDER);
+            for (at, output) in outputs::make(entry, built, transforms).enumerate() {
+                let output = output.map_err(|error| vec![error])?;
+                let roots = if is_per_type { &built.roots[at..=at] } else { &built.roots };
+                let source = Arc::new(SourceText::new(&output.path, output.text));
+                currents.insert(output.path, Current { entry, built, roots, source });
+            }
+        }
+        let mut formers = self.outputs(config);
+        for (path, current) in currents.iter().filter(|(path, _)| self.files.is_committed(path)) {
+            formers.entry(path.clone()).or_insert_with(|| current.only_name());
+        }
+        let newcomers: Vec<_> = currents.iter().filter(|(path, _)| !formers.contains_key(*path)).collect();
+        let mut findings = Findings::default();
+        for (path, name) in &formers {
+            let (source, current) = (self.read(path).map_err(|error| vec![error])?, currents.get(path));
+            if current.is_some_and(|current| current.source.text == source.text) {
+                continue;
+            }
+            let old = Document::parse(Arc::new(source))?.named(name.clone());
+            let entry = current.map(|current| current.entry).or_else(|| would_write(config, path));
+            // An output whose whole `[[schema]]` is gone goes by what all others say.
+            let allows_breaks = entry
+                .map_or_else(|| config.entries.iter().all(|entry| entry.allows_breaks), |entry| entry.allows_breaks);
+            let former = Former {
+                document: &old,
+                direction,
+                allows_breaks,
+                configured: entry.and_then(|entry| entry.out.at.as_ref()),
+            };
+            // A root that has moved to a new file is compared with that.
+            let home = |root: String| newcomers.iter().find(|(_, new)| new.has(&root)).map(|(_, new)| (*new, root));
+            for (new, root) in former.compare(current, None, &mut findings, |change| home(change.removed_root()?))? {
+                former.compare(Some(new), Some(&root), &mut findings, |_| None::<()>)?;
+            }
+        }
+        let mut comparison = findings.finish();
+        comparison.uncommitted = newcomers.into_iter().map(|(path, _)| path.clone()).collect();
+        Ok(comparison)
+    }
+}
+
+impl Current<'_> {
+    fn only_name(&self) -> Option<String> {
+        if let [(name, _)] = self.roots { Some(name.clone()) } else { None }
+    }
+
+    fn has(&self, root: &str) -> bool {
+        self.roots.iter().any(|(name, _)| crate::diff::is_same_name(name, root))
+    }
+}
+
+/// A committed schema, and how changes from it are judged.
+struct Former<'f> {
+    document: &'f Document,
+    direction: Direction,
+    allows_breaks: bool,
+    configured: Option<&'f Location>,
+}
+
+impl Former<'_> {
+    /// Adds the changes of all roots, or of `only` one, to `findings`. What `divert` makes of a change is returned instead.
+    fn compare<T>(
+        &self,
+        current: Option<&Current<'_>>,
+        only: Option<&str>,
+        findings: &mut Findings,
+        divert: impl Fn(&Change) -> Option<T>,
+    ) -> Result<Vec<T>, Vec<Diagnostic>> {
+        let Self { document: old, direction, allows_breaks, configured } = *self;
+        let parse =
+            |current: &Current<'_>| Document::parse(current.source.clone()).map(|new| new.named(current.only_name()));
+        let new = current.map(parse).transpose()?;
+        let names: Vec<_> = current.iter().flat_map(|current| current.roots).map(|(name, _)| name.clone()).collect();
+        let scope = only.map_or(Scope::Roots(&names), Scope::Only);
+        let (mut changes, mut diverted) =
+            (compare(old, new.as_ref(), scope, direction).map_err(|error| vec![error])?, Vec::new());
+        changes.retain(|change| divert(change).map(|made| diverted.push(made)).is_none());
+        let places = OnceCell::new();
+        let locate = |place: &Place| {
+            let Some((current, new)) = current.zip(new.as_ref()) else { return Vec::new() };
+            new.trace(place, places.get_or_init(|| current.built.places(current.roots, &current.entry.job.options)))
+        };
+        findings
+            .add(&changes, &Source { old, new: new.as_ref(), typescript: Some(&locate), configured, allows_breaks });
+        Ok(diverted)
+    }
+}
+
+/// The name that stands in `path` where `pattern` has `{type}`.
+fn type_in(path: &str, pattern: &str) -> Option<String> {
+    let (times, start) = (pattern.matches(TYPE_PLACEHOLDER).count(), pattern.find(TYPE_PLACEHOLDER)?);
+    let length = path.len().checked_sub(pattern.len() - times * TYPE_PLACEHOLDER.len())? / times;
+    path.get(start..start + length).filter(|name| pattern.replace(TYPE_PLACEHOLDER, name) == path).map(str::to_owned)
+}
+
+/// The `[[schema]]` that would write `path` if its type were still there.
+fn would_write<'c>(config: &'c Config, path: &Utf8Path) -> Option<&'c Entry> {
+    config
+        .entries
+        .iter()
+        .find(|entry| type_in(path.as_str(), join(&entry.job.base, &entry.out.text).as_str()).is_some())
+}
