@@ -57,15 +57,19 @@ pub fn built(profile: &str) -> Result<Utf8PathBuf> {
 }
 
 pub fn conformance(arguments: &[String]) -> Result<Command> {
+    Ok(conformance_of(&binary()?, arguments))
+}
+
+pub fn conformance_of(binary: &Utf8Path, arguments: &[String]) -> Command {
     let mut runner = Command::new("node");
     runner
         .arg(shared("run"))
         .arg("--bin")
-        .arg(binary()?)
+        .arg(binary)
         .arg("--known")
         .arg(root().join("tests/conformance-known.txt"))
         .args(arguments);
-    Ok(runner)
+    runner
 }
 
 /// The folder with the conformance suites' packages, the peer among them.
@@ -89,7 +93,7 @@ fn installed(name: &str, pins: &[&str], install: impl FnOnce(&Utf8Path) -> Resul
     Ok(folder)
 }
 
-/// The `node_modules` folder with the compiler, Ajv and the second peer.
+/// The `node_modules` folder with the compiler, Ajv and two of the peers.
 pub fn node_modules() -> Result<Utf8PathBuf> {
     let install = |folder: &Utf8Path| run(Command::new("npm").args(["ci", "--loglevel=error"]).current_dir(folder));
     Ok(installed("npm", &["package.json", "package-lock.json", ".npmrc"], install)?.join("node_modules"))

@@ -9,14 +9,15 @@ const LONGEST_BAR: f64 = 400.0;
 const ROW: usize = 50;
 
 pub fn draw(results: &[Measured]) -> String {
-    let compared: Vec<_> = results.iter().filter_map(|result| Some((result.name, result.ours, result.peer?))).collect();
+    let compared: Vec<_> =
+        results.iter().filter_map(|result| Some((result.name, result.ours, result.native?))).collect();
     let longest = compared.iter().map(|(_, _, peer)| peer.milliseconds).fold(0.0, f64::max);
     let height = 44 + ROW * compared.len();
     let mut svg = format!(
         r##"<svg xmlns="http://www.w3.org/2000/svg" width="680" height="{height}" font-family="sans-serif" font-size="13" fill="#24292f">
 <rect width="100%" height="100%" rx="6" fill="#fff"/>
 <text x="12" y="24" font-weight="bold">Time for one schema</text>
-<text x="{LEFT}" y="24"><tspan fill="#d9480f">■</tspan> gen-schemas <tspan dx="12" fill="#adb5bd">■</tspan> ts-json-schema-generator</text>
+<text x="{LEFT}" y="24"><tspan fill="#d9480f">■</tspan> gen-schemas <tspan dx="12" fill="#adb5bd">■</tspan> ts-json-schema-generator 3.0 (native)</text>
 "##
     );
     for (index, (name, ours, peer)) in compared.into_iter().enumerate() {

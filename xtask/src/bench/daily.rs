@@ -1,71 +1,119 @@
-//! The daily loop on Vega-Lite: a run with nothing to do, and a save in watch mode.
+//! The daily loop, as a share of our own cold run: a run with nothing to do, a run after an edit, and watch mode.
 
 use std::fs;
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result};
-use camino::Utf8Path;
+use anyhow::{Context, Result, ensure};
+use camino::{Utf8Path, Utf8PathBuf};
 
-use super::{measure, peers};
+use super::{measure, peers, projects};
 use crate::tools;
 
-const WATCH_ROUNDS: usize = 1000;
-const CONFIG: &str = "[[schema]]\nroots = [\"src/index.ts\"]\ntypes = [\"TopLevelSpec\"]\nout = \"out/schema.json\"\nref-encode = false\n";
+const RUNS: usize = 9;
+const SAVES: usize = 200;
+/// Between saves, so that each finds the watcher idle.
+const PAUSE: Duration = Duration::from_millis(60);
+const VEGA_LITE_CONFIG: &str = "[[schema]]\nroots = [\"src/index.ts\"]\ntypes = [\"TopLevelSpec\"]\nout = \"out/schema.json\"\nref-encode = false\n";
+
+/// A project, and a comment in it that reaches one output.
+struct Subject<'s> {
+    binary: &'s Utf8Path,
+    folder: &'s Utf8Path,
+    file: Utf8PathBuf,
+    original: String,
+    comment: &'s str,
+}
 
 fn resident_megabytes(process: u32) -> Result<f64> {
     let kilobytes = tools::output(Command::new("ps").args(["-o", "rss=", "-p", &process.to_string()]))?;
     Ok(kilobytes.trim().parse::<f64>()? / 1000.0)
 }
 
-/// The median time from a save to the line that says the schema is written, and the memory early and late.
-fn watch(binary: &Utf8Path, folder: &Utf8Path) -> Result<(f64, [f64; 2])> {
-    let file = folder.join("src/spec/base.ts");
-    let original = fs::read_to_string(&file)?;
-    let mut child = Command::new(binary).arg("--watch").current_dir(folder).stderr(Stdio::piped()).spawn()?;
-    let mut lines = BufReader::new(child.stderr.take().context("no stderr")?).lines();
-    let mut wait_for =
-        |text: &str| lines.by_ref().map_while(Result::ok).find(|line| line.contains(text)).context("watch mode ended");
-    let mut measure = || {
-        wait_for("up to date")?;
-        let (mut times, mut memory) = (Vec::new(), Vec::new());
-        for round in 0..WATCH_ROUNDS {
-            let start = Instant::now();
-            fs::write(&file, original.replacen("Title for the plot.", &format!("Title number {round}."), 1))?;
-            wait_for("wrote ")?;
-            times.push(measure::milliseconds_since(start));
-            memory.push(resident_megabytes(child.id())?);
-        }
-        let tenth = WATCH_ROUNDS / 10;
-        Ok((
-            measure::median(times),
-            [&memory[..tenth], &memory[WATCH_ROUNDS - tenth..]].map(|part| measure::median(part.to_vec())),
-        ))
-    };
-    let result = measure();
-    child.kill()?;
-    child.wait()?;
-    fs::write(&file, original)?;
-    result
+impl<'s> Subject<'s> {
+    fn new(binary: &'s Utf8Path, folder: &'s Utf8Path, file: &str, comment: &'s str) -> Result<Self> {
+        let file = folder.join(file);
+        let original = fs::read_to_string(&file)?;
+        ensure!(original.contains(comment), "{file} lacks `{comment}`");
+        Ok(Self { binary, folder, file, original, comment })
+    }
+
+    fn command(&self) -> Command {
+        let mut command = Command::new(self.binary);
+        command.current_dir(self.folder);
+        command
+    }
+
+    fn save(&self, number: usize) -> Result<()> {
+        Ok(fs::write(&self.file, self.original.replacen(self.comment, &format!("Edit number {number}."), 1))?)
+    }
+
+    /// The median times of a cold run, of one with nothing to do, and of one after an edit.
+    fn runs(&self) -> Result<[f64; 3]> {
+        measure::once(&mut self.command())?;
+        let round = |number| -> Result<[f64; 3]> {
+            let cold = measure::once(self.command().arg("--no-cache"))?;
+            let idle = measure::once(&mut self.command())?;
+            self.save(SAVES + number)?;
+            Ok([cold, idle, measure::once(&mut self.command())?].map(|cost| cost.milliseconds))
+        };
+        let rounds = (0..RUNS).map(round).collect::<Result<Vec<_>>>()?;
+        Ok([0, 1, 2].map(|kind| measure::median(rounds.iter().map(|times| times[kind]))))
+    }
+
+    /// The median time from a save to the line that says the schema is written, and the memory early and late.
+    fn watch(&self) -> Result<(f64, [f64; 2])> {
+        let mut child = self.command().arg("--watch").stderr(Stdio::piped()).spawn()?;
+        let mut lines = BufReader::new(child.stderr.take().context("no stderr")?).lines();
+        let mut wait_for = |text: &str| {
+            lines.by_ref().map_while(Result::ok).find(|line| line.contains(text)).context("watch mode ended")
+        };
+        let mut measure = || {
+            wait_for("up to date")?;
+            let (mut times, mut memory) = (Vec::new(), Vec::new());
+            for number in 0..SAVES {
+                std::thread::sleep(PAUSE);
+                memory.push(resident_megabytes(child.id())?);
+                let start = Instant::now();
+                self.save(number)?;
+                wait_for("wrote ")?;
+                times.push(measure::milliseconds_since(start));
+            }
+            let quarters = [&memory[..SAVES / 4], &memory[SAVES - SAVES / 4..]];
+            Ok((measure::median(times), quarters.map(|part| measure::median(part.to_vec()))))
+        };
+        let result = measure();
+        child.kill()?;
+        child.wait()?;
+        result
+    }
+
+    fn row(&self, name: &str) -> Result<Vec<String>> {
+        let measured = self.runs().and_then(|runs| Ok((runs, self.watch()?)));
+        fs::write(&self.file, &self.original)?;
+        let ([cold, idle, edited], (save, [early, late])) = measured?;
+        let share = |time: f64| format!("{} ({:.0}%)", measure::time_text(time), 100.0 * time / cold);
+        let memory = format!("{early:.0} MB, then {late:.0} MB");
+        Ok(vec![name.to_owned(), measure::time_text(cold), share(idle), share(edited), share(save), memory])
+    }
 }
 
 pub fn run(binary: &Utf8Path) -> Result<String> {
-    let home = tools::conformance_home()?;
-    let folder = home.join("cases/vega-lite");
-    fs::write(folder.join("schemas.toml"), CONFIG)?;
-    let peer = measure::once(&mut peers::peer(&home, &folder, peers::VEGA_LITE_FLAGS))?;
-    let idle = measure::typical(&measure::repeatedly(Command::new(binary).current_dir(&folder), 41)?[1..]);
-    let (save, [early, late]) = watch(binary, &folder)?;
-    let row = |name: &str, time: f64| {
-        vec![name.to_owned(), measure::time_text(time), format!("{:.0}×", peer.milliseconds / time)]
-    };
-    let rows = [
-        row("a run with nothing to do", idle.milliseconds),
-        row("from a save to the written schema, in watch mode", save),
+    let (_guard, services) = tools::scratch()?;
+    projects::lay_out(&services, projects::services())?;
+    let (file, comment) = projects::COMMENT_IN_A_SERVICE;
+    let services = Subject::new(binary, &services, file, comment)?.row("200 roots with 25 files each")?;
+    let vega_lite = peers::checked_case(binary, "vega-lite", "")?;
+    fs::write(vega_lite.join("schemas.toml"), VEGA_LITE_CONFIG)?;
+    let vega_lite = Subject::new(binary, &vega_lite, "src/spec/base.ts", "Title for the plot.")?.row("Vega-Lite")?;
+    let head = [
+        "project",
+        "a cold run",
+        "nothing to do",
+        "a run after an edit",
+        "a save in watch mode",
+        "memory in watch mode",
     ];
-    let table = super::table(&["Vega-Lite", "gen-schemas", &format!("speed beside the peer's {}", peer.time())], &rows);
-    Ok(format!(
-        "{table}\nMemory in watch mode: {early:.0} MB over the first hundred of {WATCH_ROUNDS} rounds, {late:.0} MB over the last hundred.\n"
-    ))
+    Ok(super::table(&head, &[services, vega_lite]))
 }

@@ -30,7 +30,7 @@ fn released(version: &str) -> Result<Utf8PathBuf> {
 }
 
 pub fn run(binary: &Utf8Path) -> Result<String> {
-    let sources = checked_case(&tools::conformance_home()?, "vega-lite", "")?;
+    let sources = checked_case(binary, "vega-lite", "")?;
     let (_guard, scratch) = tools::scratch()?;
     let generate = || {
         let mut command = Command::new(binary);

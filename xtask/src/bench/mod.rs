@@ -1,16 +1,19 @@
 //! Whole processes, timed in turns with the peers in one run. `docs/measurements.md` gives the method.
 
+mod build;
 mod chart;
 mod daily;
 mod diff;
 pub mod measure;
 mod node;
 mod peers;
+mod projects;
 mod scale;
 
 use std::fmt::Write;
 
 use anyhow::Result;
+use camino::Utf8PathBuf;
 
 use crate::{docs, tools};
 
@@ -26,14 +29,19 @@ enum Part {
     Node,
     /// Comparisons of Vega-Lite's schemas
     Diff,
+    /// A cold release build; it runs only if named
+    Build,
 }
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The parts to run [default: all]
     parts: Vec<Part>,
-    /// How many times each peer runs
-    #[arg(long, default_value_t = 3)]
+    /// The command to measure [default: a build of ours; under the `dist` profile, if this program is optimised]
+    #[arg(long, value_name = "PATH")]
+    bin: Option<Utf8PathBuf>,
+    /// How many times the native peer runs
+    #[arg(long, default_value_t = 5)]
     rounds: usize,
     /// Put the tables into docs/measurements.md, and draw docs/speed.svg
     #[arg(long)]
@@ -47,29 +55,34 @@ fn table(head: &[&str], rows: &[Vec<String>]) -> String {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let binary = tools::binary()?;
+    let binary = || match &arguments.bin {
+        Some(path) => Ok(path.canonicalize_utf8()?),
+        None => tools::built(if cfg!(debug_assertions) { "dev" } else { "dist" }),
+    };
     for (part, name) in [
         (Part::Peers, "peers"),
         (Part::Daily, "daily"),
         (Part::Scale, "scale"),
         (Part::Node, "node"),
         (Part::Diff, "diff"),
+        (Part::Build, "build"),
     ] {
-        if !arguments.parts.is_empty() && !arguments.parts.contains(&part) {
+        if !(arguments.parts.contains(&part) || (arguments.parts.is_empty() && part != Part::Build)) {
             continue;
         }
         let text = match part {
             Part::Peers => {
-                let results = peers::run(&binary, arguments.rounds)?;
+                let results = peers::run(&binary()?, arguments.rounds)?;
                 if arguments.write {
                     std::fs::write(tools::root().join("docs/speed.svg"), chart::draw(&results))?;
                 }
-                peers::table(&results)
+                peers::tables(&results)
             }
-            Part::Daily => daily::run(&binary)?,
-            Part::Scale => scale::run(&binary)?,
+            Part::Daily => daily::run(&binary()?)?,
+            Part::Scale => scale::run(&binary()?)?,
             Part::Node => node::run()?,
-            Part::Diff => diff::run(&binary)?,
+            Part::Build => build::run()?,
+            Part::Diff => diff::run(&binary()?)?,
         };
         println!("{text}");
         if arguments.write {
