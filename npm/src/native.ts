@@ -17,9 +17,7 @@ export interface Request {
 export type Task = { schema: string[] } | { validator: string } | { expand: string };
 
 export type Versions =
-  | { schemas: [unknown, unknown] }
-  | { files: [string, string] }
-  | { against: { config: string; revision: string } };
+  { schemas: [unknown, unknown] } | { files: [string, string] } | { against: { config: string; revision: string } };
 
 /** A diagnostic, for programs and for people. */
 export interface Report {

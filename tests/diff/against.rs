@@ -69,6 +69,38 @@ fn a_root_in_place_and_a_type_expression_are_traced_too() {
 }
 
 #[test]
+fn a_change_through_a_helper_or_a_type_argument_is_traced_to_the_edit() {
+    let source = "\
+export interface Page<T> { items: T[] }
+interface User { name?: string }
+export interface Root {
+  page: Page<string | null>;
+  user: Partial<User>;
+  counts: Record<string, number | null>;
+  flags: Record<Key, 1>;
+}
+type Key = 'a';";
+    for more in ["", "layout = \"compact\"", "expose = \"all\"", "expose = \"none\""] {
+        let sandbox = committed(source, &config(&format!("types = [\"Root\"]\nout = \"a.json\"\n{more}")), &[]);
+        sandbox
+            .write("main.ts", source.replace(" | null", "").replace("Partial", "Required").replace("'a'", "'a' | 'b'"));
+        let reports = reports(&sandbox);
+        let mut lines: Vec<_> = reports.iter().map(|report| report.split(": ").next().unwrap()).collect();
+        lines.sort_unstable();
+        assert_eq!(lines, ["main.ts:4", "main.ts:5", "main.ts:6", "main.ts:7"], "{more}: {reports:?}");
+    }
+}
+
+#[test]
+fn a_listed_root_is_missed_though_another_holds_a_copy() {
+    let (source, listing) = (format!("{ORDER}{REFUND}"), config("types = [\"Order\", \"Refund\"]\nout = \"a.json\""));
+    let sandbox = committed(&source, &listing, &[]);
+    sandbox.write("main.ts", source.replace("Order", "Sale"));
+    sandbox.write("schemas.toml", listing.replace("Order", "Sale"));
+    assert_eq!(reports(&sandbox), ["schemas.toml:4: `Order` was removed"]);
+}
+
+#[test]
 fn a_cause_that_several_outputs_share_is_reported_once() {
     let source = format!("{ORDER}{REFUND}");
     let both = config("out = \"{type}.json\"") + &config("out = \"all/api.json\"\ndialect = \"openapi-3.0\"");

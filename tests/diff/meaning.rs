@@ -65,7 +65,10 @@ fn strings() {
         [{ "type": "string", "format": "uri" }, { "format": "uri-reference" }],
         [{ "type": "string", "format": "date" }, { "format": "date-time" }, "the root must now be in the format `date-time`: \"2020-01-31\""],
         [{ "type": "string", "format": "email" }, { "maxLength": 14 }, "the root must now have at most 14 characters: \"aaa@example.com\""],
-        [{ "type": "string", "format": "uuid" }, { "maxLength": 50 }, "cannot tell whether data breaks: the root must now have at most 50 characters"],
+        [{ "type": "string", "format": "ipv6" }, { "maxLength": 50 }, "cannot tell whether data breaks: the root must now have at most 50 characters"],
+        [{ "type": "string", "format": "uuid" }, { "maxLength": 50 }],
+        [{ "type": "string", "format": "date-time" }, { "pattern": "^\\d{4}-", "minLength": 20 }],
+        [{ "type": "string", "format": "email" }, { "minLength": 1 }],
         [{ "type": "string" }, { "format": "colour" }],
         [
             { "type": "string", "pattern": "^(?=.*z)", "examples": ["xyz"] }, { "maxLength": 2 },
@@ -185,6 +188,50 @@ fn members_of_a_union_are_told_apart() {
         ],
     ]));
     assert_same(both, by_if(&[("b", "number"), ("a", "number")]));
+}
+
+#[test]
+fn a_witness_holds_only_what_it_must() {
+    let tree = |value| record(json!({ "kids": { "type": "array", "items": { "$ref": "#" } }, "value": value }));
+    check(json!([[
+        tree(json!({ "enum": [0, 1] })),
+        tree(json!({ "const": 1 })),
+        "`value` no longer accepts `0`: {\"kids\":[],\"value\":0}"
+    ]]));
+}
+
+#[test]
+fn members_of_a_one_of_that_overlap_are_one_cause_and_no_limit() {
+    let member = |at: usize, more: &[usize]| {
+        let options: Map<_, _> = [at].iter().chain(more).map(|at| (format!("option{at}"), json!(true))).collect();
+        json!({ "properties": { "tag": { "const": at }, "options": { "properties": options, "additionalProperties": false } } })
+    };
+    let all = |last: &[usize]| {
+        let members: Vec<_> = (0..12).map(|at| member(at, &[])).chain([member(12, last)]).collect();
+        json!({ "type": "object", "oneOf": members })
+    };
+    let comparison = gen_schemas::diff(&all(&[]), &all(&[0, 1, 2]), Direction::Narrowing).unwrap();
+    let messages: Vec<_> = comparison.reports.iter().map(|report| report.message()).collect();
+    assert_eq!(messages, ["the root must now fit only one member of its `oneOf`"]);
+}
+
+#[test]
+fn a_reference_beside_properties_does_not_name_the_root() {
+    let with = |required| json!({ "$ref": "#/$defs/Base", "properties": { "a": true }, "required": required, "$defs": { "Base": { "type": "object" } } });
+    check(json!([[with(json!([])), with(json!(["a"])), "`a` is now required: {}"]]));
+}
+
+#[test]
+fn a_schema_in_the_paths_of_an_openapi_document_does_not_change_unnoticed() {
+    let api = |summary, schema| {
+        let paths =
+            json!({ "/a": { "get": { "summary": summary, "parameters": [{ "name": "id", "schema": schema }] } } });
+        json!({ "openapi": "3.1.0", "paths": paths, "components": { "schemas": { "Id": { "type": "string" } } } })
+    };
+    check(json!([
+        [api("Reads", to("Id")), api("Gets", to("Id"))],
+        [api("Reads", to("Id")), api("Reads", json!(false)), "cannot tell whether data breaks: `paths` has changed"],
+    ]));
 }
 
 #[test]

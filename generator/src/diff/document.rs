@@ -10,12 +10,21 @@ use rustc_hash::FxHashMap;
 use super::Place;
 use crate::diagnostics::{Code, Diagnostic, Location, SourceText, Span, abbreviate, display_path};
 use crate::samples::{DataFormat, read_data};
-use crate::schema::Places;
+use crate::schema::{Places, Trace};
 use crate::sources::json::{Located, LocatedKind};
 use crate::syntax::is_identifier;
 
 /// Where definitions are kept.
 pub const SHELVES: [&str; 3] = ["/definitions", "/$defs", "/components/schemas"];
+/// Where an OpenAPI document uses schemas.
+pub const OPENAPI_SECTIONS: [&str; 6] = [
+    "/paths",
+    "/webhooks",
+    "/components/parameters",
+    "/components/headers",
+    "/components/requestBodies",
+    "/components/responses",
+];
 /// The address of a file that states none.
 const NOWHERE: &str = "gen-schemas:///";
 /// An object with more keys than this gets an index.
@@ -36,7 +45,8 @@ const RULES_SINCE_2019: [&str; 7] = [
 ];
 const RULES_SINCE_2020: [&str; 2] = ["prefixItems", "$dynamicRef"];
 /// A schema that accepts everything may still have these. With other keys and no rule, a file is some other JSON.
-const NOTES: &str = "$id $comment title description markdownDescription default examples deprecated readOnly writeOnly";
+const NOTES: &str = "$id $comment title description markdownDescription default examples deprecated readOnly writeOnly \
+    $anchor contentEncoding contentMediaType nullable then else additionalItems";
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Draft {
@@ -213,10 +223,10 @@ impl Document {
     }
 
     /// For one of our outputs, the TypeScript that a place comes from.
-    pub fn trace(&self, place: &Place, places: &Places<'_>) -> Vec<Location> {
+    pub fn trace(&self, place: &Place, places: &Places<'_>) -> Trace {
         let (definition, rest) =
             definition_around(&place.pointer).map_or((None, &*place.pointer), |(name, rest)| (Some(name), rest));
-        let Some(start) = self.at(&place.pointer[..place.pointer.len() - rest.len()]) else { return Vec::new() };
+        let Some(start) = self.at(&place.pointer[..place.pointer.len() - rest.len()]) else { return Trace::default() };
         places.locate(definition.as_deref(), start.json, &Vec::from_iter(steps(rest)), place.keyword)
     }
 
@@ -242,6 +252,22 @@ impl Document {
         !self.top().has_rules() && self.has_shelf()
     }
 
+    pub fn is_openapi(&self) -> bool {
+        ["openapi", "swagger"].iter().any(|key| self.top.get(key).is_some())
+    }
+
+    /// The value of each key `schema` below a pointer, by its own pointer.
+    pub fn schemas_below(&self, pointer: &str) -> FxHashMap<Rc<str>, serde_json::Value> {
+        let (mut stack, mut schemas) = (Vec::from_iter(self.at(pointer)), FxHashMap::default());
+        while let Some(next) = stack.pop() {
+            match next.pointer.ends_with("/schema") {
+                true => _ = schemas.insert(next.pointer, next.json.to_value()),
+                false => stack.extend(next.entries().into_iter().map(|(_, inner)| inner).chain(next.items())),
+            }
+        }
+        schemas
+    }
+
     pub fn definitions(&self) -> Vec<(&str, Schema<'_>)> {
         SHELVES.iter().filter_map(|shelf| self.at(shelf)).flat_map(|shelf| shelf.entries()).collect()
     }
@@ -251,8 +277,9 @@ impl Document {
         self.top_definition().or_else(|| self.top_name.clone())
     }
 
+    /// Beside properties of the top's own, a reference is only to a part of it.
     fn top_definition(&self) -> Option<String> {
-        match self.resolve(&self.top().get("$ref")?) {
+        match self.resolve(&self.top().get("$ref").filter(|_| self.top.get("properties").is_none())?) {
             Ok(Target::Local(target)) => definition_at(&target.pointer),
             _ => None,
         }

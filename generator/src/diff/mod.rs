@@ -30,6 +30,9 @@ use terms::{Id, Terms, Written};
 use words::Difference;
 pub use words::Place;
 
+/// Of the places that lead to a change, how many are kept to look for its cause in.
+const LONGEST_WAY: usize = 8;
+
 /// Which changes count as breaks.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
@@ -51,6 +54,8 @@ pub struct Change {
     difference: Difference,
     old: Place,
     new: Place,
+    /// The nearest places of the new schema that lead here.
+    way: Vec<Place>,
     verdict: Verdict,
 }
 
@@ -128,6 +133,7 @@ pub fn compare(
         difference: Difference::Missing,
         old: version.place(root),
         new: version.place(root),
+        way: Vec::new(),
         verdict,
     };
     let removal = |&root: &usize| {
@@ -146,9 +152,25 @@ pub fn compare(
         versions: narrowing.versions.swapped(),
         roots: kept().map(Sides::swapped).collect(),
     };
+    changes.extend(unread_change(&old, new));
     changes.extend(narrowing.changes(&solver, direction != Direction::Widening));
     changes.extend(widening.changes(&solver, direction != Direction::Narrowing));
     Ok(changes)
+}
+
+/// An OpenAPI document has schemas outside its components too. They are not compared, but must not change unnoticed.
+fn unread_change(old: &Version<'_>, new: &Version<'_>) -> Option<Change> {
+    let differs = |pointer: &&str| old.document.schemas_below(pointer) != new.document.schemas_below(pointer);
+    let pointer = document::OPENAPI_SECTIONS.into_iter().filter(|_| old.document.is_openapi()).find(differs)?;
+    let place = Place::new(&pointer.into(), pointer.rsplit('/').next()?);
+    Some(Change {
+        is_narrowing: true,
+        difference: Difference::Other,
+        old: place.clone(),
+        new: place,
+        way: Vec::new(),
+        verdict: Verdict::Unknown("of an OpenAPI document, only the named schemas are compared".to_owned()),
+    })
 }
 
 /// The search for values that one version accepts and the other refuses.
@@ -183,15 +205,26 @@ impl Pass<'_, '_> {
             unproven.iter().filter_map(|finding| Some((finding, verdict(finding)?))).filter(|(finding, verdict)| {
                 matches!(verdict, Verdict::Break { .. }) || is_silent.contains(&finding.places.from)
             });
+        let in_order =
+            |places: &Sides<Place>| if self.is_narrowing { places.clone() } else { places.clone().swapped() };
         let change = |places: &Sides<Place>, difference: &Difference, verdict| {
-            let Sides { from: old, to: new } =
-                if self.is_narrowing { places.clone() } else { places.clone().swapped() };
-            Change { is_narrowing: self.is_narrowing, difference: difference.clone(), old, new, verdict }
+            let Sides { from: old, to: new } = in_order(places);
+            Change {
+                is_narrowing: self.is_narrowing,
+                difference: difference.clone(),
+                old,
+                new,
+                way: Vec::new(),
+                verdict,
+            }
+        };
+        let explained = |(finding, verdict): (&Finding, _)| Change {
+            way: walk.way_to(finding).take(LONGEST_WAY).map(|places| in_order(places).to).collect(),
+            ..change(&finding.places, &finding.difference, verdict)
         };
         let stop = walk.stopped_at.iter().filter(|_| finds_breaks);
         let stop = stop.map(|places| change(places, &Difference::Other, Verdict::Unknown(solver::AT_LIMIT.to_owned())));
-        let found = judged.into_iter().chain(whole_roots);
-        found.map(|(finding, verdict)| change(&finding.places, &finding.difference, verdict)).chain(stop).collect()
+        judged.into_iter().chain(whole_roots).map(explained).chain(stop).collect()
     }
 
     /// `None` for a difference that no whole document shows.

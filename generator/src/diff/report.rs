@@ -53,8 +53,8 @@ impl Comparison {
     }
 }
 
-/// The TypeScript that a place in a schema comes from: the place, and the alias that is written out there, if any.
-pub type Locator<'l> = &'l dyn Fn(&Place) -> Vec<Location>;
+/// The TypeScript that causes a change at a place, given the way to it: the cause, and the declaration behind it, if any.
+pub type Locator<'l> = &'l dyn Fn(&Place, &[Place]) -> Vec<Location>;
 
 /// Where some changes come from.
 pub struct Source<'s> {
@@ -97,7 +97,7 @@ impl Source<'_> {
         let new = match (self.typescript, self.new) {
             _ if is_missing && change.is_narrowing => Vec::from_iter(self.configured.cloned()),
             (_, None) => Vec::new(),
-            (Some(locate), _) => locate(&change.new),
+            (Some(locate), _) => locate(&change.new, &change.way),
             (None, Some(new)) => Vec::from_iter(in_schema(new, &change.new)),
         };
         let has_old = change.is_narrowing || !is_missing;

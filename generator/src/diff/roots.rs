@@ -5,12 +5,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::document::{Document, Schema};
 use super::terms::{Id, Terms};
 
-/// What is known of the new document's roots, beyond what it shows.
+/// What is known of the roots, beyond what the documents show.
 #[derive(Clone, Copy)]
 pub enum Scope<'s> {
     /// Any definition of a collection may be one.
     Unknown,
-    Roots(&'s [String]),
+    /// The names of the roots now, and those that a config listed before.
+    Roots { now: &'s [String], listed: &'s [String] },
     /// Only this root is of interest, on both sides.
     Only(&'s str),
 }
@@ -119,13 +120,16 @@ pub fn pair_up(terms: &Terms, old: &Side<'_, '_>, new: Option<&Side<'_, '_>>, sc
         let is_matched: FxHashSet<_> = matched.iter().collect();
         side.outermost(terms, &Vec::from_iter(side.roots().filter(|at| !is_matched.contains(at))), &matched)
     };
-    let removed = unmatched(old, kept.iter().map(|(at, _)| *at).collect());
+    let mut removed = unmatched(old, kept.iter().map(|(at, _)| *at).collect());
     let added = unmatched(new, kept.iter().map(|(_, at)| *at).collect());
-    if let Scope::Roots(names) = scope {
-        // What no other definition led to was a root before.
-        let names: FxHashSet<_> = names.iter().map(|name| folded(name)).collect();
-        let outermost = FxHashSet::from_iter(old_roots());
-        kept.retain(|(was, at)| outermost.contains(was) || names.contains(&folded(&new.candidates[*at].name)));
+    if let Scope::Roots { now, listed } = scope {
+        let [now, listed] = [now, listed].map(|names| FxHashSet::from_iter(names.iter().map(|name| folded(name))));
+        let is_listed = |at: &usize| listed.contains(&folded(&old.candidates[*at].name));
+        let settled: FxHashSet<_> = kept.iter().map(|(at, _)| *at).chain(removed.iter().copied()).collect();
+        removed.extend(old.roots().filter(|at| is_listed(at) && !settled.contains(at)));
+        // What no other definition led to was a root before, too.
+        let were_roots: FxHashSet<_> = old.roots().filter(is_listed).chain(old_roots()).collect();
+        kept.retain(|(was, at)| were_roots.contains(was) || now.contains(&folded(&new.candidates[*at].name)));
     }
     Roots { kept, removed, added }
 }

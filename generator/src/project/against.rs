@@ -7,6 +7,7 @@ use std::sync::Arc;
 use camino::{Utf8Path, Utf8PathBuf};
 
 use super::config::TYPE_PLACEHOLDER;
+use super::edits::Edits;
 use super::job::{Built, Workspace};
 use super::outputs::{self, Transforms};
 use super::{Config, Entry, Index};
@@ -41,20 +42,19 @@ impl Revision {
         decode(name.as_str().into(), bytes).map_err(|error| error.with_code(Code::NotASchema))
     }
 
-    /// The outputs that were committed, each with the name that its file gives its type. The config of the time says
+    /// The outputs that were committed, each with the types that are known to be its roots. The config of the time says
     /// which they are, so that a type or a whole `[[schema]]` cannot be dropped unnoticed.
-    fn outputs(&self, config: &Config) -> BTreeMap<Utf8PathBuf, Option<String>> {
+    fn outputs(&self, config: &Config) -> BTreeMap<Utf8PathBuf, Vec<String>> {
         let sources = Sources::new(self.files.clone()).unrecorded();
         let former = config.path.as_ref().and_then(|path| Config::load(&sources, path).ok());
         let mut outputs = BTreeMap::new();
         for Entry { job, out, .. } in &former.as_ref().unwrap_or(config).entries {
             let path_for = |name: &str| join(&job.base, out.text.replace(TYPE_PLACEHOLDER, name));
             if !out.text.contains(TYPE_PLACEHOLDER) {
-                let only = if let [only] = &job.types[..] { Some(only.text.clone()) } else { None };
-                outputs.insert(path_for(""), only.filter(|name| name != "*"));
+                outputs.insert(path_for(""), job.types.iter().map(|wanted| wanted.text.clone()).collect());
             } else if job.types.iter().all(|wanted| wanted.text != "*") {
                 outputs.extend(
-                    job.types.iter().map(|wanted| (path_for(&path_name(&wanted.text)), Some(wanted.text.clone()))),
+                    job.types.iter().map(|wanted| (path_for(&path_name(&wanted.text)), vec![wanted.text.clone()])),
                 );
             } else {
                 let files = sources.matches(&FileSet::of_globs(&job.base, [out.text.replace(TYPE_PLACEHOLDER, "*")]));
@@ -63,7 +63,7 @@ impl Revision {
                     files.iter().filter_map(|path| Some((path, type_in(&relative_path(path, &job.base), &pattern)?)));
                 // The folder may hold other files than ours.
                 for (path, name) in named.filter(|(path, name)| self.is_schema_of(path, name, job.options.top_ref)) {
-                    outputs.entry(path.clone()).or_insert(Some(name));
+                    outputs.entry(path.clone()).or_insert(vec![name]);
                 }
             }
         }
@@ -96,22 +96,25 @@ impl Revision {
         }
         let mut formers = self.outputs(config);
         for (path, current) in currents.iter().filter(|(path, _)| self.files.is_committed(path)) {
-            formers.entry(path.clone()).or_insert_with(|| current.only_name());
+            formers.entry(path.clone()).or_insert_with(|| Vec::from_iter(current.only_name()));
         }
         let newcomers: Vec<_> = currents.iter().filter(|(path, _)| !formers.contains_key(*path)).collect();
-        let mut findings = Findings::default();
-        for (path, name) in &formers {
+        let (mut findings, edits) = (Findings::default(), Edits::new(&self.files, workspace.sources));
+        for (path, listed) in &formers {
             let (source, current) = (self.read(path).map_err(|error| vec![error])?, currents.get(path));
             if current.is_some_and(|current| current.source.text == source.text) {
                 continue;
             }
-            let old = Document::parse(Arc::new(source))?.named(name.clone());
+            let only_name = listed.first().filter(|name| listed.len() == 1 && *name != "*");
+            let old = Document::parse(Arc::new(source))?.named(only_name.cloned());
             let entry = current.map(|current| current.entry).or_else(|| would_write(config, path));
             // An output whose whole `[[schema]]` is gone goes by what all others say.
             let allows_breaks = entry
                 .map_or_else(|| config.entries.iter().all(|entry| entry.allows_breaks), |entry| entry.allows_breaks);
             let former = Former {
+                edits: &edits,
                 document: &old,
+                listed,
                 direction,
                 allows_breaks,
                 configured: entry.and_then(|entry| entry.out.at.as_ref()),
@@ -140,7 +143,9 @@ impl Current<'_> {
 
 /// A committed schema, and how changes from it are judged.
 struct Former<'f> {
+    edits: &'f Edits<'f>,
     document: &'f Document,
+    listed: &'f [String],
     direction: Direction,
     allows_breaks: bool,
     configured: Option<&'f Location>,
@@ -155,19 +160,20 @@ impl Former<'_> {
         findings: &mut Findings,
         divert: impl Fn(&Change) -> Option<T>,
     ) -> Result<Vec<T>, Vec<Diagnostic>> {
-        let Self { document: old, direction, allows_breaks, configured } = *self;
+        let Self { edits, document: old, listed, direction, allows_breaks, configured } = *self;
         let parse =
             |current: &Current<'_>| Document::parse(current.source.clone()).map(|new| new.named(current.only_name()));
         let new = current.map(parse).transpose()?;
         let names: Vec<_> = current.iter().flat_map(|current| current.roots).map(|(name, _)| name.clone()).collect();
-        let scope = only.map_or(Scope::Roots(&names), Scope::Only);
+        let scope = only.map_or(Scope::Roots { now: &names, listed }, Scope::Only);
         let (mut changes, mut diverted) =
             (compare(old, new.as_ref(), scope, direction).map_err(|error| vec![error])?, Vec::new());
         changes.retain(|change| divert(change).map(|made| diverted.push(made)).is_none());
         let places = OnceCell::new();
-        let locate = |place: &Place| {
+        let locate = |place: &Place, way: &[Place]| {
             let Some((current, new)) = current.zip(new.as_ref()) else { return Vec::new() };
-            new.trace(place, places.get_or_init(|| current.built.places(current.roots, &current.entry.job.options)))
+            let places = places.get_or_init(|| current.built.places(current.roots, &current.entry.job.options));
+            edits.cause(new.trace(place, places), way.iter().map(|outer| new.trace(outer, places)))
         };
         findings
             .add(&changes, &Source { old, new: new.as_ref(), typescript: Some(&locate), configured, allows_breaks });

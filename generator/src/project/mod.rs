@@ -2,6 +2,7 @@
 
 mod against;
 mod config;
+mod edits;
 mod fallbacks;
 mod git;
 mod job;

@@ -32,6 +32,6 @@ pub use graph::{Graph, NodeId};
 pub use hook::{Hook, Parameter, TypeInfo, TypeKind};
 pub use names::path_name;
 pub use options::{Dialect, DiscriminatorType, Expose, Functions, JsDoc, Layout, NumberType, Options, Reading};
-pub use places::Places;
+pub use places::{Places, Trace};
 pub use render::{Document, Purpose, render, render_text};
 pub use text::to_text;

@@ -21,6 +21,16 @@ pub struct Places<'g> {
     defined: FxHashSet<NodeId>,
 }
 
+/// The TypeScript that a place in a schema comes from.
+#[derive(Default)]
+pub struct Trace {
+    /// The tag of its keyword, or its declaration. Where that names a type which is written out in place, the type's
+    /// declaration follows.
+    pub own: Vec<Location>,
+    /// The declarations that lead there from its definition, the nearest first.
+    pub outer: Vec<Location>,
+}
+
 /// How far a pointer has been followed.
 #[derive(Clone, Copy)]
 struct Position {
@@ -42,14 +52,13 @@ impl<'g> Places<'g> {
         }
     }
 
-    /// The TypeScript of what `steps` lead to from `schema`, which is `definition` or else the top: the tag of `keyword`,
-    /// or the declaration. Where that names a type which is written out in place, the type's declaration follows.
-    pub fn locate(&self, definition: Option<&str>, schema: &Located, steps: &[String], keyword: &str) -> Vec<Location> {
+    /// The TypeScript of what `steps` lead to from `schema`, which is `definition` or else the top.
+    pub fn locate(&self, definition: Option<&str>, schema: &Located, steps: &[String], keyword: &str) -> Trace {
         let Some(&node) = definition.map_or(self.top.as_ref(), |name| self.definitions.get(name)) else {
-            return Vec::new();
+            return Trace::default();
         };
         let (mut at, mut schema) = (Position { node, site: self.visible(self.graph[node].site) }, schema);
-        let mut steps = steps.iter().map(String::as_str);
+        let (mut steps, mut outer) = (steps.iter().map(String::as_str), Vec::new());
         while let Some(step) = steps.next() {
             let Some(value) = schema.get(step) else { break };
             let has_names = matches!(step, "properties" | "patternProperties");
@@ -60,6 +69,7 @@ impl<'g> Places<'g> {
                 name.parse().map_or(Some(value), |at: usize| value.items().get(at))
             };
             if let Some((node, site)) = self.part(at.node, schema, step, name) {
+                outer.push(at.site);
                 at = Position { node, site: self.visible(site).or(at.site) };
             }
             schema = inner.unwrap_or(value);
@@ -68,12 +78,16 @@ impl<'g> Places<'g> {
             Some(tag) => [Some(tag), None],
             None => [at.site, self.alias_in_place(at.node, schema).filter(|alias| Some(*alias) != at.site)],
         };
-        sites.into_iter().filter_map(|site| self.graph.locate(site)).collect()
+        let locate = |site| self.graph.locate(site);
+        Trace {
+            own: sites.into_iter().filter_map(locate).collect(),
+            outer: outer.into_iter().rev().filter_map(locate).collect(),
+        }
     }
 
     /// A built-in type is never the cause.
     fn visible(&self, site: Option<Site>) -> Option<Site> {
-        site.filter(|site| !self.graph.standard_files.contains(&site.file))
+        site.filter(|site| !self.graph.standard_files.contains(&site.file) && self.graph.locate(Some(*site)).is_some())
     }
 
     /// The node, and all that judge the same value, outermost first.

@@ -222,6 +222,12 @@ impl<'w> Walk<'w> {
         self.roots.iter().flatten().filter(|at| !reached.contains(*at)).filter_map(finding).collect()
     }
 
+    /// The places that lead to a finding from its root, the nearest first.
+    pub fn way_to(&self, finding: &Finding) -> impl Iterator<Item = &Sides<Place>> {
+        let outer = |&at: &usize| Some(self.pairs[at].parents.first()?.parent).filter(|parent| *parent < at);
+        std::iter::successors(Some(finding.pair), outer).map(|at| &self.pairs[at].places)
+    }
+
     /// A whole document that shows the finding, and the position of its root.
     pub fn witness(&self, finding: &Finding) -> Result<(usize, Value), Miss> {
         self.lift(finding.pair, finding.values, 0, &mut FxHashSet::default())
@@ -231,7 +237,12 @@ impl<'w> Walk<'w> {
         let (witness, visit) = (self.solver.find(values), &self.pairs[at]);
         match (witness, visit.root) {
             (Err(Miss::Empty), _) => Err(Miss::Empty),
-            (witness, Some(root)) => Ok((root, witness?.to_value()?)),
+            (Ok(witness), Some(root)) => {
+                // One that is past the limits is too large to trim, too.
+                witness.to_value()?;
+                Ok((root, self.solver.trimmed(witness, values).to_value()?))
+            }
+            (Err(doubt), Some(_)) => Err(doubt),
             _ if depth > WITNESS_DEPTH => Err(Miss::limit()),
             _ if !tried.insert(at) => Err(Miss::Empty),
             _ => first_found(visit.parents.iter().map(|edge| {

@@ -22,6 +22,12 @@ struct Match<'m> {
     has_others: bool,
 }
 
+/// For the pointer of a member of a `oneOf`, that of the schema which has the list.
+fn holder_of_one_of(pointer: &str) -> Option<&str> {
+    let (list, position) = pointer.rsplit_once('/')?;
+    list.strip_suffix("/oneOf").filter(|_| position.parse::<usize>().is_ok())
+}
+
 impl Walk<'_> {
     pub(super) fn compare_rules(&mut self, pair: usize, cases: Sides<&Case>, refused: Id, has_others: bool) {
         let (solver, terms) = (self.solver, &self.solver.terms);
@@ -52,7 +58,16 @@ impl Walk<'_> {
             self.add_demand(&found, id, terms.not(id), format!("meet {what}"));
         }
         for &id in cases.to.excluded.iter().filter(|id| is_new(&cases.from.excluded, **id)) {
-            self.add_demand(&found, id, id, words::exclusion(terms.origin(id)));
+            let demand = words::exclusion(terms.origin(id));
+            // Whichever two members overlap, the cause is the one list.
+            match terms.origin(id).and_then(|origin| holder_of_one_of(&origin.pointer)) {
+                Some(holder) => {
+                    let from = self.pairs[pair].places.from.clone();
+                    let to = found.places.to.moved_to(&holder.into()).at_keyword("oneOf");
+                    self.add_if_shown(&found, id, Sides { from, to }, Difference::Demanded(demand));
+                }
+                None => self.add_demand(&found, id, id, demand),
+            }
         }
     }
 

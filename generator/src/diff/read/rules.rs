@@ -100,6 +100,9 @@ impl<'d> Reader<'_, 'd> {
         }
         let format = schema.get("format").map(|format| self.text(&format)).transpose()?;
         let format = format.filter(|format| formats::is_checked(format));
+        if let Some(outline) = format.and_then(formats::outline) {
+            self.pattern(outline, schema, &[])?;
+        }
         parts.extend(format.map(|format| ("format", Term::Rule(Rule::Format(format.to_owned())))));
         Ok(())
     }

@@ -1,4 +1,4 @@
-//! What is known of formats without their grammars: a string of each, and which hold others.
+//! What is known of formats without their grammars: a string of each, an outline of some, and which hold others.
 
 /// A format, and the two halves of a string of it. Any number of `filler` may stand between them.
 struct Sample {
@@ -45,6 +45,19 @@ const SAMPLES: &[Sample] = &[
 const WITHIN: &[(&str, &str)] =
     &[("uri", "uri-reference"), ("iri", "iri-reference"), ("time", "iso-time"), ("date-time", "iso-date-time")];
 
+/// Each string of the format matches the pattern, though not the other way round.
+const OUTLINES: &[(&str, &str)] = &[
+    ("date", r"^\d{4}-\d\d-\d\d$"),
+    ("time", r"^\d\d:\d\d:\d\d(\.\d+)?([Zz]|[+-]\d\d(:?\d\d)?)$"),
+    ("date-time", r"^\d{4}-\d\d-\d\d[Tt\s]\d\d:\d\d:\d\d(\.\d+)?([Zz]|[+-]\d\d(:?\d\d)?)$"),
+    ("ipv4", r"^\d{1,3}(\.\d{1,3}){3}$"),
+    ("uuid", r"^([Uu][Rr][Nn]:[Uu]{2}[Ii][Dd]:)?[\dA-Fa-f]{8}(-[\dA-Fa-f]{4}){4}[\dA-Fa-f]{8}$"),
+];
+
+pub fn outline(format: &str) -> Option<&'static str> {
+    OUTLINES.iter().find(|(name, _)| *name == format).map(|(_, pattern)| *pattern)
+}
+
 /// Any other format is only a note.
 pub fn is_checked(format: &str) -> bool {
     SAMPLES.iter().any(|sample| sample.format == format)
@@ -75,6 +88,26 @@ mod tests {
             for text in samples(format, 0).chain(samples(format, 40)) {
                 assert!(meets(&text, format), "{text} is no {format}");
                 assert!(WITHIN.iter().all(|(narrow, wide)| narrow != format || meets(&text, wide)), "{text}");
+            }
+        }
+    }
+
+    #[test]
+    fn an_outline_leaves_out_no_string_of_its_format() {
+        const LETTERS: &[u8] = b"019afFgTtZz+-:. \n";
+        let (mut rng, mut texts) = (fastrand::Rng::with_seed(1), Texts::default());
+        for (format, pattern) in OUTLINES {
+            texts.add_pattern(pattern, [].into_iter()).unwrap();
+            let mut known: Vec<_> = samples(format, 0).collect();
+            for _ in 0..5_000 {
+                let mut text = rng.choice(&known).unwrap().clone();
+                let start = rng.usize(..text.len());
+                let letters: String = (0..rng.usize(..3)).map(|_| char::from(*rng.choice(LETTERS).unwrap())).collect();
+                text.replace_range(start..text.len().min(start + rng.usize(..3)), &letters);
+                if texts.meets(&text, &Rule::Format((*format).to_owned())) {
+                    assert!(texts.matches(pattern, &text), "{text:?} is a {format}");
+                    known.push(text);
+                }
             }
         }
     }

@@ -9,6 +9,7 @@ pub mod formats;
 mod numbers;
 mod objects;
 mod patterns;
+mod probe;
 mod search;
 mod strings;
 mod union;
@@ -31,6 +32,7 @@ pub use witness::Witness;
 
 /// The work that each term of the schemas adds to what is allowed.
 const WORK_PER_TERM: u64 = 100;
+const MOST_DOUBTS: usize = 64;
 
 pub const AT_LIMIT: &str = "the comparison reached one of its limits";
 
@@ -52,15 +54,30 @@ impl Miss {
 
 /// The first witness. Without one, the set is empty only if every answer says so.
 pub fn first_found<T>(answers: impl IntoIterator<Item = Result<T, Miss>>) -> Result<T, Miss> {
-    let mut miss = Miss::Empty;
-    for answer in answers {
-        match answer {
-            Ok(found) => return Ok(found),
-            Err(unknown) if miss == Miss::Empty => miss = unknown,
-            Err(_) => {}
-        }
+    Patience(Cell::new(usize::MAX)).first_found(answers)
+}
+
+/// How many more doubts a branching search puts up with. After the first it can prove nothing, and only hopes for a witness.
+struct Patience(Cell<usize>);
+
+impl Patience {
+    fn new() -> Self {
+        Self(Cell::new(MOST_DOUBTS))
     }
-    Err(miss)
+
+    fn first_found<T>(&self, answers: impl IntoIterator<Item = Result<T, Miss>>) -> Result<T, Miss> {
+        let mut doubt = None;
+        for answer in answers {
+            match answer {
+                Ok(found) => return Ok(found),
+                Err(Miss::Empty) => continue,
+                Err(unknown) => doubt = doubt.or(Some(unknown)),
+            }
+            let Some(left) = self.0.get().checked_sub(1) else { break };
+            self.0.set(left);
+        }
+        Err(doubt.unwrap_or(Miss::Empty))
+    }
 }
 
 /// Every witness. One empty part settles the matter, whatever is unknown of the others.
@@ -216,12 +233,12 @@ impl Solver {
         let union = self.union(self.terms.all(wanted));
         first_found(union.cases.iter().map(|case| {
             self.spend(1)?;
-            self.find_in_case(case, &[&case.excluded[..], &excluded].concat(), Vec::new())
+            self.find_in_case(case, &[&case.excluded[..], &excluded].concat(), Vec::new(), &Patience::new())
         }))
     }
 
     /// A value of `case` that is in none of `excluded` and of `rivals`.
-    fn find_in_case(&self, case: &Case, excluded: &[Id], mut rivals: Vec<Case>) -> Answer {
+    fn find_in_case(&self, case: &Case, excluded: &[Id], mut rivals: Vec<Case>, patience: &Patience) -> Answer {
         for &id in excluded {
             let union = self.union(self.terms.class(id));
             if union.has(self, case) && case.excluded.is_empty() {
@@ -231,7 +248,7 @@ impl Solver {
         }
         self.spend(rivals.len())?;
         let rivals = rivals.into_iter().filter_map(|rival| self.remainder(rival, case, excluded)).collect();
-        self.find_among_rivals(case, rivals)
+        self.find_among_rivals(case, rivals, patience)
     }
 
     /// What `rival` demands beyond `case`; `None` where no value of the case can be in it.
@@ -250,14 +267,22 @@ impl Solver {
     }
 
     /// Takes apart the rivals that hold more than rules, and then asks the search for the case's kind.
-    fn find_among_rivals(&self, case: &Case, mut rivals: Vec<Case>) -> Answer {
+    fn find_among_rivals(&self, case: &Case, mut rivals: Vec<Case>, patience: &Patience) -> Answer {
         let is_plain = |rival: &Case| rival.excluded.is_empty() && rival.opaque.is_empty();
         if rivals.iter().any(|rival| is_plain(rival) && rival.rules.is_empty() && rival.literal.is_none()) {
             return Err(Miss::Empty);
         }
-        let mixed = (0..rivals.len()).filter(|&at| !is_plain(&rivals[at])).min_by_key(|&at| rivals[at].rules.len());
-        let Some(mixed) = mixed.map(|at| rivals.swap_remove(at)) else {
-            let witness = self.find_by_kind(case, &rivals)?;
+        let trial = match self.find_by_kind(case, &Vec::from_iter(rivals.iter().filter(|rival| is_plain(rival)))) {
+            Err(Miss::Empty) => return Err(Miss::Empty),
+            trial => trial,
+        };
+        // Each rival that is taken apart multiplies the work, so only one that may hold the value found so far is.
+        let in_the_way = rivals.iter().enumerate().filter(|(_, rival)| !is_plain(rival)).filter_map(|(at, rival)| {
+            let verdict = trial.as_ref().ok().and_then(|value| self.is_in(value, rival));
+            (verdict != Some(false)).then_some((verdict.is_none(), rival.rules.len(), at))
+        });
+        let Some(mixed) = in_the_way.min().map(|(.., at)| rivals.swap_remove(at)) else {
+            let witness = trial?;
             let is_checkable =
                 |id: &Id| matches!(&*self.terms.get(*id), Term::Opaque(opaque) if opaque.checked_kind.is_some());
             return case.opaque.iter().find(|id| !is_checkable(id)).map_or(Ok(witness), |id| Err(self.doubt(*id)));
@@ -265,19 +290,19 @@ impl Solver {
         self.spend(rivals.len())?;
         let by_rules = std::iter::once_with(|| {
             let plain = Case { excluded: Vec::new(), opaque: Vec::new(), ..mixed.clone() };
-            self.nested(|| self.find_among_rivals(case, rivals.iter().cloned().chain([plain]).collect()))
+            self.nested(|| self.find_among_rivals(case, rivals.iter().cloned().chain([plain]).collect(), patience))
         });
         let by_exclusion = mixed.excluded.iter().map(|&term| {
             let union = self.union(self.terms.class(term));
-            first_found(union.near(self, case).into_iter().map(|at| {
+            patience.first_found(union.near(self, case).into_iter().map(|at| {
                 let both = self.meet(case, &union.cases[at]).ok_or(Miss::Empty)?;
-                self.nested(|| self.find_in_case(&both, &union.cases[at].excluded, rivals.clone()))
+                self.nested(|| self.find_in_case(&both, &union.cases[at].excluded, rivals.clone(), patience))
             }))
         });
         let by_opaque = mixed.opaque.first().into_iter().map(|&opaque| {
-            self.nested(|| self.find_among_rivals(case, rivals.clone())).and_then(|_| Err(self.doubt(opaque)))
+            self.nested(|| self.find_among_rivals(case, rivals.clone(), patience)).and_then(|_| Err(self.doubt(opaque)))
         });
-        first_found(by_rules.chain(by_exclusion).chain(by_opaque))
+        patience.first_found(by_rules.chain(by_exclusion).chain(by_opaque))
     }
 
     fn doubt(&self, opaque: Id) -> Miss {
@@ -290,7 +315,7 @@ impl Solver {
         }
     }
 
-    fn find_by_kind(&self, case: &Case, rivals: &[Case]) -> Answer {
+    fn find_by_kind(&self, case: &Case, rivals: &[&Case]) -> Answer {
         if let Some(literal) = case.literal {
             return Ok(Witness::Scalar(self.value_of(literal)));
         }
@@ -312,10 +337,14 @@ impl Solver {
     }
 
     fn literal_meets(&self, literal: Id, rules: &[Id]) -> bool {
-        self.rules(rules).iter().all(|rule| match &*self.terms.get(literal) {
-            Term::Literal(Value::String(text)) => self.texts.meets(text, rule),
-            Term::Literal(value) => value.as_f64().is_none_or(|number| numbers::meets(number, rule)),
-            _ => true,
-        })
+        let Term::Literal(value) = &*self.terms.get(literal) else { return true };
+        self.rules(rules).iter().all(|rule| self.scalar_meets(value, rule))
+    }
+
+    fn scalar_meets(&self, value: &Value, rule: &Rule) -> bool {
+        match value {
+            Value::String(text) => self.texts.meets(text, rule),
+            _ => value.as_f64().is_none_or(|number| numbers::meets(number, rule)),
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use super::{Answer, Miss, Rules, Solver, first_found};
+use super::{Answer, Miss, Patience, Rules, Solver};
 use crate::diagnostics::limits::DIFF_STEPS;
 use crate::diff::terms::Rule;
 
@@ -23,10 +23,11 @@ pub trait Sketch: Sized {
 struct Search<'s> {
     solver: &'s Solver,
     steps_left: Cell<usize>,
+    patience: Patience,
 }
 
 pub fn escape(solver: &Solver, sketch: &impl Sketch, rivals: &[Rules]) -> Answer {
-    let search = Search { solver, steps_left: Cell::new(DIFF_STEPS + rivals.len()) };
+    let search = Search { solver, steps_left: Cell::new(DIFF_STEPS + rivals.len()), patience: Patience::new() };
     search.step(sketch, &rivals.iter().collect::<Vec<_>>(), true)
 }
 
@@ -57,7 +58,8 @@ impl Search<'_> {
             !is_cut_short
         };
         let ways = ways_out(sketch, rival).take_while(has_steps);
-        let answer = first_found(ways.map(|narrower| self.solver.nested(|| self.step(&narrower, others, false))));
+        let answer =
+            self.patience.first_found(ways.map(|narrower| self.solver.nested(|| self.step(&narrower, others, false))));
         if is_cut_short { Err(Miss::limit()) } else { answer }
     }
 }

@@ -93,9 +93,11 @@ pub fn find(solver: &Solver, own: &Rules, rivals: &[Rules], taken: &[Value]) -> 
         Rule::Format(wide) => own.iter().any(|own| matches!(own, Rule::Format(own) if formats::is_within(own, wide))),
         _ => false,
     };
+    let outline = |rule: &Rule| if let Rule::Format(format) = rule { formats::outline(format) } else { None };
+    let outlines: Vec<_> = own.iter().filter_map(outline).map(|pattern| Rule::Pattern(pattern.to_owned())).collect();
     let question = Question {
         solver,
-        own: own.iter().collect(),
+        own: own.iter().chain(&outlines).collect(),
         rivals: rivals.iter().map(|rival| rival.iter().filter(|rule| !follows(rule)).collect()).collect(),
         taken: taken.iter().filter_map(Value::as_str).collect(),
     };
@@ -176,7 +178,8 @@ impl<'q> Question<'q> {
             if let Some(text) = texts.find(|text| self.is_answer(text)) {
                 return Ok(text);
             }
-            if length > 0 || !self.taken.contains("") {
+            // The empty string is the only one of its length.
+            if length > 0 {
                 miss = self.doubt();
             }
         }
