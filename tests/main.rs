@@ -9,6 +9,7 @@ mod diff;
 mod files;
 #[cfg(unix)]
 mod git;
+mod incremental;
 mod library;
 #[cfg(target_os = "linux")]
 mod limits;

@@ -57,7 +57,7 @@ pub struct Arguments {
     /// Write the inputs as a rule for make or ninja
     #[arg(long, value_name = "FILE")]
     pub depfile: Option<Utf8PathBuf>,
-    /// Say why each schema is made again, and list compatible changes
+    /// Name each schema that is made and say why, and list compatible changes
     #[arg(short, long)]
     pub verbose: bool,
     /// Fail on warnings too

@@ -82,7 +82,7 @@ impl Console {
     }
 
     /// Runs `work`, which is given a function to tell what it is doing. A terminal shows that once the run takes long.
-    pub fn with_progress<T>(&self, work: impl FnOnce(&dyn Fn(&str)) -> T) -> T {
+    pub fn with_progress<T>(&self, work: impl FnOnce(&(dyn Fn(&str) + Sync)) -> T) -> T {
         if self.format != MessageFormat::Human || !io::stderr().is_terminal() {
             return work(&|_| {});
         }

@@ -212,6 +212,10 @@ impl Call<'_> {
             if direct.is_none() || arguments.watch {
                 self.console.summarize(&outcome, start.elapsed());
             }
+            session.save();
+            if arguments.watch {
+                session.free_spent();
+            }
             outcome
         };
         if arguments.watch {
@@ -249,13 +253,17 @@ impl Call<'_> {
                 check,
                 is_staged: arguments.staged,
                 use_disk_cache: !arguments.no_cache,
+                wants_exact_inputs: arguments.staged || arguments.depfile.is_some(),
                 on_progress,
                 ..RoundOptions::default()
             };
             session.run(sources, load, &options)
         });
         if arguments.verbose {
-            outcome.remade.iter().for_each(|(out, why)| self.console.say(&format!("made {out}: {why}")));
+            outcome
+                .remade
+                .iter()
+                .for_each(|(out, why)| self.console.say(&format!("made {}: {why}", display_path(out))));
             self.console.say(&format!("checked {} of {}", outcome.samples_checked, count(outcome.samples, "sample")));
         }
         if let Some(depfile) = arguments.depfile.as_ref().filter(|_| !outcome.outputs.is_empty()) {

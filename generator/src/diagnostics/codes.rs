@@ -67,6 +67,7 @@ codes! {
     EmptyRange "empty-range" Warning 0 "A minimum is above its maximum, so nothing fits."
     RefusedExample "refused-example" Warning 0 "A `@default` or `@example` does not fit its own type."
     UnusedOverride "unused-override" Warning 0 "An `overrides` entry names no type that the schema reaches."
+    LargeOutput "large-output" Warning 0 "A schema in the declared layout is larger than [`LARGE_OUTPUT_BYTES`](limits.md). The compact layout is most often far smaller."
     NoSamples "no-samples" Error 2 "A `samples` or `invalid-samples` pattern matches no file."
     MalformedData "malformed-data" Error 1 "A data file is not well-formed JSON or YAML."
     DuplicateKey "duplicate-key" Error 1 "An object in a data file has one key twice."

@@ -39,6 +39,8 @@ pub const DIFF_DEPTH: usize = 10_000;
 pub const WITNESS_SIZE: usize = 1_000_000;
 /// Levels of arrays and objects in a witness. Common readers of JSON stop at 128.
 pub const WITNESS_DEPTH: usize = 120;
+/// A schema in the declared layout that is larger raises a warning.
+pub const LARGE_OUTPUT_BYTES: usize = 10 * 1024 * 1024;
 /// Reports shown for one data file; the rest are counted.
 pub const REPORTS_PER_FILE: usize = 10;
 /// Source whose parsed form the libraries keep for their next call. Past it, that call starts afresh.

@@ -6,6 +6,7 @@ pub mod limits;
 mod location;
 mod render;
 mod suggest;
+mod threads;
 
 use std::fmt;
 
@@ -16,6 +17,7 @@ pub use guarded::{catching_bugs, on_large_stack, on_large_stack_beside};
 pub use location::{Location, SourceText, Span, display_path, relative_path};
 pub use render::{MessageFormat, Style, annotation, printable, render};
 pub use suggest::{did_you_mean, nearest};
+pub use threads::{side_by_side, thread_count};
 
 /// One error or warning, with the places that it is about.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]

@@ -99,6 +99,7 @@ impl<'a> Program<'a> {
         for name in names.iter().map(|name| plain_name(name)) {
             let path = self.library.taken.insert(name.to_owned()).then(|| self.library_path(&folder, name)).flatten();
             let Some(input) = path.and_then(|path| self.setup.sources.read(&path).ok()) else { continue };
+            self.note_shared(&input.source.path);
             let referenced = directives(&input.source.text).into_iter().filter_map(|directive| match directive {
                 Directive::Lib(name) if follows => Some(name),
                 _ => None,

@@ -277,8 +277,9 @@ impl<'a> Program<'a> {
     }
 
     /// Whether a look at a module's text rules the name out, which saves parsing most files behind an index.
-    fn cannot_export(&self, specifier: Node<'a, Ident>, name: &str) -> bool {
+    fn cannot_export(&mut self, specifier: Node<'a, Ident>, name: &str) -> bool {
         self.unloaded_file(specifier).and_then(|path| self.setup.sources.read(&path).ok()).is_some_and(|input| {
+            self.note_import(specifier.file, &input.source.path);
             let text = &input.source.text;
             let passes_on = |at: usize| {
                 text[at + "export".len()..]

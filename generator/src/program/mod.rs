@@ -10,6 +10,7 @@ mod reach;
 mod root_order;
 mod roots;
 mod scan;
+mod usage;
 
 use std::hash::{Hash, Hasher};
 use std::ops::Deref;
@@ -28,6 +29,8 @@ pub use library::prelude;
 pub use lookup::Meaning;
 use reach::Layer;
 pub use roots::Root;
+pub use scan::Scanned;
+pub use usage::{Origin, Surroundings, Usage};
 
 /// Owns what a [`Program`] and its types borrow.
 #[derive(Default)]
@@ -184,6 +187,8 @@ pub struct Setup<'a> {
     pub resolver: &'a Resolver<'a>,
     /// The files whose exports are asked for.
     pub roots: &'a [Utf8PathBuf],
+    /// Most of the project's files are likely to be needed, and have not been parsed.
+    pub parses_ahead: bool,
 }
 
 pub struct Program<'a> {
@@ -201,6 +206,7 @@ pub struct Program<'a> {
     library: library::Library<'a>,
     scan: scan::Scan<'a>,
     reach: reach::Reach,
+    notes: usage::Notes,
     aliases: FxHashMap<(SymbolId, Meaning), Option<SymbolId>>,
     /// The exports being searched for, to end cycles of `export *`.
     searching: FxHashSet<(SymbolId, &'a str)>,
@@ -211,7 +217,7 @@ pub struct Program<'a> {
 }
 
 impl<'a> Program<'a> {
-    pub fn new(arena: &'a Arena, setup: &'a Setup<'a>) -> Self {
+    pub fn new(arena: &'a Arena, setup: &'a Setup<'a>, scanned: Scanned) -> Self {
         let mut symbols = Vec::new();
         let globals = globals::Globals::new(&mut symbols);
         let mut program = Self {
@@ -227,7 +233,8 @@ impl<'a> Program<'a> {
             globals,
             modules: modules::Modules::default(),
             library: library::Library::default(),
-            scan: scan::Scan::new(setup.sources, setup.resolver),
+            scan: scan::Scan::new(setup.sources, setup.resolver, scanned),
+            notes: usage::Notes::default(),
             reach: reach::Reach::default(),
             aliases: FxHashMap::default(),
             searching: FxHashSet::default(),
@@ -347,7 +354,10 @@ impl<'a> Program<'a> {
     fn load_for_others(&mut self, path: &Utf8Path) -> Option<FileId> {
         let loaded = self.load(path);
         match &loaded {
-            Ok(file) => self.errors.extend_from_slice(self.syntax_errors(*file)),
+            Ok(file) => {
+                self.note_shared(&self.source(*file).path);
+                self.errors.extend_from_slice(self.syntax_errors(*file));
+            }
             Err(error) => self.errors.push(error.clone()),
         }
         loaded.ok()

@@ -66,8 +66,9 @@ impl<'a> Program<'a> {
             self.scan_spares();
             return Ok(self.ambient_by_pattern(name, Layer::Spare).or_else(|| self.modules.orphans.get(name).copied()));
         };
-        let file = self.load(&path).map_err(|error| Fault::Reported(vec![error]))?;
-        self.trusted(file).map(Some)
+        let loaded = self.load(&path);
+        self.note_import(file, loaded.as_ref().map_or(&path, |&loaded| &self.source(loaded).path));
+        self.trusted(loaded.map_err(|error| Fault::Reported(vec![error]))?).map(Some)
     }
 
     fn missing_module(&self, specifier: Node<'a, Ident>) -> Fault {

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Program;
 use super::scan::FILES_WORTH_HELP;
-use crate::sources::{Directive, ImportStyle, Outline, is_declarations, is_in_package};
+use crate::sources::{Directive, ImportStyle, Outline, digest_of, is_declarations, is_in_package};
 
 /// Where a declaration that needs no import comes from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -29,6 +29,8 @@ pub struct Index {
     pub ambient: FxHashMap<String, Vec<Arc<Utf8Path>>>,
     /// Those of `/// <reference lib>`.
     pub libraries: Vec<String>,
+    /// Of all this but `files`, and of the files that augment modules.
+    pub digest: u64,
 }
 
 #[derive(Default)]
@@ -50,6 +52,11 @@ impl Program<'_> {
         &self.reach.indexes[layer as usize]
     }
 
+    /// Whether the packages have been scanned, and the spare ones.
+    pub(super) fn extent(&self) -> (bool, bool) {
+        (self.reach.is_whole, self.reach.has_spares)
+    }
+
     fn starts(&self) -> Vec<Utf8PathBuf> {
         let listed = self.setup.resolver.project_files(self.setup.roots);
         listed.into_iter().chain(self.setup.roots.iter().cloned()).collect()
@@ -59,9 +66,8 @@ impl Program<'_> {
         let (starts, setup) = (self.starts(), self.setup);
         let files = self.scan.closure(&starts, false);
         // Whether a file is parsed ahead changes no result, so reading it for that is not recorded.
-        for (path, _) in
-            files.iter().rev().filter(|(_, outline)| outline.exports_types && files.len() > FILES_WORTH_HELP)
-        {
+        let is_worth_it = setup.parses_ahead && files.len() > FILES_WORTH_HELP;
+        for (path, _) in files.iter().rev().filter(|(_, outline)| is_worth_it && outline.exports_types) {
             setup.sources.quietly(|| setup.sources.read(path)).iter().for_each(|input| setup.parses.parse_ahead(input));
         }
         // A module that goes by a package's name, as in a workspace, is one that packages can augment.
@@ -100,7 +106,7 @@ impl Program<'_> {
         }
         let starts: Vec<_> =
             resolver.installed_types().iter().filter_map(|name| resolver.resolve_types(None, name, None)).collect();
-        let mut files = self.scan.closure(&starts, true);
+        let mut files = self.scan.closure(&starts, true).to_vec();
         files.retain(|(path, _)| !self.index(Layer::Program).files.contains(path.as_str()));
         self.enter(Layer::Spare, &files);
     }
@@ -115,6 +121,11 @@ impl Program<'_> {
             // Destructuring and JSDoc declare names that only parsing finds.
             if !is_module && !is_declarations(path.as_str()) && self.reach.is_whole {
                 globals.extend(self.names_by_parsing(path));
+            }
+            let is_library = |directive: &Directive| matches!(directive, Directive::Lib(_));
+            if !globals.is_empty() || !facts.modules.is_empty() || facts.directives.iter().any(is_library) {
+                let declared = (&globals, &facts.modules, &facts.directives);
+                index.digest = digest_of(&(index.digest, path.as_str(), is_module, declared));
             }
             let note = |table: &mut FxHashMap<String, Vec<Arc<Utf8Path>>>, name: &String| {
                 let files = table.entry(name.clone()).or_default();
@@ -148,6 +159,6 @@ impl Program<'_> {
     /// The files that `start` leads to, packages included.
     pub(super) fn import_closure(&mut self, start: &[Utf8PathBuf]) -> Vec<Utf8PathBuf> {
         self.scan_packages();
-        self.scan.closure(start, true).into_iter().map(|(path, _)| path).collect()
+        self.scan.closure(start, true).iter().map(|(path, _)| path.clone()).collect()
     }
 }

@@ -21,8 +21,8 @@ impl<'a> Program<'a> {
         }
         let is_root: rustc_hash::FxHashSet<_> = paths.iter().collect();
         let mut names = IndexSet::<&str>::new();
-        for (path, _) in self.scan.closure(&paths, false).into_iter().filter(|(path, _)| is_root.contains(path)) {
-            let Ok(file) = self.load_root(&path) else { continue };
+        for (path, _) in self.scan.closure(&paths, false).iter().filter(|(path, _)| is_root.contains(path)) {
+            let Ok(file) = self.load_root(path) else { continue };
             let top = &self.module(file).scopes[0];
             let own = top
                 .declarations

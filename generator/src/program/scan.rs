@@ -5,14 +5,15 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use camino::{Utf8Path, Utf8PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::sources::{Directive, ImportStyle, Outline, Resolver, Sources, is_declarations, is_in_package};
+use crate::diagnostics::thread_count;
+use crate::sources::{Directive, ImportStyle, Outline, Resolver, Sources, digest_of, is_declarations, is_in_package};
 
 /// Fewer files than this are done sooner than another thread starts.
 pub const FILES_WORTH_HELP: usize = 8;
 /// The file system sets the pace beyond this many.
 const MOST_HELPERS: usize = 5;
 
-struct Scanned {
+struct File {
     outline: Arc<Outline>,
     /// In the order in which the compiler takes them.
     brings: Vec<Utf8PathBuf>,
@@ -23,29 +24,65 @@ struct Work {
     waiting: Vec<Utf8PathBuf>,
     seen: FxHashSet<String>,
     busy: usize,
-    done: Vec<(Utf8PathBuf, Scanned)>,
+    done: Vec<(Utf8PathBuf, File)>,
 }
 
 pub struct Scan<'a> {
     sources: &'a Sources,
     resolver: &'a Resolver<'a>,
     jsx_runtime: Option<String>,
-    files: FxHashMap<String, Scanned>,
+    scanned: Scanned,
+}
+
+type Closure = Arc<[(Utf8PathBuf, Arc<Outline>)]>;
+
+/// All that a scan has found. It holds for as long as edits leave each file's outline as it is.
+#[derive(Default)]
+pub struct Scanned {
+    /// By a digest of what was asked for.
+    closures: FxHashMap<u64, Closure>,
+    files: FxHashMap<String, File>,
     /// By a package's folder, that of its first copy: two copies of one version are one package.
     originals: FxHashMap<Utf8PathBuf, Utf8PathBuf>,
     by_identity: FxHashMap<String, Utf8PathBuf>,
 }
 
+impl Scanned {
+    pub fn is_empty(&self) -> bool {
+        self.files.is_empty()
+    }
+
+    pub fn holds_for(&self, sources: &Sources, path: &Utf8Path) -> bool {
+        let is_same = |file: &File| digest_of(&file.outline.facts) == digest_of(&sources.outline(path).facts);
+        sources.read(path).is_ok() && self.files.get(path.as_str()).is_some_and(is_same)
+    }
+}
+
 impl<'a> Scan<'a> {
-    pub fn new(sources: &'a Sources, resolver: &'a Resolver<'a>) -> Self {
-        let (files, originals, by_identity) = Default::default();
-        Self { sources, resolver, jsx_runtime: resolver.config().jsx_runtime(), files, originals, by_identity }
+    pub fn new(sources: &'a Sources, resolver: &'a Resolver<'a>, scanned: Scanned) -> Self {
+        Self { sources, resolver, jsx_runtime: resolver.config().jsx_runtime(), scanned }
+    }
+
+    pub fn take_scanned(&mut self) -> Scanned {
+        std::mem::take(&mut self.scanned)
+    }
+
+    /// Each package that another copy stands for, with that copy.
+    pub fn copies(&self) -> std::collections::BTreeMap<&Utf8PathBuf, &Utf8PathBuf> {
+        self.scanned.originals.iter().filter(|(copy, first)| copy != first).collect()
     }
 
     /// `start` and all that it leads to, each file after those that it brings in, as the compiler orders them.
-    pub fn closure(&mut self, start: &[Utf8PathBuf], enters_packages: bool) -> Vec<(Utf8PathBuf, Arc<Outline>)> {
+    pub fn closure(&mut self, start: &[Utf8PathBuf], enters_packages: bool) -> Closure {
+        let key = digest_of(&(start.iter().map(|path| path.as_str()).collect::<Vec<_>>(), enters_packages));
+        let closure = self.scanned.closures.remove(&key).unwrap_or_else(|| self.walk(start, enters_packages).into());
+        self.scanned.closures.insert(key, closure.clone());
+        closure
+    }
+
+    fn walk(&mut self, start: &[Utf8PathBuf], enters_packages: bool) -> Vec<(Utf8PathBuf, Arc<Outline>)> {
         let is_wanted = |path: &Utf8Path| path.extension() != Some("json") && (enters_packages || !is_in_package(path));
-        let known = self.files.values().flat_map(|scanned| &scanned.brings);
+        let known = self.scanned.files.values().flat_map(|scanned| &scanned.brings);
         self.read(start.iter().chain(known).filter(|path| is_wanted(path)).cloned().collect(), &is_wanted);
         let (mut ordered, mut seen) = (Vec::new(), FxHashSet::default());
         let mut stack: Vec<_> = start.iter().rev().map(|path| (path.clone(), false)).collect();
@@ -56,7 +93,7 @@ impl<'a> Scan<'a> {
             }
             // The same file of another copy may not have been reached.
             self.read(vec![path.clone()], &is_wanted);
-            let Some(scanned) = self.files.get(path.as_str()) else { continue };
+            let Some(scanned) = self.scanned.files.get(path.as_str()) else { continue };
             if is_entered {
                 ordered.push((path, scanned.outline.clone()));
             } else {
@@ -70,19 +107,21 @@ impl<'a> Scan<'a> {
     /// `path`, or the same file in the first copy of its package.
     pub fn original(&mut self, path: Utf8PathBuf) -> Utf8PathBuf {
         let Some(root) = crate::sources::package_root(&path) else { return path };
-        if !self.originals.contains_key(root) {
-            let first =
-                self.resolver.identity_of(root).map(|identity| self.by_identity.entry(identity).or_insert(root.into()));
-            self.originals.insert(root.into(), first.map_or_else(|| root.into(), |first| first.clone()));
+        if !self.scanned.originals.contains_key(root) {
+            let first = self
+                .resolver
+                .identity_of(root)
+                .map(|identity| self.scanned.by_identity.entry(identity).or_insert(root.into()));
+            self.scanned.originals.insert(root.into(), first.map_or_else(|| root.into(), |first| first.clone()));
         }
-        let first = &self.originals[root];
+        let first = &self.scanned.originals[root];
         let same = path.strip_prefix(root).ok().filter(|_| first != root).map(|rest| first.join(rest));
         same.filter(|same| self.sources.is_file(same)).unwrap_or(path)
     }
 
     /// Scans these files and all that they lead to, on several threads once there are enough of them.
     fn read(&mut self, mut start: Vec<Utf8PathBuf>, is_wanted: &(impl Fn(&Utf8Path) -> bool + Sync)) {
-        start.retain(|path| !self.files.contains_key(path.as_str()));
+        start.retain(|path| !self.scanned.files.contains_key(path.as_str()));
         if start.is_empty() {
             return;
         }
@@ -92,7 +131,7 @@ impl<'a> Scan<'a> {
         std::thread::scope(|scope| {
             self.work(&shared, is_wanted, |waiting| waiting > FILES_WORTH_HELP);
             if !shared.0.lock().unwrap_or_else(PoisonError::into_inner).waiting.is_empty() {
-                for _ in 1..std::thread::available_parallelism().map_or(1, usize::from).min(MOST_HELPERS + 1) {
+                for _ in 1..thread_count().min(MOST_HELPERS + 1) {
                     let _ =
                         std::thread::Builder::new().spawn_scoped(scope, || self.work(&shared, is_wanted, |_| false));
                 }
@@ -100,7 +139,7 @@ impl<'a> Scan<'a> {
             }
         });
         let done = shared.0.into_inner().unwrap_or_else(PoisonError::into_inner).done;
-        self.files.extend(done.into_iter().map(|(path, scanned)| (path.into_string(), scanned)));
+        self.scanned.files.extend(done.into_iter().map(|(path, scanned)| (path.into_string(), scanned)));
     }
 
     /// Takes files until none is left, or until `pauses` says so of the number that wait.
@@ -123,7 +162,8 @@ impl<'a> Scan<'a> {
             state.busy -= 1;
             changed.notify_all();
             let scanned = scanned.unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            for next in scanned.brings.iter().filter(|next| is_wanted(next) && !self.files.contains_key(next.as_str()))
+            for next in
+                scanned.brings.iter().filter(|next| is_wanted(next) && !self.scanned.files.contains_key(next.as_str()))
             {
                 if !state.seen.contains(next.as_str()) {
                     state.seen.insert(next.to_string());
@@ -134,7 +174,7 @@ impl<'a> Scan<'a> {
         }
     }
 
-    fn scan_one(&self, path: &Utf8Path) -> Scanned {
+    fn scan_one(&self, path: &Utf8Path) -> File {
         let (outline, resolver) = (self.sources.outline(path), self.resolver);
         let facts = &outline.facts;
         let referenced = facts.directives.iter().filter_map(|directive| match directive {
@@ -152,6 +192,6 @@ impl<'a> Scan<'a> {
         let imported = imports.filter_map(|(specifier, style)| {
             resolver.resolve_typed(path, specifier, style).or_else(|| resolver.resolve_leniently(path, specifier))
         });
-        Scanned { brings: referenced.chain(imported).collect(), outline: outline.clone() }
+        File { brings: referenced.chain(imported).collect(), outline: outline.clone() }
     }
 }

@@ -16,7 +16,7 @@ pub enum EntryKind {
 }
 
 /// Paths are absolute, and links are followed.
-pub trait FileSystem: Sync {
+pub trait FileSystem: Send + Sync {
     fn read(&self, path: &Utf8Path) -> io::Result<Vec<u8>>;
     /// A schema may be larger than any input.
     fn read_output(&self, path: &Utf8Path) -> io::Result<Vec<u8>> {

@@ -5,6 +5,7 @@ mod decode;
 mod extended_glob;
 mod file_set;
 mod file_system;
+mod forget;
 pub mod json;
 mod links;
 mod listing;
@@ -17,6 +18,7 @@ mod tsconfig;
 
 use std::hash::{Hash, Hasher};
 use std::io;
+use std::mem::discriminant;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -36,7 +38,7 @@ pub use resolve::{Format, ImportStyle, Resolver, package_root, split_specifier, 
 pub use tsconfig::Tsconfig;
 
 /// A question put to the file system.
-#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub enum Probe {
     Content(Utf8PathBuf),
     /// Less than the content, so that most edits to a file that no root needs change nothing.
@@ -49,6 +51,15 @@ pub enum Probe {
 }
 
 impl Probe {
+    fn file_set(&self) -> Option<&FileSet> {
+        if let Self::Matches(set) = self { Some(set) } else { None }
+    }
+
+    /// Empty for a glob.
+    pub fn path_text(&self) -> &str {
+        self.path().map_or("", Utf8Path::as_str)
+    }
+
     pub fn path(&self) -> Option<&Utf8Path> {
         match self {
             Self::Content(path)
@@ -57,6 +68,27 @@ impl Probe {
             | Self::RealPath(path)
             | Self::Output(path) => Some(path),
             Self::Matches(_) => None,
+        }
+    }
+}
+
+/// Paths count as text here, which is many times quicker than step by step.
+impl PartialEq for Probe {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Matches(one), Self::Matches(other)) => one == other,
+            _ => discriminant(self) == discriminant(other) && self.path_text() == other.path_text(),
+        }
+    }
+}
+
+impl Eq for Probe {}
+
+impl Hash for Probe {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match self {
+            Self::Matches(set) => set.hash(state),
+            _ => (discriminant(self), self.path_text()).hash(state),
         }
     }
 }
@@ -72,16 +104,27 @@ type Memo<V> = Mutex<FxHashMap<String, V>>;
 
 /// One run's view of the files. Each question is asked once, so the run sees one state of each file.
 pub struct Sources {
+    known: Arc<Known>,
+    probes: Mutex<FxHashSet<Probe>>,
+    recording: AtomicBool,
+}
+
+struct Matched {
+    files: Arc<[Utf8PathBuf]>,
+    /// Those that were looked into, or looked for.
+    folders: FxHashSet<Utf8PathBuf>,
+}
+
+/// The answers so far.
+struct Known {
     file_system: Box<dyn FileSystem>,
     contents: Memo<Result<Input, Diagnostic>>,
     quick_digests: Memo<Option<u64>>,
     outlines: Memo<Arc<Outline>>,
     kinds: Memo<Option<EntryKind>>,
     real_paths: Memo<Utf8PathBuf>,
-    matches: Mutex<FxHashMap<FileSet, Arc<[Utf8PathBuf]>>>,
-    listed: Mutex<FxHashSet<Utf8PathBuf>>,
-    probes: Mutex<FxHashSet<Probe>>,
-    recording: AtomicBool,
+    matches: Mutex<FxHashMap<FileSet, Matched>>,
+    is_warm: AtomicBool,
 }
 
 /// What a lock guards here is whole at every moment, so a panic elsewhere does it no harm.
@@ -100,7 +143,7 @@ fn memoized<V: Clone>(memo: &Memo<V>, key: &str, compute: impl FnOnce() -> V) ->
 
 impl Sources {
     pub fn new(file_system: impl FileSystem + 'static) -> Self {
-        Self {
+        let known = Known {
             file_system: Box::new(file_system),
             contents: Memo::default(),
             quick_digests: Memo::default(),
@@ -108,10 +151,14 @@ impl Sources {
             kinds: Memo::default(),
             real_paths: Memo::default(),
             matches: Mutex::default(),
-            listed: Mutex::default(),
-            probes: Mutex::default(),
-            recording: AtomicBool::new(true),
-        }
+            is_warm: AtomicBool::new(false),
+        };
+        Self { known: Arc::new(known), probes: Mutex::default(), recording: AtomicBool::new(true) }
+    }
+
+    /// The same view, with a record of questions of its own.
+    pub fn recording_apart(&self) -> Self {
+        Self { known: self.known.clone(), probes: Mutex::default(), recording: AtomicBool::new(true) }
     }
 
     /// For a call that keeps no cache, and so has no use for [`Self::take_probes`].
@@ -134,8 +181,8 @@ impl Sources {
     }
 
     fn load(&self, path: &Utf8Path) -> Result<Input, Diagnostic> {
-        memoized(&self.contents, path.as_str(), || {
-            let bytes = self.file_system.read(path).map_err(|error| unreadable(path, &error))?;
+        memoized(&self.known.contents, path.as_str(), || {
+            let bytes = self.known.file_system.read(path).map_err(|error| unreadable(path, &error))?;
             let digest = xxh3_64(&bytes);
             Ok(Input { source: Arc::new(decode(path, bytes)?), digest })
         })
@@ -149,7 +196,7 @@ impl Sources {
     /// What stands where a schema is to be written. Git may have turned its line ends into CRLF, which is no change.
     pub fn read_output(&self, path: &Utf8Path) -> Option<Vec<u8>> {
         self.record(|| Probe::Output(path.to_owned()));
-        let mut bytes = self.file_system.read_output(path).ok()?;
+        let mut bytes = self.known.file_system.read_output(path).ok()?;
         if memchr::memchr(b'\r', &bytes).is_some() {
             bytes.retain(|&byte| byte != b'\r');
         }
@@ -162,19 +209,19 @@ impl Sources {
         self.record(|| {
             if is_in_package(path) { Probe::Content(path.to_owned()) } else { Probe::Outline(path.to_owned()) }
         });
-        memoized(&self.outlines, path.as_str(), || {
+        memoized(&self.known.outlines, path.as_str(), || {
             let of = |text: &str| Outline::of(path.as_str(), text);
             Arc::new(match self.load(path) {
                 Ok(input) => of(&input.source.text),
                 // A file in a legacy code page matters only if it declares globals; then it is read, and reported.
-                Err(_) => of(&String::from_utf8_lossy(&self.file_system.read(path).unwrap_or_default())),
+                Err(_) => of(&String::from_utf8_lossy(&self.known.file_system.read(path).unwrap_or_default())),
             })
         })
     }
 
     pub fn kind(&self, path: &Utf8Path) -> Option<EntryKind> {
         self.record(|| Probe::Kind(path.to_owned()));
-        memoized(&self.kinds, path.as_str(), || self.file_system.kind(path))
+        memoized(&self.known.kinds, path.as_str(), || self.known.file_system.kind(path))
     }
 
     pub fn is_file(&self, path: &Utf8Path) -> bool {
@@ -187,15 +234,18 @@ impl Sources {
 
     pub fn real_path(&self, path: &Utf8Path) -> Utf8PathBuf {
         self.record(|| Probe::RealPath(path.to_owned()));
-        memoized(&self.real_paths, path.as_str(), || self.file_system.real_path(path))
+        memoized(&self.known.real_paths, path.as_str(), || self.known.file_system.real_path(path))
     }
 
     /// The files of `set`, sorted.
     pub fn matches(&self, set: &FileSet) -> Arc<[Utf8PathBuf]> {
         self.record(|| Probe::Matches(set.clone()));
-        let mut matches = locked(&self.matches);
-        let list = |_: &FileSet| set.list(&*self.file_system, &mut locked(&self.listed)).into();
-        matches.entry(set.clone()).or_insert_with_key(list).clone()
+        if let Some(known) = locked(&self.known.matches).get(set) {
+            return known.files.clone();
+        }
+        let mut folders = FxHashSet::default();
+        let files = set.list(&*self.known.file_system, &mut folders).into();
+        locked(&self.known.matches).entry(set.clone()).or_insert(Matched { files, folders }).files.clone()
     }
 
     /// The nearest file called `name` in `folder` or above it.
@@ -210,7 +260,7 @@ impl Sources {
             Probe::Outline(path) => digest_of(&(&self.outline(path).facts, self.load(path).is_ok())),
             Probe::Kind(path) => self.kind(path).map_or(0, |kind| 1 + kind as u64),
             Probe::RealPath(path) => digest_of(&self.real_path(path).as_str()),
-            Probe::Matches(set) => digest_of(&self.matches(set)),
+            Probe::Matches(set) => digest_of(&self.matches(set).iter().map(|file| file.as_str()).collect::<Vec<_>>()),
             Probe::Output(path) => self.read_output(path).map_or(0, |bytes| xxh3_64(&bytes)),
         }
     }
@@ -218,12 +268,16 @@ impl Sources {
     /// Whether `probe` still has an earlier `answer`.
     pub fn confirms(&self, probe: &Probe, answer: u64) -> bool {
         let unread = match probe {
-            Probe::Content(path) if !locked(&self.contents).contains_key(path.as_str()) => Some(path),
+            Probe::Content(path) => match locked(&self.known.contents).get(path.as_str()) {
+                Some(known) => return known.as_ref().map_or(0, |input| input.digest) == answer,
+                None => Some(path),
+            },
             Probe::Output(path) if self.is_file(path) => Some(path),
             _ => None,
         };
-        let digest =
-            |path: &Utf8Path| memoized(&self.quick_digests, path.as_str(), || self.file_system.quick_digest(path));
+        let digest = |path: &Utf8Path| {
+            memoized(&self.known.quick_digests, path.as_str(), || self.known.file_system.quick_digest(path))
+        };
         unread.and_then(|path| digest(path)) == Some(answer) || self.answer(probe) == answer
     }
 
@@ -233,12 +287,22 @@ impl Sources {
     }
 
     pub fn all_files_read(&self) -> FxHashSet<Probe> {
-        locked(&self.contents).keys().map(|path| Probe::Content(path.into())).collect()
+        locked(&self.known.contents).keys().map(|path| Probe::Content(path.into())).collect()
     }
 
     /// Every folder that a glob has looked into, or looked for.
     pub fn listed_folders(&self) -> FxHashSet<Utf8PathBuf> {
-        locked(&self.listed).clone()
+        locked(&self.known.matches).values().flat_map(|matched| &matched.folders).cloned().collect()
+    }
+
+    /// The same, for the globs among `probes` alone.
+    pub fn folders_listed_for<'p>(&self, probes: impl Iterator<Item = &'p Probe>) -> FxHashSet<Utf8PathBuf> {
+        let matches = locked(&self.known.matches);
+        probes
+            .filter_map(|probe| matches.get(probe.file_set()?))
+            .flat_map(|matched| &matched.folders)
+            .cloned()
+            .collect()
     }
 }
 

@@ -1,13 +1,13 @@
 //! Parsed files, kept between schemas and between the rounds of watch mode, and parsed ahead on the other cores.
 
-use std::cell::RefCell;
 use std::panic::catch_unwind;
-use std::sync::{Arc, Mutex, OnceLock, Weak, mpsc};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak, mpsc};
 
 use rustc_hash::FxHashMap;
 
 use super::{Module, parse};
 use crate::diagnostics::limits::STACK_BYTES;
+use crate::diagnostics::thread_count;
 use crate::sources::Input;
 
 /// Evaluation is on one thread, and more helpers than this would only outrun it with files that it never asks for.
@@ -28,13 +28,13 @@ impl Entry {
 /// It holds one version of each path, so it does not grow with edits.
 #[derive(Default)]
 pub struct ParseCache {
-    entries: RefCell<FxHashMap<String, Arc<Entry>>>,
+    entries: Mutex<FxHashMap<String, Arc<Entry>>>,
     queue: OnceLock<Option<mpsc::Sender<Weak<Entry>>>>,
 }
 
 /// The helpers end when the sender is dropped. `None` on a machine with one core.
 fn start_helpers() -> Option<mpsc::Sender<Weak<Entry>>> {
-    let helpers = (std::thread::available_parallelism().ok()?.get() - 1).min(MOST_HELPERS);
+    let helpers = (thread_count() - 1).min(MOST_HELPERS);
     let (sender, receiver) = mpsc::channel::<Weak<Entry>>();
     let receiver = Arc::new(Mutex::new(receiver));
     for _ in 0..helpers {
@@ -52,8 +52,12 @@ fn start_helpers() -> Option<mpsc::Sender<Weak<Entry>>> {
 }
 
 impl ParseCache {
+    fn entries(&self) -> MutexGuard<'_, FxHashMap<String, Arc<Entry>>> {
+        self.entries.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     fn entry(&self, input: &Input) -> Arc<Entry> {
-        let mut entries = self.entries.borrow_mut();
+        let mut entries = self.entries();
         let path = input.source.path.as_str();
         entries.get(path).filter(|entry| entry.input.digest == input.digest).cloned().unwrap_or_else(|| {
             let entry = Arc::new(Entry { input: input.clone(), module: OnceLock::new() });
@@ -72,7 +76,7 @@ impl ParseCache {
     }
 
     pub fn source_bytes(&self) -> usize {
-        self.entries.borrow().values().map(|entry| entry.input.source.text.len()).sum()
+        self.entries().values().map(|entry| entry.input.source.text.len()).sum()
     }
 
     /// Has another core parse a file that is likely to be needed.

@@ -7,6 +7,11 @@ use crate::diagnostics::{Location, SourceText};
 use crate::program::{FileId, Root, SymbolId, is_expression};
 
 impl<'a> Evaluator<'a> {
+    /// For what its types rest on.
+    pub fn program(&mut self) -> &mut Program<'a> {
+        &mut self.program
+    }
+
     /// A root by its name, or as a type expression, whose `import("./x")` starts at `folder`.
     pub fn find_root(&mut self, text: &str, folder: &camino::Utf8Path) -> Result<Root, Fault> {
         if is_expression(text) { self.program.expression_root(text, folder) } else { self.program.find_root(text) }

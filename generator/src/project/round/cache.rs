@@ -3,18 +3,22 @@
 //! The cache is disposable: one that is damaged, foreign or unwritable counts as empty.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use camino::{Utf8Path, Utf8PathBuf};
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
-use crate::diagnostics::{Diagnostic, display_path};
+use super::uses::Uses;
+use crate::diagnostics::Diagnostic;
+use crate::program::Surroundings;
+use crate::project::job::KeptScan;
 use crate::project::write_files;
 use crate::sources::{Probe, Sources, digest_of, folder_of};
 
 const FOLDER: &str = ".gen-schemas-cache";
 
-#[derive(Default, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Cache {
     /// By the digest of an entry's settings.
     pub records: BTreeMap<u64, Record>,
@@ -22,12 +26,36 @@ pub struct Cache {
     pub passed_samples: BTreeSet<u64>,
 }
 
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
+/// What came of one entry.
+#[derive(Serialize, Deserialize)]
 pub struct Record {
+    /// Sorted by path.
     pub inputs: Vec<(Probe, u64)>,
-    /// Each file with the digest of its text.
-    pub outputs: Vec<(Utf8PathBuf, u64)>,
+    /// One build of all roots asked these questions. Otherwise some may be left over from earlier builds.
+    pub is_exact: bool,
+    pub products: Vec<Product>,
     pub types: Vec<String>,
+    /// Those of evaluation, which belong to no one output.
+    pub warnings: Vec<Diagnostic>,
+    /// Between them, these roots use every override that is used.
+    pub override_users: Vec<String>,
+    pub surroundings: Surroundings,
+    pub uses: Uses,
+    /// It lasts only as long as the process.
+    #[serde(skip)]
+    pub scan: Mutex<Option<KeptScan>>,
+}
+
+/// One output.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Product {
+    pub path: Utf8PathBuf,
+    /// Of its text.
+    pub digest: u64,
+    /// Stands for the declarations that are its roots.
+    pub identity: Option<u64>,
+    /// The files that hold those.
+    pub files: Vec<String>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -43,29 +71,44 @@ pub fn answered(sources: &Sources, probes: FxHashSet<Probe>) -> Vec<(Probe, u64)
     };
     let mut answered: Vec<_> =
         probes.iter().filter(|probe| !is_settled(probe)).map(|probe| (probe.clone(), sources.answer(probe))).collect();
-    answered.sort_unstable_by(|(a, x), (b, y)| {
-        (a.path().map(Utf8Path::as_str), x).cmp(&(b.path().map(Utf8Path::as_str), y))
-    });
+    answered.sort_unstable_by(|(a, x), (b, y)| (a.path_text(), x).cmp(&(b.path_text(), y)));
     answered
 }
 
+/// `old` and `new` together. Those of `old` that have `changed`, in its order, stay only where `renew` has an answer.
+pub fn merged(
+    old: &[(Probe, u64)],
+    changed: &[&Probe],
+    renew: impl Fn(&Probe) -> Option<u64>,
+    mut new: Vec<(Probe, u64)>,
+) -> Vec<(Probe, u64)> {
+    let mut changed = changed.iter().peekable();
+    let kept = |(probe, answer): &(Probe, u64)| {
+        Some((probe.clone(), if changed.next_if(|&&next| next == probe).is_some() { renew(probe)? } else { *answer }))
+    };
+    let mut all: Vec<_> = old.iter().filter_map(kept).collect();
+    // A glob has no path, and there may be one for each root.
+    let globs: FxHashSet<_> = all.iter().map(|(probe, _)| probe).take_while(|probe| probe.path().is_none()).collect();
+    new.retain(|(probe, _)| {
+        let Some(path) = probe.path() else { return !globs.contains(probe) };
+        let from = all.partition_point(|(other, _)| other.path_text() < path.as_str());
+        let mut namesakes = all[from..].iter().take_while(|(other, _)| other.path_text() == path.as_str());
+        !namesakes.any(|(other, _)| other == probe)
+    });
+    if !new.is_empty() {
+        all.append(&mut new);
+        all.sort_by(|(a, _), (b, _)| a.path_text().cmp(b.path_text()));
+    }
+    all
+}
+
 impl Record {
-    /// Why the outputs must be made again, if they must.
-    pub fn staleness(&self, sources: &Sources) -> Option<String> {
-        let changed =
-            self.inputs.iter().find(|(probe, answer)| !sources.confirms(probe, *answer)).map(|(probe, _)| match probe
-                .path()
-            {
-                Some(path) if sources.kind(path).is_none() => format!("{} is gone", display_path(path)),
-                Some(path) if matches!(probe, Probe::Kind(_)) => format!("{} is new", display_path(path)),
-                Some(path) => format!("{} changed", display_path(path)),
-                None => "a glob or a tsconfig matches other files".to_owned(),
-            });
-        changed.or_else(|| {
-            let (path, _) =
-                self.outputs.iter().find(|(path, digest)| !sources.confirms(&Probe::Output(path.clone()), *digest))?;
-            Some(format!("{} was edited or deleted", display_path(path)))
-        })
+    pub fn scan(&self) -> MutexGuard<'_, Option<KeptScan>> {
+        self.scan.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn all_warnings(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.warnings.iter().chain(self.products.iter().flat_map(|product| &product.warnings))
     }
 }
 

@@ -2,23 +2,29 @@
 
 mod cache;
 mod depfile;
+mod entry;
 pub mod outputs;
 mod sample_sets;
+mod staleness;
+mod uses;
+
+use std::collections::BTreeSet;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::job::{Built, Workspace};
+use super::job::Workspace;
 use super::write::is_stream;
 use super::{Config, Entry, write_files};
-use crate::diagnostics::{Diagnostic, display_path};
+use crate::diagnostics::{Diagnostic, display_path, side_by_side};
 use crate::schema::Hook;
-use crate::sources::{Probe, Sources, digest_of};
+use crate::sources::{Probe, Sources};
 use crate::syntax::ParseCache;
-use cache::{Cache, Record, answered};
+use cache::{Cache, Product, Record, answered};
 pub use depfile::write_depfile;
+use entry::{Attempt, Failed, Made};
 use outputs::Transforms;
 
 #[derive(Default)]
@@ -28,10 +34,19 @@ pub struct RoundOptions<'o> {
     /// The outputs are judged in git's index, so the cure includes staging them.
     pub is_staged: bool,
     pub use_disk_cache: bool,
+    /// The outcome's probes must be those of a run without a cache, and no more.
+    pub wants_exact_inputs: bool,
     pub hook: Option<&'o Hook>,
     pub transforms: Option<&'o Transforms>,
     /// Is told the `out` of each schema that is being made.
-    pub on_progress: Option<&'o dyn Fn(&str)>,
+    pub on_progress: Option<&'o (dyn Fn(&str) + Sync)>,
+}
+
+impl RoundOptions<'_> {
+    /// A caller's hook or transform may count on the order of its calls.
+    fn is_in_order(&self) -> bool {
+        self.hook.is_some() || self.transforms.is_some_and(|all| !all.lock().is_ok_and(|all| all.is_empty()))
+    }
 }
 
 #[derive(Default)]
@@ -39,8 +54,8 @@ pub struct Outcome {
     pub diagnostics: IndexSet<Diagnostic>,
     pub outputs: Vec<Utf8PathBuf>,
     pub written: Vec<Utf8PathBuf>,
-    /// For each entry that was made again, its `out` and why.
-    pub remade: Vec<(String, String)>,
+    /// Each output that was made again, and why.
+    pub remade: Vec<(Utf8PathBuf, String)>,
     pub samples: usize,
     /// Those that the cache had no verdict for.
     pub samples_checked: usize,
@@ -75,22 +90,17 @@ impl Outcome {
 pub struct Session {
     parses: ParseCache,
     cache: Option<Cache>,
-}
-
-/// One entry's share of a round.
-struct Made {
-    key: u64,
-    record: Record,
-    /// Absent where the cache was enough.
-    built: Option<Built>,
-    texts: Vec<String>,
+    /// The config beside which the cache is still to be saved.
+    unsaved: Option<Utf8PathBuf>,
+    /// What the last round no longer needs. Freeing it can wait until the round has been reported.
+    spent: (Vec<Made>, Vec<Record>),
 }
 
 struct Round<'r> {
+    /// Its sources do not record: each piece of work keeps a record of its own.
     workspace: Workspace<'r>,
     options: &'r RoundOptions<'r>,
-    old: &'r Cache,
-    new: Cache,
+    cache: &'r Cache,
     outcome: Outcome,
 }
 
@@ -104,132 +114,105 @@ impl Session {
     ) -> Outcome {
         sources.take_probes();
         let config = load();
+        let (asked, sources) = (sources.take_probes(), &sources.recording_apart().unrecorded());
         let path = config.as_ref().ok().and_then(|config| config.path.as_deref()).filter(|_| options.use_disk_cache);
-        let old = self.cache.take().or_else(|| path.map(Cache::load)).unwrap_or_default();
+        let mut cache = self.cache.take().or_else(|| path.map(Cache::load)).unwrap_or_default();
         let workspace = Workspace { sources, parses: &self.parses, hook: options.hook };
-        let mut round = Round { workspace, options, old: &old, new: Cache::default(), outcome: Outcome::default() };
-        round.note_probes();
-        match &config {
+        let outcome = Outcome { probes: answered(sources, asked).into_iter().collect(), ..Outcome::default() };
+        let mut round = Round { workspace, options, cache: &cache, outcome };
+        let learnt = match &config {
             Ok(config) => round.run(config),
-            Err(errors) => round.outcome.diagnostics.extend(errors.iter().cloned()),
-        }
-        let Round { new, mut outcome, .. } = round;
-        outcome.folders = sources.listed_folders();
+            Err(errors) => {
+                round.outcome.diagnostics.extend(errors.iter().cloned());
+                None
+            }
+        };
+        let outcome = Outcome { folders: sources.folders_listed_for(round.outcome.probes.keys()), ..round.outcome };
         // A round that could not make its schemas learnt nothing worth keeping.
-        let is_news = !new.records.is_empty() && new != old;
-        if let Some(path) = path.filter(|_| is_news && options.check.is_none()) {
-            new.save(path);
+        if let Some((mut made, passed_samples)) = learnt {
+            let is_news = made.iter().any(|made| made.renewed.is_some())
+                || made.len() != cache.records.len()
+                || passed_samples != cache.passed_samples;
+            let record =
+                |made: &mut Made| Some((made.key, made.renewed.take().or_else(|| cache.records.remove(&made.key))?));
+            let records = made.iter_mut().filter_map(record).collect();
+            let old = std::mem::replace(&mut cache, Cache { records, passed_samples });
+            self.spent = (made, old.records.into_values().collect());
+            self.unsaved = path.filter(|_| is_news && options.check.is_none()).map(Utf8Path::to_owned);
         }
-        self.cache = Some(if is_news { new } else { old });
+        self.cache = Some(cache);
         outcome
+    }
+
+    /// Writes the cache, if the last round has changed it.
+    pub fn save(&mut self) {
+        if let Some((path, cache)) = self.unsaved.take().zip(self.cache.as_ref()) {
+            cache.save(&path);
+        }
+    }
+
+    pub fn free_spent(&mut self) {
+        self.spent = Default::default();
     }
 }
 
 impl Round<'_> {
-    /// Moves the probes since the last call into the outcome, and returns them.
-    fn note_probes(&mut self) -> Vec<(Probe, u64)> {
-        let sources = self.workspace.sources;
-        let inputs = sources.quietly(|| answered(sources, sources.take_probes()));
-        self.outcome.probes.extend(inputs.iter().cloned());
-        inputs
+    /// Unless it fails, returns what each entry made, and the keys of the samples that passed.
+    fn run(&mut self, config: &Config) -> Option<(Vec<Made>, BTreeSet<u64>)> {
+        let Self { workspace, options, cache, .. } = *self;
+        let worth = if options.is_in_order() { usize::MAX } else { 1 };
+        let attempts = side_by_side(&config.entries, worth, |entry| entry::make(entry, cache, workspace, options));
+        let made: Vec<_> = attempts.into_iter().map(|attempt| self.note(attempt)).collect();
+        let made = made.into_iter().collect::<Option<Vec<_>>>()?;
+        let pairs: Vec<_> = config.entries.iter().zip(&made).collect();
+        let with_samples = pairs.iter().filter(|(entry, _)| entry.samples.len() + entry.invalid_samples.len() > 0);
+        let check = |(entry, made): &&(&Entry, &Made)| sample_sets::check_all(entry, made, cache, workspace);
+        let mut passed = BTreeSet::new();
+        for checked in side_by_side(&with_samples.collect::<Vec<_>>(), worth, check) {
+            passed.extend(checked.passed);
+            self.outcome.samples += checked.total;
+            self.outcome.samples_checked += checked.checked;
+            self.outcome.diagnostics.extend(checked.reports);
+            self.outcome.probes.extend(checked.inputs);
+        }
+        let outputs = pairs.iter().flat_map(|(entry, made)| {
+            made.record(cache).products.iter().map(|product| (product.path.as_path(), &entry.out.at))
+        });
+        self.outcome.outputs = outputs.clone().map(|(path, _)| path.to_owned()).collect();
+        let clashes = outputs::clashes(workspace.sources, outputs, self.outcome.probes.keys());
+        if !clashes.is_empty() {
+            self.outcome.diagnostics.extend(clashes);
+            return None;
+        }
+        self.write(&made);
+        Some((made, passed))
     }
 
-    fn run(&mut self, config: &Config) {
-        let made: Vec<_> = config.entries.iter().map(|entry| self.make(entry)).collect();
-        let Some(mut made) = made.into_iter().collect::<Option<Vec<_>>>() else { return };
-        self.outcome.outputs =
-            made.iter().flat_map(|made| &made.record.outputs).map(|(path, _)| path.clone()).collect();
-        for (entry, made) in config.entries.iter().zip(&mut made) {
-            self.check_samples(entry, made);
-        }
-        self.note_probes();
-        let outputs = config
-            .entries
-            .iter()
-            .zip(&made)
-            .flat_map(|(entry, made)| made.record.outputs.iter().map(|(path, _)| (path.as_path(), &entry.out.at)));
-        let sources = self.workspace.sources;
-        let clashes =
-            sources.quietly(|| outputs::clashes(sources, outputs, &self.outcome.input_files().into_iter().collect()));
-        if clashes.is_empty() {
-            sources.quietly(|| self.write(&made));
-            self.new.records = made.into_iter().map(|made| (made.key, made.record)).collect();
-        }
-        self.outcome.diagnostics.extend(clashes);
-    }
-
-    fn make(&mut self, entry: &Entry) -> Option<Made> {
-        let sources = self.workspace.sources;
-        let key = digest_of(&serde_json::to_string(&(&entry.job, &entry.out)).ok());
-        let known = self.old.records.get(&key);
-        let reason = match known {
-            Some(record) => sources.quietly(|| record.staleness(sources)),
-            None => Some("the cache has nothing for these settings".to_owned()),
-        };
-        let made = match (known, reason) {
-            (Some(record), None) => {
+    fn note(&mut self, Attempt { result, remade }: Attempt) -> Option<Made> {
+        self.outcome.remade.extend(remade);
+        match result {
+            Ok(made) => {
+                let record = made.record(self.cache);
+                self.outcome.probes.reserve(record.inputs.len() + record.products.len());
                 self.outcome.probes.extend(record.inputs.iter().cloned());
-                Ok(Made { key, record: record.clone(), built: None, texts: Vec::new() })
+                self.outcome.diagnostics.extend(record.all_warnings().cloned());
+                Some(made)
             }
-            (_, reason) => {
-                self.outcome.remade.push((entry.out.text.clone(), reason.unwrap_or_default()));
-                self.remake(entry, key)
-            }
-        };
-        self.outcome
-            .diagnostics
-            .extend(made.as_ref().map_or_else(|errors| errors, |made| &made.record.warnings).iter().cloned());
-        made.ok()
-    }
-
-    fn remake(&mut self, entry: &Entry, key: u64) -> Result<Made, Vec<Diagnostic>> {
-        self.options.on_progress.inspect(|tell| tell(&entry.out.text));
-        let built = entry.job.build(self.workspace);
-        let inputs = self.note_probes();
-        let built = built?;
-        let types = built.roots.iter().map(|(name, _)| name.clone()).collect();
-        let mut record = Record { inputs, outputs: Vec::new(), types, warnings: built.warnings.clone() };
-        let mut texts = Vec::new();
-        for output in outputs::make(entry, &built, self.options.transforms) {
-            let output = output.map_err(|error| vec![error])?;
-            record.outputs.push((output.path, xxh3_64(output.text.as_bytes())));
-            record.warnings.extend(output.warnings);
-            texts.push(output.text);
-        }
-        Ok(Made { key, record, built: Some(built), texts })
-    }
-
-    fn check_samples(&mut self, entry: &Entry, made: &mut Made) {
-        let outputs = &made.record.outputs;
-        let whole = digest_of(&(made.key, outputs));
-        let schema_of = |root: Option<usize>| {
-            root.filter(|_| outputs.len() > 1).map_or(whole, |root| digest_of(&(made.key, outputs[root].1)))
-        };
-        let mut reports = Vec::new();
-        let samples = sample_sets::find(self.workspace.sources, entry, &made.record.types, schema_of, &mut reports);
-        let (passed, unchecked): (Vec<_>, Vec<_>) =
-            samples.iter().partition(|sample| self.old.passed_samples.contains(&sample.key));
-        self.new.passed_samples.extend(passed.iter().map(|sample| sample.key));
-        self.outcome.samples += samples.len();
-        self.outcome.samples_checked += unchecked.len();
-        if !unchecked.is_empty() {
-            // Reports point into the TypeScript, which the cache does not hold.
-            match made.built.take().map_or_else(|| entry.job.build(self.workspace), Ok) {
-                Ok(built) => {
-                    reports.extend(sample_sets::check(entry, &built, &unchecked, &mut self.new.passed_samples))
-                }
-                Err(errors) => reports.extend(errors),
+            Err(Failed { diagnostics, inputs }) => {
+                self.outcome.probes.extend(inputs);
+                self.outcome.diagnostics.extend(diagnostics);
+                None
             }
         }
-        self.outcome.diagnostics.extend(reports);
     }
 
     fn write(&mut self, made: &[Made]) {
         let sources = self.workspace.sources;
         let mut changed = Vec::new();
         for made in made {
-            for (index, (path, digest)) in made.record.outputs.iter().enumerate() {
-                let text = made.texts.get(index);
+            let mut texts = made.texts.iter().peekable();
+            for (index, Product { path, digest, .. }) in made.record(self.cache).products.iter().enumerate() {
+                let text = texts.next_if(|(position, _)| *position == index).map(|(_, text)| text);
                 if let Some(text) = text.filter(|_| is_stream(path)) {
                     changed.push((path.as_path(), text.as_str(), None));
                     continue;

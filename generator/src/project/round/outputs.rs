@@ -1,5 +1,6 @@
 //! The files that an entry makes, and how they compare with what is there.
 
+use std::ops::Range;
 use std::sync::Mutex;
 
 use camino::{Utf8Path, Utf8PathBuf};
@@ -7,11 +8,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use schemars::Schema;
 use schemars::transform::Transform;
 
+use crate::diagnostics::limits::LARGE_OUTPUT_BYTES;
 use crate::diagnostics::{Code, Diagnostic, Location, abbreviate, count, display_path};
 use crate::project::Entry;
 use crate::project::config::TYPE_PLACEHOLDER;
 use crate::project::job::Built;
-use crate::schema::{NodeId, Options, path_name, to_text};
+use crate::schema::{Layout, NodeId, Options, path_name, to_text};
 use crate::sources::{Probe, Sources, folder_of, join};
 
 /// Lines of a diff that `--check` shows.
@@ -29,6 +31,23 @@ pub struct Output {
 
 /// One file's schema and text.
 pub fn make_one(
+    built: &Built,
+    roots: &[(String, NodeId)],
+    options: &Options,
+    transforms: Option<&Transforms>,
+) -> Result<Output, Diagnostic> {
+    let mut output = spell(built, roots, options, transforms)?;
+    if output.text.len() > LARGE_OUTPUT_BYTES && options.layout == Layout::Declared {
+        let names: Vec<_> = roots.iter().map(|(name, _)| name.as_str()).collect();
+        let (subject, size) = (abbreviate(&names.join(", "), 60), output.text.len() >> 20);
+        let help = "`--layout compact`, or `layout = \"compact\"` in schemas.toml, writes each repeated shape once";
+        let warning = Diagnostic::new(Code::LargeOutput, format!("the schema of `{subject}` takes {size} MiB"));
+        output.warnings.push(warning.with_help(help.to_owned()));
+    }
+    Ok(output)
+}
+
+fn spell(
     built: &Built,
     roots: &[(String, NodeId)],
     options: &Options,
@@ -55,49 +74,63 @@ pub fn is_file_name(name: &str) -> bool {
     !name.trim_matches('.').is_empty() && !name.contains(|c: char| c.is_control() || r#"/\:*?"<>|"#.contains(c))
 }
 
+/// For each of the entry's files, the positions of its roots.
+pub fn groups(entry: &Entry, roots: usize) -> impl Iterator<Item = Range<usize>> + use<> {
+    let (count, size) = if entry.out.text.contains(TYPE_PLACEHOLDER) { (roots, 1) } else { (1, roots) };
+    (0..count).map(move |first| first..first + size)
+}
+
+/// The file for a group of roots, given the name of its `only` one.
+pub fn path_for(entry: &Entry, only: Option<&str>) -> Utf8PathBuf {
+    let name = only.map_or_else(|| TYPE_PLACEHOLDER.to_owned(), path_name);
+    join(&entry.job.base, entry.out.text.replace(TYPE_PLACEHOLDER, &name))
+}
+
+/// The file for one of the entry's [`groups`].
+pub fn make_for(
+    entry: &Entry,
+    built: &Built,
+    roots: &[(String, NodeId)],
+    transforms: Option<&Transforms>,
+) -> Result<Output, Diagnostic> {
+    let only = if let [(name, _)] = roots { Some(name.as_str()) } else { None };
+    let name = only.map_or_else(|| TYPE_PLACEHOLDER.to_owned(), path_name);
+    if entry.out.text.contains(TYPE_PLACEHOLDER) && !is_file_name(&name) {
+        let message = format!("the type name `{name}` cannot be part of a file name");
+        return Err(Diagnostic::new(Code::OutputClash, message).at(entry.out.at.clone(), ""));
+    }
+    let id = entry.job.options.id.as_ref().map(|id| id.replace(TYPE_PLACEHOLDER, &name));
+    let output = make_one(built, roots, &Options { id, ..entry.job.options.clone() }, transforms)?;
+    Ok(Output { path: path_for(entry, only), ..output })
+}
+
 /// The entry's files, one at a time, so that only one schema is in memory.
 pub fn make<'e>(
     entry: &'e Entry,
     built: &'e Built,
     transforms: Option<&'e Transforms>,
 ) -> impl Iterator<Item = Result<Output, Diagnostic>> + 'e {
-    let is_per_type = entry.out.text.contains(TYPE_PLACEHOLDER);
-    let groups: Vec<_> = if is_per_type { built.roots.chunks(1).collect() } else { vec![&built.roots[..]] };
-    groups.into_iter().map(move |roots| {
-        let name = if let [(name, _)] = roots { &path_name(name) } else { TYPE_PLACEHOLDER };
-        if is_per_type && !is_file_name(name) {
-            return Err(Diagnostic::new(
-                Code::OutputClash,
-                format!("the type name `{name}` cannot be part of a file name"),
-            )
-            .at(entry.out.at.clone(), ""));
-        }
-        let id = entry.job.options.id.as_ref().map(|id| id.replace(TYPE_PLACEHOLDER, name));
-        let output = make_one(built, roots, &Options { id, ..entry.job.options.clone() }, transforms)?;
-        Ok(Output { path: join(&entry.job.base, entry.out.text.replace(TYPE_PLACEHOLDER, name)), ..output })
-    })
+    groups(entry, built.roots.len()).map(move |group| make_for(entry, built, &built.roots[group], transforms))
 }
 
 /// Errors for outputs that share a path, on any file system, or that would overwrite an input.
 pub fn clashes<'p>(
     sources: &Sources,
     outputs: impl Iterator<Item = (&'p Utf8Path, &'p Option<Location>)>,
-    inputs: &FxHashSet<&Utf8Path>,
+    probes: impl Iterator<Item = &'p Probe>,
 ) -> Vec<Diagnostic> {
     let real = |path: &Utf8Path| sources.real_path(folder_of(path)).join(path.file_name().unwrap_or_default());
-    let names: FxHashSet<_> = inputs.iter().filter_map(|input| input.file_name()).map(str::to_lowercase).collect();
+    let name_of = |path: &Utf8Path| path.file_name().map(str::to_lowercase);
+    let outputs: Vec<_> = outputs.map(|(path, at)| (path, at, sources.real_path(&real(path)))).collect();
+    let names: FxHashSet<_> = outputs.iter().map(|(.., target)| name_of(target)).collect();
+    let inputs = probes.filter(|probe| matches!(probe, Probe::Content(_) | Probe::Outline(_))).filter_map(Probe::path);
+    let namesakes = inputs.filter(|input| names.contains(&name_of(input)));
+    let inputs: FxHashSet<_> = namesakes.map(|input| real(input).as_str().to_lowercase()).collect();
     let mut seen = FxHashMap::default();
     let mut errors = Vec::new();
-    for (path, at) in outputs {
-        let target = sources.real_path(&real(path));
+    for (path, at, target) in outputs {
         let folded = target.as_str().to_lowercase();
-        let may_be_input = target.file_name().is_some_and(|name| names.contains(&name.to_lowercase()));
-        if may_be_input
-            && inputs.iter().any(|input| {
-                input.file_name().map(str::to_lowercase) == target.file_name().map(str::to_lowercase)
-                    && real(input).as_str().to_lowercase() == folded
-            })
-        {
+        if inputs.contains(&folded) {
             errors.push(
                 Diagnostic::new(Code::OutputClash, format!("the output {} is also an input", display_path(path)))
                     .at(at.clone(), "")
@@ -120,8 +153,7 @@ pub fn clashes<'p>(
 /// Writes one file, unless it is among those that `sources` has read.
 pub fn write_beside_inputs(sources: &Sources, path: &Utf8Path, text: &str) -> Result<(), Diagnostic> {
     let probes = sources.take_probes();
-    let inputs = probes.iter().filter(|probe| matches!(probe, Probe::Content(_))).filter_map(Probe::path).collect();
-    clashes(sources, [(path, &None)].into_iter(), &inputs)
+    clashes(sources, [(path, &None)].into_iter(), probes.iter())
         .pop()
         .map_or_else(|| crate::project::write_files([(path, text)]), Err)
 }

@@ -1,26 +1,34 @@
 //! Finds an entry's samples, and checks those that have not passed before.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
+use std::ops::Range;
 
+use rustc_hash::FxHashSet;
+
+use super::cache::{Cache, Record, answered};
+use super::entry::{Evaluated, Made};
 use super::outputs::is_file_name;
-use crate::diagnostics::{Code, Diagnostic, display_path};
+use crate::diagnostics::{Code, Diagnostic, display_path, side_by_side};
+use crate::program::Origin;
 use crate::project::config::TYPE_PLACEHOLDER;
-use crate::project::job::Built;
+use crate::project::job::{Choice, Plan, Workspace};
 use crate::project::{Entry, Placed};
 use crate::samples::DataFormat;
-use crate::sources::{FileSet, Input, Sources, digest_of, join};
+use crate::sources::{FileSet, Input, Probe, Sources, digest_of, join};
 
-pub struct Sample {
-    pub input: Input,
+const SAMPLES_WORTH_A_THREAD: usize = 16;
+
+struct Sample {
+    input: Input,
     /// The position of its type among the entry's; `None` where any of them will do.
     root: Option<usize>,
     must_fit: bool,
     /// Stands for all that the verdict depends on.
-    pub key: u64,
+    key: u64,
 }
 
 /// `schema_of` gives a digest of the schema that a type's samples are checked with.
-pub fn find(
+fn find(
     sources: &Sources,
     entry: &Entry,
     types: &[String],
@@ -82,28 +90,88 @@ pub fn find(
     samples
 }
 
-/// Adds the keys of the samples that pass to `passed`, and returns the reports of the others.
-pub fn check(entry: &Entry, built: &Built, samples: &[&Sample], passed: &mut BTreeSet<u64>) -> Vec<Diagnostic> {
-    let mut reports = Vec::new();
-    for group in samples.chunk_by(|a, b| a.root == b.root) {
-        let roots = group[0].root.map_or_else(|| built.roots.clone(), |root| vec![built.roots[root].clone()]);
-        let validator = match built.validator(roots, &entry.job.options) {
-            Ok(validator) => validator,
-            Err(error) => {
-                reports.push(error);
-                continue;
-            }
-        };
-        for sample in group {
+/// What came of an entry's samples.
+#[derive(Default)]
+pub struct Checked {
+    pub reports: Vec<Diagnostic>,
+    /// The keys of those that have the right verdict.
+    pub passed: Vec<u64>,
+    pub total: usize,
+    /// Those that the cache had no verdict for.
+    pub checked: usize,
+    pub inputs: Vec<(Probe, u64)>,
+}
+
+/// `workspace.sources` must not be recording.
+pub fn check_all(entry: &Entry, made: &Made, cache: &Cache, workspace: Workspace<'_>) -> Checked {
+    let (record, sources) = (made.record(cache), workspace.sources.recording_apart());
+    let digests: Vec<_> = record.products.iter().map(|product| product.digest).collect();
+    let whole = digest_of(&(made.key, &digests));
+    let schema_of = |root: Option<usize>| {
+        root.filter(|_| entry.out.text.contains(TYPE_PLACEHOLDER))
+            .map_or(whole, |root| digest_of(&(made.key, digests[root])))
+    };
+    let mut result = Checked::default();
+    let samples = find(&sources, entry, &record.types, schema_of, &mut result.reports);
+    let (passed, unchecked): (Vec<_>, Vec<_>) =
+        samples.iter().partition(|sample| cache.passed_samples.contains(&sample.key));
+    result.passed.extend(passed.iter().map(|sample| sample.key));
+    (result.total, result.checked) = (samples.len(), unchecked.len());
+    let roots_of = |group: &[&Sample]| group[0].root.map_or(0..record.types.len(), |root| root..root + 1);
+    let groups: Vec<_> = unchecked.chunk_by(|a, b| a.root == b.root).map(|group| (roots_of(group), group)).collect();
+    let has_all = |evaluated: &&Evaluated| groups.iter().all(|(roots, _)| evaluated.roots(roots.clone()).is_some());
+    match made.evaluated.as_ref().filter(has_all) {
+        _ if groups.is_empty() => {}
+        Some(evaluated) => check(entry, evaluated, &groups, &mut result),
+        // Reports point into the TypeScript, which the cache does not hold.
+        None => match evaluate(entry, record, &groups, Workspace { sources: &sources, ..workspace }) {
+            Ok(evaluated) => check(entry, &evaluated, &groups, &mut result),
+            Err(errors) => result.reports.extend(errors),
+        },
+    }
+    Checked { inputs: answered(workspace.sources, sources.take_probes()), ..result }
+}
+
+/// Samples with the positions of the roots that they are for.
+type Group<'s> = (Range<usize>, &'s [&'s Sample]);
+
+fn evaluate(
+    entry: &Entry,
+    record: &Record,
+    groups: &[Group<'_>],
+    workspace: Workspace<'_>,
+) -> Result<Evaluated, Vec<Diagnostic>> {
+    let needed: FxHashSet<_> = groups.iter().flat_map(|(roots, _)| roots.clone()).collect();
+    let wants = |origins: &[Origin]| (0..origins.len()).map(|root| needed.contains(&root)).collect();
+    let choice = (needed.len() < record.types.len()).then_some(Choice { surroundings: None, wants: &wants });
+    let scan = record.scan().take();
+    let (built, trace) = entry.job.build_traced(workspace, Plan { choice, scan })?;
+    *record.scan() = trace.scan;
+    Ok(Evaluated { built, positions: trace.chosen })
+}
+
+fn check(entry: &Entry, evaluated: &Evaluated, groups: &[Group<'_>], result: &mut Checked) {
+    let check_group = |(roots, samples): &Group<'_>| {
+        // A root is missing only if a file has changed during the round.
+        let roots = evaluated.roots(roots.clone()).unwrap_or_default().to_vec();
+        let validator = evaluated.built.validator(roots, &entry.job.options)?;
+        Ok(side_by_side(samples, SAMPLES_WORTH_A_THREAD, |sample| {
             let source = &sample.input.source;
-            let faults = if sample.must_fit {
-                validator.check(source, DataFormat::of(&source.path))
-            } else {
-                validator.check_refused(source)
-            };
-            passed.extend(faults.is_empty().then_some(sample.key));
-            reports.extend(faults);
+            match sample.must_fit {
+                true => validator.check(source, DataFormat::of(&source.path)),
+                false => validator.check_refused(source),
+            }
+        }))
+    };
+    for ((_, samples), verdicts) in groups.iter().zip(side_by_side(groups, 1, check_group)) {
+        match verdicts {
+            Ok(verdicts) => {
+                for (sample, faults) in samples.iter().zip(verdicts) {
+                    result.passed.extend(faults.is_empty().then_some(sample.key));
+                    result.reports.extend(faults);
+                }
+            }
+            Err(error) => result.reports.push(error),
         }
     }
-    reports
 }

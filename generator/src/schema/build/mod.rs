@@ -116,6 +116,11 @@ impl<'b, 'a> Builder<'b, 'a> {
         node
     }
 
+    /// How many overrides have matched a type so far.
+    pub fn overrides_used(&self) -> usize {
+        self.used_overrides.len()
+    }
+
     /// The graph, all that was reported, and the overrides that matched no type.
     pub fn finish(mut self) -> (Graph, Vec<Diagnostic>, Vec<String>) {
         if !self.is_stopped {

@@ -1,5 +1,7 @@
 //! One program, evaluated for some of its types.
 
+mod partial;
+
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -16,10 +18,14 @@ use crate::schema::{
     Builder, Dialect, Document, Expose, Functions, Graph, Hook, JsDoc, NodeId, Options, Places, Purpose, has_tag,
     hiding_rule, render, render_text,
 };
-use crate::sources::{FileSet, Resolver, Sources, folder_of, is_in_package, is_javascript, is_typescript, join};
+use crate::sources::{
+    FileSet, Resolver, Sources, digest_of, folder_of, is_in_package, is_javascript, is_typescript, join,
+};
 use crate::syntax::ParseCache;
 use crate::types::Evaluator;
 use crate::types::expand::{Expansion, expand};
+use partial::Reuse;
+pub use partial::{Choice, KeptScan, Plan, Trace};
 
 /// What the jobs of one run share.
 #[derive(Clone, Copy)]
@@ -50,6 +56,14 @@ pub struct Built {
     graph: Arc<Graph>,
     pub roots: Vec<(String, NodeId)>,
     pub warnings: Vec<Diagnostic>,
+}
+
+/// The same, before the last checks.
+struct Nodes {
+    graph: Graph,
+    roots: Vec<(String, NodeId)>,
+    unused_overrides: Vec<String>,
+    override_users: Vec<String>,
 }
 
 impl Built {
@@ -205,30 +219,37 @@ impl Job {
     fn evaluate<T>(
         &self,
         workspace: Workspace<'_>,
+        reuse: &Reuse,
         work: impl Fn(&mut Evaluator<'_>, &[Root], &RefCell<String>) -> (Option<T>, Vec<Diagnostic>),
     ) -> Result<(T, Vec<Diagnostic>), Vec<Diagnostic>> {
-        let run = |job: &Self| job.evaluate_once(workspace, &work);
+        let run = |job: &Self| job.evaluate_once(workspace, reuse, &work);
         if self.has_fallbacks { super::fallbacks::run_as_peer(self, workspace.sources, run) } else { run(self) }
     }
 
     fn evaluate_once<T>(
         &self,
         workspace: Workspace<'_>,
+        reuse: &Reuse,
         work: &impl Fn(&mut Evaluator<'_>, &[Root], &RefCell<String>) -> (Option<T>, Vec<Diagnostic>),
     ) -> Result<(T, Vec<Diagnostic>), Vec<Diagnostic>> {
         let Workspace { sources, parses, .. } = workspace;
         let files = self.root_files(sources)?;
-        let resolver = self
-            .tsconfig_path(sources, &files)
-            .and_then(|path| Resolver::new(sources, path.as_deref(), &files))
-            .map_err(|error| vec![error])?;
-        let setup = Setup { sources, parses, resolver: &resolver, roots: &files };
+        let tsconfig = self.tsconfig_path(sources, &files).map_err(|error| vec![error])?;
+        let resolver = Resolver::new(sources, tsconfig.as_deref(), &files).map_err(|error| vec![error])?;
+        // All that the resolver takes from the roots.
+        let of_roots =
+            (files.first().map(|first| folder_of(first)), files.iter().any(|file| is_javascript(file.as_str())));
+        reuse.settings.set(digest_of(&(&tsconfig, &resolver.config().path, of_roots)));
+        let kept = reuse.scan.borrow_mut().take_if(|scan| scan.settings == reuse.settings.get());
+        let scanned = kept.map(|scan| scan.scanned).unwrap_or_default();
+        let parses_ahead = !reuse.is_partial && scanned.is_empty();
+        let setup = Setup { sources, parses, resolver: &resolver, roots: &files, parses_ahead };
         let in_hand = RefCell::new(self.types.iter().map(|wanted| wanted.text.as_str()).collect::<Vec<_>>().join(", "));
         let (result, diagnostics) = catching_bugs(
             || format!("`{}`", in_hand.borrow()),
             || {
                 let arena = Arena::default();
-                let mut evaluator = Evaluator::new(Program::new(&arena, &setup), hiding_rule(&self.options));
+                let mut evaluator = Evaluator::new(Program::new(&arena, &setup, scanned), hiding_rule(&self.options));
                 let mut errors = Vec::new();
                 let roots = self.find_roots(&mut evaluator, &mut errors);
                 let (result, more) = work(&mut evaluator, &roots, &in_hand);
@@ -244,18 +265,36 @@ impl Job {
         }
     }
 
+    fn add_roots<'r>(
+        &self,
+        workspace: Workspace<'_>,
+        evaluator: &mut Evaluator<'_>,
+        roots: impl IntoIterator<Item = &'r Root>,
+        in_hand: &RefCell<String>,
+    ) -> (Nodes, Vec<Diagnostic>) {
+        let (mut builder, mut override_users) = (Builder::new(evaluator, &self.options, workspace.hook), Vec::new());
+        let add = |root: &Root| {
+            in_hand.replace(root.name.clone());
+            let used = builder.overrides_used();
+            let node = builder.add_root(root);
+            override_users.extend((builder.overrides_used() > used).then(|| root.name.clone()));
+            (root.name.clone(), node)
+        };
+        let roots = roots.into_iter().map(add).collect();
+        let (graph, diagnostics, unused_overrides) = builder.finish();
+        (Nodes { graph, roots, unused_overrides, override_users }, diagnostics)
+    }
+
     pub fn build(&self, workspace: Workspace<'_>) -> Result<Built, Vec<Diagnostic>> {
-        let ((graph, roots, unused), mut warnings) = self.evaluate(workspace, |evaluator, roots, in_hand| {
-            let mut builder = Builder::new(evaluator, &self.options, workspace.hook);
-            let add = |root: &Root| {
-                in_hand.replace(root.name.clone());
-                (root.name.clone(), builder.add_root(root))
-            };
-            let nodes: Vec<_> = roots.iter().map(add).collect();
-            let (graph, diagnostics, unused) = builder.finish();
-            (Some((graph, nodes, unused)), diagnostics)
+        let (nodes, warnings) = self.evaluate(workspace, &Reuse::default(), |evaluator, roots, in_hand| {
+            let (nodes, diagnostics) = self.add_roots(workspace, evaluator, roots, in_hand);
+            (Some(nodes), diagnostics)
         })?;
-        for (name, at) in unused.iter().filter_map(|name| self.own_overrides.get_key_value(name)) {
+        Ok(self.finish(nodes, warnings))
+    }
+
+    fn finish(&self, Nodes { graph, roots, unused_overrides, .. }: Nodes, mut warnings: Vec<Diagnostic>) -> Built {
+        for (name, at) in unused_overrides.iter().filter_map(|name| self.own_overrides.get_key_value(name)) {
             let help = did_you_mean(name, graph.names());
             warnings.push(
                 Diagnostic::new(Code::UnusedOverride, format!("no type of this schema is called `{name}`"))
@@ -264,7 +303,7 @@ impl Job {
             );
         }
         warnings.extend(check_examples(&graph));
-        Ok(Built { graph: Arc::new(graph), roots, warnings })
+        Built { graph: Arc::new(graph), roots, warnings }
     }
 
     /// A validator for the job's types, and their warnings.
@@ -275,7 +314,7 @@ impl Job {
     }
 
     pub fn expand(&self, workspace: Workspace<'_>) -> Result<Expansion, Vec<Diagnostic>> {
-        let expanded = self.evaluate(workspace, |evaluator, roots, _| {
+        let expanded = self.evaluate(workspace, &Reuse::default(), |evaluator, roots, _| {
             let types: Vec<_> = roots.iter().map(|root| (root.name.clone(), evaluator.root_type(root))).collect();
             let (expansion, errors) = expand(evaluator, &types)
                 .map_or_else(|errors| (None, errors), |expansion| (Some(expansion), Vec::new()));

@@ -1,0 +1,197 @@
+//! Watch mode. An event only says that it is worth looking: a round runs if some answer of the last one has changed.
+//!
+//! So a burst of events, an overflow of their queue and our own writes need no handling of their own. The answers are kept
+//! between rounds, but for those about the files that events name; after any other event, all are asked again.
+
+mod interests;
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use camino::Utf8PathBuf;
+use notify::event::{AccessKind, ModifyKind, RenameMode};
+use notify::{EventKind, RecommendedWatcher, RecursiveMode, Watcher};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Outcome;
+use crate::diagnostics::{Code, Diagnostic};
+use crate::sources::{Disk, Sources};
+use interests::{Interests, Remains, digest_of_questions};
+
+/// A save is over once this long has passed without an event.
+const QUIET: Duration = Duration::from_millis(8);
+/// The same, where the one file that was touched has been closed or renamed into place.
+const QUIET_AFTER_ONE_FILE: Duration = Duration::from_millis(1);
+/// A steady stream of events does not put off a round for longer than this.
+const LONGEST_WAIT: Duration = Duration::from_millis(250);
+const POLL_INTERVAL: Duration = Duration::from_millis(250);
+/// macOS allows some twenty watches, but does not count those inside a recursive one. It reports whole trees anyway.
+const MODE: RecursiveMode =
+    if cfg!(target_os = "macos") { RecursiveMode::Recursive } else { RecursiveMode::NonRecursive };
+
+enum Message {
+    Event(notify::Result<notify::Event>),
+    Stop,
+}
+
+struct Watches {
+    /// `None` with `--poll`.
+    watcher: Option<RecommendedWatcher>,
+    watched: FxHashSet<Utf8PathBuf>,
+    interests: Interests,
+    messages: Receiver<Message>,
+}
+
+/// What events have told since the last look.
+#[derive(Default)]
+struct Burst {
+    /// With each path, whether its name came or went.
+    touched: FxHashMap<PathBuf, bool>,
+    /// The paths that were asked about, each with whether its writer is done.
+    inputs: FxHashMap<PathBuf, bool>,
+    /// Events were lost, or there are none to go by.
+    is_blind: bool,
+}
+
+fn is_structural(event: &notify::Event) -> bool {
+    matches!(event.kind, EventKind::Create(_) | EventKind::Remove(_) | EventKind::Modify(ModifyKind::Name(_)))
+}
+
+impl Burst {
+    fn add(&mut self, event: &notify::Event, interests: &Interests) {
+        self.is_blind |= event.need_rescan();
+        for path in event.paths.iter().filter(|path| interests.cover(path)) {
+            *self.touched.entry(path.clone()).or_default() |= is_structural(event);
+            let is_done = match event.kind {
+                EventKind::Access(AccessKind::Close(_)) | EventKind::Modify(ModifyKind::Name(RenameMode::To)) => true,
+                EventKind::Modify(ModifyKind::Name(RenameMode::Both) | ModifyKind::Metadata(_)) => continue,
+                _ => false,
+            };
+            self.inputs.extend(interests.is_asked_about(path).then(|| (path.clone(), is_done)));
+        }
+    }
+
+    fn quiet(&self) -> Duration {
+        let is_one_save = self.inputs.len() == 1 && self.inputs.values().all(|&is_done| is_done);
+        if is_one_save && !self.is_blind { QUIET_AFTER_ONE_FILE } else { QUIET }
+    }
+}
+
+fn cannot_watch(error: &notify::Error) -> Diagnostic {
+    let help =
+        "use `--poll`, or on Linux raise `fs.inotify.max_user_watches` and `fs.inotify.max_user_instances` with sysctl";
+    let cause = if matches!(error.kind, notify::ErrorKind::MaxFilesWatch) {
+        "the system's limit on watches is reached".to_owned()
+    } else {
+        error.to_string()
+    };
+    Diagnostic::new(Code::Watch, format!("cannot watch the files: {cause}")).with_help(help.to_owned())
+}
+
+impl Watches {
+    /// Brings the watches in line with the interests. Returns whether any is new: a change before it began went unseen.
+    fn update(&mut self) -> Result<bool, Diagnostic> {
+        let Some(watcher) = &mut self.watcher else { return Ok(false) };
+        for folder in self.watched.extract_if(|folder| !self.interests.folders.contains(folder)) {
+            let _ = watcher.unwatch(folder.as_std_path());
+        }
+        let mut has_new = false;
+        // Outer folders first, for `MODE`.
+        for folder in BTreeSet::from_iter(&self.interests.folders) {
+            if self.watched.contains(folder) || !folder.is_dir() {
+                continue;
+            }
+            match watcher.watch(folder.as_std_path(), MODE) {
+                Ok(()) => has_new |= self.watched.insert(folder.clone()),
+                Err(error) if matches!(error.kind, notify::ErrorKind::MaxFilesWatch) => {
+                    return Err(cannot_watch(&error));
+                }
+                // It has just gone, or it is a folder above the project that we may not read.
+                Err(_) => {}
+            }
+        }
+        Ok(has_new)
+    }
+
+    /// A folder that was removed or renamed takes its watch along, and those below it.
+    fn forget_replaced(&mut self, event: &notify::Event) {
+        let is_replaced = |folder: &Utf8PathBuf| {
+            event.need_rescan() || (is_structural(event) && event.paths.iter().any(|path| folder.starts_with(path)))
+        };
+        for folder in self.watched.extract_if(is_replaced) {
+            self.watcher.iter_mut().for_each(|watcher| _ = watcher.unwatch(folder.as_std_path()));
+        }
+    }
+
+    /// Waits until it is worth looking again. Returns `None` on Ctrl-C.
+    fn wait(&mut self) -> Option<Burst> {
+        let mut burst = Burst { is_blind: self.watcher.is_none(), ..Burst::default() };
+        let mut first_event: Option<Instant> = None;
+        let mut deadline = self.watcher.is_none().then(|| Instant::now() + POLL_INTERVAL);
+        loop {
+            let timeout = deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()));
+            match self.messages.recv_timeout(timeout) {
+                Ok(Message::Stop) | Err(RecvTimeoutError::Disconnected) => return None,
+                Err(RecvTimeoutError::Timeout) => return Some(burst),
+                Ok(Message::Event(Err(_))) => burst.is_blind = true,
+                Ok(Message::Event(Ok(event))) => {
+                    if !event.need_rescan() && !event.paths.iter().any(|path| self.interests.cover(path)) {
+                        continue;
+                    }
+                    self.forget_replaced(&event);
+                    burst.add(&event, &self.interests);
+                }
+            }
+            let first = *first_event.get_or_insert_with(Instant::now);
+            deadline = Some((Instant::now() + burst.quiet()).min(first + LONGEST_WAIT));
+        }
+    }
+}
+
+/// Calls `round` now and after each change, until Ctrl-C.
+pub fn watch(poll: bool, mut round: impl FnMut(&Sources) -> Outcome) -> Result<(), Diagnostic> {
+    let (sender, messages) = mpsc::channel();
+    let stop = sender.clone();
+    // A program that embeds us may have its own handler; then that one ends the process.
+    let _ = ctrlc::set_handler(move || _ = stop.send(Message::Stop));
+    let events = sender.clone();
+    let config =
+        notify::Config::default().with_event_kinds(notify::EventKindMask::CORE | notify::EventKindMask::ACCESS_CLOSE);
+    let watcher = (!poll).then(|| RecommendedWatcher::new(move |event| _ = events.send(Message::Event(event)), config));
+    let watcher = watcher.transpose().map_err(|error| cannot_watch(&error))?;
+    let mut watches = Watches { watcher, watched: FxHashSet::default(), interests: Interests::default(), messages };
+    let (mut sources, mut remains) = (Sources::new(Disk), Remains::Nothing);
+    let mut last: Option<Outcome> = None;
+    loop {
+        let is_current = |last: &Outcome| {
+            sources.quietly(|| last.probes.iter().all(|(probe, answer)| sources.confirms(probe, *answer)))
+        };
+        let outcome = match last.take() {
+            // A new, empty folder changes no answer, but must be watched.
+            Some(last) if is_current(&last) => Outcome { folders: sources.listed_folders(), ..last },
+            _ => round(&sources),
+        };
+        if remains == Remains::Nothing || watches.interests.digest != digest_of_questions(&outcome) {
+            watches.interests = Interests::of(&outcome);
+        }
+        sources.forget_all_but(outcome.probes.keys());
+        last = Some(outcome);
+        remains = if watches.update()? {
+            Remains::Nothing
+        } else if remains == Remains::DoubtfulMatches {
+            sources.forget_matches();
+            Remains::AllButTheFiles
+        } else {
+            match watches.wait() {
+                None => return Ok(()),
+                Some(burst) if burst.is_blind => Remains::Nothing,
+                Some(burst) => watches.interests.forget(&sources, &burst.touched),
+            }
+        };
+        if remains == Remains::Nothing {
+            sources = Sources::new(Disk);
+        }
+    }
+}
