@@ -33,7 +33,7 @@ export class SchemaGenerator {
     this.onWarning = config.onWarning ?? printingEachOnce();
   }
 
-  /** One schema for these types. `"*"`, or no name, stands for every exported one. */
+  /** One schema for these names or type expressions. `"*"`, or no name, stands for every exported type. */
   createSchema(names?: string | readonly string[]): Schema {
     const task = { schema: readNames(names) };
     const key = JSON.stringify(task.schema);

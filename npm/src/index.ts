@@ -24,6 +24,9 @@ export const DEFAULT_CONFIG = {
   topRef: true,
 } as const satisfies Config;
 
+/** A config with the defaults filled in. */
+export type CompletedConfig = Config & Required<Pick<Config, keyof typeof DEFAULT_CONFIG>>;
+
 /** Checks the config, and reads no file yet. */
 export function createGenerator(config: Config): SchemaGenerator {
   return new SchemaGenerator(config);

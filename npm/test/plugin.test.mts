@@ -33,6 +33,18 @@ for (const [name, bundler] of Object.entries(BUNDLERS)) {
     assert.deepEqual(built.default, generateSchemaSync({ ...options, path: sandbox.path("src/order.ts") }));
   });
 
+  test(`${name} takes a type expression, and the declarations beside a JavaScript file`, async () => {
+    const sandbox = new Sandbox({
+      "main.js": 'export { default } from "./src/[id]/page.js?schema=Page<1001>";',
+      "src/[id]/page.js": "export {};",
+      "src/[id]/page.d.ts": "export interface Page<T> { items: T[] }",
+      "loader.cjs": "module.exports = (text) => text;",
+    });
+    assert.deepEqual(await bundler.build(sandbox, {}), { errors: [], warnings: [] });
+    const built = (await import(pathToFileURL(sandbox.path("out/main.mjs")).href)) as { default: Schema };
+    assert.match(JSON.stringify(built.default), /"const":1001/);
+  });
+
   test(`${name} shows errors and warnings at their spans`, async () => {
     const { errors } = await bundler.build(shop("\nexport type Id = Nope;"));
     assert.match(errors.join(), /^id\.ts:2:17 .*cannot find the type `Nope`/s);

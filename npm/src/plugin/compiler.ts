@@ -1,5 +1,6 @@
 // From an import such as `./order.ts?schema=Order` to the code of its module, for any bundler.
 
+import { existsSync } from "node:fs";
 import path from "node:path";
 
 import { run, schemaOf } from "../call.js";
@@ -18,6 +19,12 @@ export const SCHEMA_QUERY = /\?([^?]*&)?schema=/;
 export function splitId(id: string): [string, string] {
   const at = id.lastIndexOf("?");
   return [id.slice(0, at), id.slice(at)];
+}
+
+/** A bundler resolves a package to its JavaScript, whose types stand beside it. */
+function typesOf(file: string): string {
+  const declarations = file.replace(/\.([cm]?)js$/, ".d.$1ts");
+  return existsSync(declarations) ? declarations : file;
 }
 
 export interface Compiled {
@@ -45,7 +52,7 @@ export class Compiler {
   async compile(id: string): Promise<Compiled> {
     const [file, query] = splitId(id);
     const names = new URLSearchParams(query).getAll("schema").filter((name) => name !== "");
-    const request = { ...this.request, paths: [path.resolve(file)], keepsInputs: true };
+    const request = { ...this.request, paths: [typesOf(path.resolve(file))], keepsInputs: true };
     const { json, reports, inputs } = await run(request, { schema: readNames(names) }, this.options.hook);
     const diagnostics = reports.map(diagnosticOf);
     const text = json && toJson(schemaOf(json, this.options.transform), "the result of `transform`");
