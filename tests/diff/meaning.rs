@@ -78,6 +78,15 @@ fn strings() {
 }
 
 #[test]
+fn a_pattern_that_backtracks_is_not_run_on_a_long_string_of_our_own() {
+    let long = |pattern| json!({ "type": "string", "minLength": 60, "pattern": pattern });
+    check(json!([
+        [long(""), long("^([a-z]+-?)+!$"), format!("the root must now match /^([a-z]+-?)+!$/: \"{}\"", "a".repeat(60))],
+        [long("^(?=(a+)+b)"), { "maxLength": 70 }, "cannot tell whether data breaks: the root must now have at most 70 characters"],
+    ]));
+}
+
+#[test]
 fn arrays() {
     let list = |items| json!({ "type": "array", "items": items });
     check(json!([

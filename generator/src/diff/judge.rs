@@ -6,8 +6,9 @@ use indexmap::IndexMap;
 use serde_json::{Map, Value, json};
 
 use super::document::{Document, Schema, Target};
+use super::solver::match_if_long;
 use crate::diagnostics::abbreviate;
-use crate::samples::compile;
+use crate::samples::compile_with;
 
 /// The keywords that 2020-12 spells as every dialect does, by what they hold.
 const PLAIN: &str = "type nullable enum const multipleOf minLength maxLength pattern format minItems maxItems uniqueItems \
@@ -38,7 +39,8 @@ impl<'d> Judge<'d> {
                 definitions.insert(definitions.len().to_string(), copy.schema(&target));
             }
             let whole = [("properties", roots), ("$defs", definitions)].into_iter().collect();
-            compile(&whole, jsonschema::Draft::Draft202012).map_err(|error| abbreviate(&error.to_string(), 200))
+            compile_with(&whole, jsonschema::Draft::Draft202012, match_if_long)
+                .map_err(|error| abbreviate(&error.to_string(), 200))
         });
         Ok(validator.as_ref()?.is_valid(&json!({ root.to_string(): value })))
     }

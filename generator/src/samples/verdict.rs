@@ -9,6 +9,15 @@ use crate::schema::foreign::{allow_null, flags_to_bounds, set_reference_apart, s
 
 /// Compiles a schema offline, with formats checked.
 pub fn compile(schema: &Value, draft: Draft) -> Result<jsonschema::Validator, ValidationError<'static>> {
+    compile_with(schema, draft, |_, _| None)
+}
+
+/// `shortcut` may know whether a pattern is found in a text, which spares the engine that backtracks.
+pub fn compile_with(
+    schema: &Value,
+    draft: Draft,
+    shortcut: fn(&str, &str) -> Option<bool>,
+) -> Result<jsonschema::Validator, ValidationError<'static>> {
     let mut schema = schema.clone();
     restate(&mut schema, draft);
     let components = schema.pointer_mut("/components/schemas").and_then(Value::as_object_mut);
@@ -20,12 +29,12 @@ pub fn compile(schema: &Value, draft: Draft) -> Result<jsonschema::Validator, Va
         .should_validate_formats(true)
         .with_number_format("int32", move |number| whole(number).is_some_and(|n| f64::from(n as i32) == n))
         .with_number_format("int64", move |number| whole(number).is_some())
-        .with_keyword(PATTERN, |_, source, _| {
+        .with_keyword(PATTERN, move |_, source, _| {
             let source = source.as_str().unwrap_or_default().to_owned();
             let pattern = Pattern::new(&source)
                 .map_err(|error| ValidationError::custom(format!("/{source}/ is no regular expression: {error}")))?;
             Ok(rule(format!("match /{source}/"), move |value| {
-                value.as_str().is_none_or(|text| pattern.is_found_in(text))
+                value.as_str().is_none_or(|text| shortcut(&source, text).unwrap_or_else(|| pattern.is_found_in(text)))
             }))
         })
         .with_keyword("multipleOf", |_, step, _| {

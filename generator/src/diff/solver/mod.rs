@@ -26,7 +26,7 @@ use crate::diagnostics::limits::{DIFF_DEPTH, DIFF_WORK};
 use crate::schema::graph::JsonType;
 pub use cases::Case;
 pub use objects::{Key, Keys};
-pub use strings::Texts;
+pub use strings::{Texts, match_if_long};
 pub use union::Union;
 pub use witness::Witness;
 
@@ -337,14 +337,10 @@ impl Solver {
     }
 
     fn literal_meets(&self, literal: Id, rules: &[Id]) -> bool {
-        let Term::Literal(value) = &*self.terms.get(literal) else { return true };
-        self.rules(rules).iter().all(|rule| self.scalar_meets(value, rule))
-    }
-
-    fn scalar_meets(&self, value: &Value, rule: &Rule) -> bool {
-        match value {
-            Value::String(text) => self.texts.meets(text, rule),
-            _ => value.as_f64().is_none_or(|number| numbers::meets(number, rule)),
-        }
+        self.rules(rules).iter().all(|rule| match &*self.terms.get(literal) {
+            Term::Literal(Value::String(text)) => self.texts.meets(text, rule),
+            Term::Literal(value) => value.as_f64().is_none_or(|number| numbers::meets(number, rule)),
+            _ => true,
+        })
     }
 }

@@ -2,7 +2,9 @@
 
 use std::cell::Cell;
 
-use super::{Case, Key, Solver, Witness};
+use serde_json::Value;
+
+use super::{Case, Key, Solver, Witness, numbers};
 use crate::diff::terms::{Id, Rule, Term};
 
 /// A witness shares its parts, so it may be far larger than the work that made it.
@@ -77,7 +79,8 @@ impl Probe<'_> {
 
     fn meets(&self, rule: &Rule, value: &Witness) -> Verdict {
         let size = match value {
-            Witness::Scalar(scalar) => return Some(self.solver.scalar_meets(scalar, rule)),
+            Witness::Scalar(Value::String(text)) => return self.solver.texts.try_on(text, rule),
+            Witness::Scalar(scalar) => return Some(numbers::meets(scalar.as_f64()?, rule)),
             Witness::Array(items) => items.len() as u64,
             Witness::Object(entries) => entries.len() as u64,
         };

@@ -18,6 +18,13 @@ use crate::samples::{Pattern, compile};
 const LIKELY: [&str; 7] = ["a", "", "b", "0", "A", "Aa1!Aa1!Aa1!", " \\{(%"];
 /// Likely strings are no longer than this.
 const SHORT: usize = 2_000;
+/// The strings that we make up repeat one letter, on which backtracking may take twice as long for each one more.
+const SAFE_TO_BACKTRACK: usize = 16;
+
+/// The verdict of the pattern's automaton, on a text that is too long to risk backtracking.
+pub fn match_if_long(source: &str, text: &str) -> Option<bool> {
+    (text.len() > SAFE_TO_BACKTRACK).then(|| Automaton::new(source)?.matches(text))?
+}
 
 struct Matcher {
     pattern: Pattern,
@@ -52,6 +59,17 @@ impl Texts {
     pub fn matches(&self, source: &str, text: &str) -> bool {
         let verdict = self.automaton(source).and_then(|automaton| automaton.matches(text));
         verdict.unwrap_or_else(|| self.patterns[source].pattern.is_found_in(text))
+    }
+
+    /// For a string that we made up. `None` where the answer might never come.
+    pub fn try_on(&self, text: &str, rule: &Rule) -> Option<bool> {
+        let may_not_end = |source: &String| {
+            text.len() > SAFE_TO_BACKTRACK
+                && [")*", ")+", "){"].iter().any(|repeated_group| source.contains(repeated_group))
+                && self.automaton(source).is_none()
+                && !self.examples.values().flatten().any(|example| example == text)
+        };
+        (!matches!(rule, Rule::Pattern(source) if may_not_end(source))).then(|| self.meets(text, rule))
     }
 
     pub fn meets(&self, text: &str, rule: &Rule) -> bool {
@@ -126,7 +144,10 @@ impl<'q> Question<'q> {
     }
 
     fn is_answer(&self, text: &str) -> bool {
-        !self.taken.contains(text) && self.may_hold(|rule| Some(self.solver.texts.meets(text, rule)))
+        let verdict = |rule: &&Rule| self.solver.texts.try_on(text, rule);
+        !self.taken.contains(text)
+            && self.own.iter().all(|rule| verdict(rule) == Some(true))
+            && self.rivals.iter().all(|rival| rival.iter().any(|rule| verdict(rule) == Some(false)))
     }
 
     /// Whether there may be an answer among the strings that get these verdicts. `None` is a verdict that is not known.
