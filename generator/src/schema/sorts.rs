@@ -25,7 +25,11 @@ impl Sorts {
         self == Self::ALL || self == Self::default()
     }
 
-    fn and(self, other: Self) -> Self {
+    pub fn is_known_to_have(self, sort: JsonType) -> bool {
+        self.has(sort) && !self.is_moot()
+    }
+
+    pub fn and(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }
 }

@@ -57,9 +57,10 @@ fn first_column(source: &str, span: Span) -> usize {
 
 /// The whole comment, tags included, without its stars.
 pub fn full_text(source: &str, span: Span) -> String {
-    let unpadded = |line: Line<'_>| match line.text.strip_prefix(' ') {
-        Some(text) if line.lead.ends_with('*') => text.to_owned(),
-        _ => line.text.to_owned(),
+    let unpadded = |line: Line<'_>| {
+        // The peer also takes a star off the first line, where a banner has one.
+        let text = if line.lead.ends_with('*') { Some(line.text) } else { line.text.strip_prefix('*') };
+        text.map_or(line.text, |text| text.strip_prefix(' ').unwrap_or(text)).to_owned()
     };
     lines(source, span).map(unpadded).collect::<Vec<_>>().join("\n").trim().to_owned()
 }

@@ -190,7 +190,8 @@ impl<'a> Builder<'_, 'a> {
                 let value = self.peel(value);
                 let is_anything = value == TypeId::ANY || (value == TypeId::UNKNOWN && is_merged);
                 object.others = if is_anything { Others::Anything } else { Others::Typed(self.node(value)) };
-                (object.keys, object.others_site) = (self.key_annotations(index.key), index.site);
+                (object.keys, object.others_site) =
+                    (self.key_tags(index.key).or_else(|| self.key_annotations(index.key)), index.site);
                 return;
             }
             Some(TypeId::NUMBER) => pattern::NUMERIC_KEY.to_owned(),

@@ -32,6 +32,10 @@ impl<'a> Builder<'_, 'a> {
             field.required = false;
             let is_written_so = self.evaluator.resolve(ty) == TypeId::UNDEFINED && !self.evaluator.is_mapped_value(ty);
             ty = if is_written_so { ty } else { self.without_undefined(ty) };
+        } else if let Some(rest) = self.without_absorbed_undefined(ty) {
+            // `Required` cannot take it out of such a union, so there it says nothing.
+            field.required &= self.evaluator.is_mapped_value(ty);
+            ty = rest;
         }
         let is_strict = self.options.dialect == Dialect::OpenAiStrict;
         if self.is_absent(ty) || (is_strict && self.evaluator.resolve(ty) == TypeId::UNDEFINED) {
@@ -69,6 +73,18 @@ impl<'a> Builder<'_, 'a> {
         let members: Vec<_> = members.iter().map(kept).collect();
         let union = self.evaluator.union(members);
         self.evaluator.with_docs(union, docs)
+    }
+
+    /// `any | undefined` is `any` for the compiler, but the `undefined` that is written there would still be spelt.
+    fn without_absorbed_undefined(&mut self, ty: TypeId) -> Option<TypeId> {
+        if self.is_replaced_by_ref(ty) || !matches!(self.evaluator.kind(ty), Type::Any | Type::Unknown) {
+            return None;
+        }
+        let mut docs = Vec::new();
+        let bare = self.evaluator.without_docs(ty, &mut docs);
+        let Type::Union(members) = self.evaluator.get(bare) else { return None };
+        let rest = self.evaluator.union(members.iter().copied().filter(|&member| member != TypeId::UNDEFINED));
+        (rest != bare).then(|| self.evaluator.with_docs(rest, docs))
     }
 
     fn add_readings(&mut self, property: &Property<'a>, field: &mut Field) {

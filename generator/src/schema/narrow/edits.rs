@@ -1,9 +1,7 @@
 //! Changes to some members of a type, which leave the type itself as it is for its other users.
 
-use rustc_hash::FxHashMap;
-
 use super::*;
-use crate::schema::graph::{Case, Object, Tuple};
+use crate::schema::graph::{Case, Tuple};
 
 pub enum Edit<'e> {
     /// Numbers get this `type`.
@@ -17,6 +15,8 @@ pub enum Edit<'e> {
 }
 
 type Copies = FxHashMap<NodeId, NodeId>;
+/// An element, the keywords that it is given, and how far down those may go. Without sharing, copies multiply by level.
+pub type ElementKey = (NodeId, Vec<(String, Value, Option<Site>)>, usize);
 
 impl Narrower<'_> {
     /// The node itself where the edit changes nothing, and otherwise a copy, which has no name.
@@ -29,7 +29,7 @@ impl Narrower<'_> {
             return known;
         }
         copies.insert(node, node);
-        let copy = self.edited_leaf(node, edit).unwrap_or_else(|| self.with_edited_members(node, edit, copies));
+        let copy = self.edited_leaf(node, edit, copies).unwrap_or_else(|| self.with_edited_members(node, edit, copies));
         copies.insert(node, copy);
         copy
     }
@@ -62,7 +62,7 @@ impl Narrower<'_> {
         self.add_copy(node, shape)
     }
 
-    fn edited_leaf(&mut self, node: NodeId, edit: &Edit<'_>) -> Option<NodeId> {
+    fn edited_leaf(&mut self, node: NodeId, edit: &Edit<'_>, copies: &mut Copies) -> Option<NodeId> {
         let shape = match (edit, &self.graph[node].shape) {
             (Edit::Numbers(keyword), Shape::Types(types)) if types.contains(&JsonType::Number) => {
                 let copy = self.graph.add_primitives(types.clone(), (*keyword).clone());
@@ -85,6 +85,11 @@ impl Narrower<'_> {
                 notes.keywords.push((*keyword).clone());
                 Shape::Annotated(*inner, Arc::new(notes))
             }
+            (Edit::Numbers(_), Shape::Object(object)) => {
+                let (object, values) = (object.clone(), self.counts_in(node)?);
+                let values = self.edited_once(values, edit, copies);
+                Shape::Object(Object { others: Others::Typed(values), ..object })
+            }
             (Edit::Format(format), Shape::Text { keyword: "format", value, written }) if value != format => {
                 Shape::Text { keyword: "format", value: (*format).to_owned(), written: written.clone() }
             }
@@ -101,8 +106,8 @@ impl Narrower<'_> {
                 Shape::Array(self.element(*element, notes, *levels))
             }
             (Edit::Elements(notes, levels), Shape::Tuple(tuple)) => {
-                let (tuple, mut copies) = (tuple.clone(), Copies::default());
-                let mut narrow = |item| *copies.entry(item).or_insert_with(|| self.element(item, notes, *levels));
+                let tuple = tuple.clone();
+                let mut narrow = |item| self.element(item, notes, *levels);
                 let items = tuple.items.iter().copied().map(&mut narrow).collect();
                 Shape::Tuple(Tuple { items, rest: tuple.rest.map(narrow), ..tuple })
             }
@@ -112,6 +117,11 @@ impl Narrower<'_> {
     }
 
     fn element(&mut self, element: NodeId, notes: &Annotations, levels: usize) -> NodeId {
+        let keywords = notes.keywords.iter().map(|keyword| (keyword.name.clone(), keyword.value.clone(), keyword.site));
+        let key = (element, keywords.collect(), levels);
+        if let Some(&known) = self.elements.get(&key) {
+            return known;
+        }
         let mut notes = notes.clone();
         // In a list of several types, a `type` is only for those of its sort.
         if let Some(sort) = notes.get("type").and_then(|keyword| sort_named(&keyword.value)) {
@@ -121,6 +131,8 @@ impl Narrower<'_> {
             }
         }
         let shape = self.narrowed(element, notes, levels);
-        self.add_copy(element, shape)
+        let copy = self.add_copy(element, shape);
+        self.elements.insert(key, copy);
+        copy
     }
 }

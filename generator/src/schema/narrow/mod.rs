@@ -9,10 +9,10 @@ mod edits;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
-use super::graph::{Annotations, Graph, ITEMS, JsonType, Keyword, NodeId, Others, Shape, constrained_by};
+use super::graph::{Annotations, Graph, ITEMS, JsonType, Keyword, NodeId, Object, Others, Shape, constrained_by};
 use super::sorts::{SortFinder, Sorts, sort_named};
 use super::{Options, Reading};
 use crate::diagnostics::{Code, Diagnostic};
@@ -27,6 +27,7 @@ struct Narrower<'n> {
     has_more_tags: bool,
     sorts: SortFinder,
     visited: FxHashSet<NodeId>,
+    elements: FxHashMap<edits::ElementKey, NodeId>,
     /// By constraint, a warning; `None` once it checks something in any place.
     idle: IndexMap<Site, Option<Diagnostic>>,
     warnings: Vec<(Site, Diagnostic)>,
@@ -39,6 +40,7 @@ pub fn narrow(graph: &mut Graph, options: &Options) -> Vec<(Site, Diagnostic)> {
         graph,
         sorts: SortFinder::default(),
         visited: FxHashSet::default(),
+        elements: FxHashMap::default(),
         idle: IndexMap::new(),
         warnings: Vec::new(),
     };
@@ -61,7 +63,8 @@ impl Narrower<'_> {
     }
 
     fn has_work(&self, notes: &Annotations) -> bool {
-        let is_rule = |keyword: &Keyword| keyword.name == "type" || self.target(keyword).is_some();
+        let is_rule =
+            |keyword: &Keyword| matches!(keyword.name.as_str(), "type" | "const") || self.target(keyword).is_some();
         notes.keywords.iter().any(is_rule) || notes.example_texts.iter().any(Option::is_some)
     }
 
@@ -86,16 +89,30 @@ impl Narrower<'_> {
 
     /// Whether the node has arrays with elements of that sort, at most `levels` down.
     fn holds(&mut self, node: NodeId, sort: JsonType, levels: usize) -> bool {
-        let mut elements = Vec::new();
-        for leaf in self.graph.leaves(node).into_iter().filter(|_| levels > 0) {
-            if let list @ (Shape::Array(_) | Shape::Tuple(_)) = &self.graph[leaf].shape {
-                list.for_each_child(|element, _| elements.push(element));
+        let mut level = FxHashSet::from_iter([node]);
+        (0..levels).any(|_| {
+            for leaf in std::mem::take(&mut level).into_iter().flat_map(|node| self.graph.leaves(node)) {
+                if let list @ (Shape::Array(_) | Shape::Tuple(_)) = &self.graph[leaf].shape {
+                    list.for_each_child(|element, _| _ = level.insert(element));
+                }
             }
-        }
-        elements.into_iter().any(|element| {
-            let sorts = self.sorts_of(element);
-            (sorts.has(sort) && !sorts.is_moot()) || self.holds(element, sort, levels - 1)
+            level.iter().any(|&element| self.sorts_of(element).is_known_to_have(sort))
         })
+    }
+
+    /// Whether the node has records whose values are numbers.
+    fn holds_counts(&mut self, node: NodeId) -> bool {
+        self.graph.leaves(node).into_iter().any(|leaf| self.counts_in(leaf).is_some())
+    }
+
+    /// The values of a record, where those are numbers.
+    fn counts_in(&mut self, leaf: NodeId) -> Option<NodeId> {
+        let Shape::Object(Object { fields, others: Others::Typed(values), .. }) = &self.graph[leaf].shape else {
+            return None;
+        };
+        Some(*values)
+            .filter(|_| fields.is_empty())
+            .filter(|&values| self.sorts_of(values).is_known_to_have(JsonType::Number))
     }
 
     fn narrowed(&mut self, mut inner: NodeId, mut notes: Annotations, levels: usize) -> Shape {
@@ -109,7 +126,15 @@ impl Narrower<'_> {
         let mut for_elements = Annotations { is_carried: notes.is_carried, ..Annotations::default() };
         for keyword in std::mem::take(&mut notes.keywords) {
             let Some(target) = self.target(&keyword) else {
-                notes.keywords.push(keyword);
+                if keyword.name == "const" && !sorts.is_moot() && !sorts.has(JsonType::of(&keyword.value)) {
+                    self.refuse(
+                        &keyword,
+                        format!("`{}` is no value of this type", keyword.value),
+                        "left out of the schema",
+                    );
+                } else {
+                    notes.keywords.push(keyword);
+                }
                 continue;
             };
             if let Some(name) = keyword.name.strip_prefix(ITEMS) {
@@ -160,10 +185,14 @@ impl Narrower<'_> {
             return inner;
         }
         let descends = (is_number || !sorts.has(sort)) && self.holds(inner, sort, levels);
-        if descends || (is_number && sorts.has(sort)) {
+        if descends || (is_number && (sorts.has(sort) || self.holds_counts(inner))) {
             notes.keywords.retain(|other| other.name != "type");
             notes.keywords.extend(descends.then(|| Keyword { name: format!("{ITEMS}type"), ..keyword.clone() }));
             return if is_number { self.edited(inner, &Edit::Numbers(&keyword)) } else { inner };
+        }
+        if sorts == Sorts::only(sort).and(Sorts::only(JsonType::Null)) {
+            notes.keywords.retain(|other| other.name != "type");
+            return inner;
         }
         notes.nullable |= sorts.has(JsonType::Null) && sort != JsonType::Null;
         if is_choice && !sorts.has(sort) { self.graph.add(Shape::Any, None) } else { inner }
@@ -192,14 +221,18 @@ impl Narrower<'_> {
             })
         };
         let (kept, impossible): (Vec<_>, Vec<_>) = keyword.value.as_array()?.iter().cloned().partition(may_have);
-        for (name, site) in impossible.iter().filter_map(|name| name.as_str().zip(keyword.site)) {
-            let warning =
-                Diagnostic::new(Code::InvalidTag, format!("`@required` names `{name}`, which the type lacks"));
-            self.warnings.push((site, warning.at(self.graph.locate(Some(site)), "that name is left out")));
+        for name in impossible.iter().filter_map(Value::as_str) {
+            self.refuse(&keyword, format!("`@required` names `{name}`, which the type lacks"), "that name is left out");
         }
         let is_left = !kept.is_empty() || impossible.is_empty();
         keyword.value = kept.into();
         is_left.then_some(keyword)
+    }
+
+    /// Warns of a tag that no value could meet.
+    fn refuse(&mut self, tag: &Keyword, message: String, effect: &str) {
+        let warning = Diagnostic::new(Code::InvalidTag, message).at(self.graph.locate(tag.site), effect);
+        self.warnings.extend(tag.site.map(|site| (site, warning)));
     }
 
     fn note_use(&mut self, keyword: &Keyword, target: JsonType, checks_something: bool, suits_elements: bool) {
@@ -222,7 +255,7 @@ fn settle_examples(notes: &mut Annotations, sorts: Sorts) {
     else {
         return;
     };
-    let takes_text = sorts.has(JsonType::String) && !sorts.is_moot();
+    let takes_text = sorts.is_known_to_have(JsonType::String);
     let settle = |(value, text): (&Value, Option<String>)| match text {
         Some(text) if takes_text && !sorts.has(JsonType::of(value)) => Some(text.into()),
         Some(text) if !takes_text && *value == text => None,

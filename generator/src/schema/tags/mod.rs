@@ -91,7 +91,9 @@ impl<'r, 'a> Reader<'r, 'a> {
         }
         if self.options.full_description && !doc.is_inherited {
             let text = jsdoc::full_text(&self.evaluator.source(site.file).text, site.span);
-            self.annotations.set("fullDescription", text.into(), site);
+            if !text.is_empty() {
+                self.annotations.set("fullDescription", text.into(), site);
+            }
         }
         self.annotations.nullable = tags.iter().any(|(tag, _)| self.name_of(tag) == "nullable");
         if let Some((tag, site)) = tags.iter().find(|(tag, _)| tag.name == "asType") {
@@ -174,6 +176,10 @@ impl<'r, 'a> Reader<'r, 'a> {
             // A reason such as `2.1` reads as JSON.
             Value::Number(version) if is_for_editors && keyword == "deprecated" => {
                 self.add(keyword, version.to_string().into(), site)
+            }
+            Value::String(text) if matches!(keyword, "description" | "deprecated" | "title" | "$comment") => {
+                let spell_links = if is_for_editors { prose::label_links } else { prose::respace_links };
+                self.annotations.set(keyword, spell_links(text).into(), site)
             }
             value => self.annotations.set(keyword, value, site),
         }

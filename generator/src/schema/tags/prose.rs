@@ -69,6 +69,19 @@ pub fn spread_links(text: String) -> String {
     })
 }
 
+/// In a tag's value the pieces are joined as they are: a name with a space after it, and a label without its `|`.
+pub fn respace_links(text: String) -> String {
+    replace_links(text, |ending, content| {
+        let (target, label) = link_parts(content);
+        let is_plain_name = !target.contains("://") && !target.ends_with([')', '>']);
+        let rest = match label == target {
+            true => if is_plain_name { " " } else { "" }.to_owned(),
+            false => format!(" {label}"),
+        };
+        format!("{{@link{ending} {target}{rest}}}")
+    })
+}
+
 /// What a link leads to, and its label, which without one of its own is the same.
 fn link_parts(content: &str) -> (&str, &str) {
     let content = content.trim();

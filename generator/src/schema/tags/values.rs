@@ -106,7 +106,7 @@ pub fn read_loosely(text: &str, kind: Kind) -> Result<Value, String> {
             regex::portable(source, flags).map(Value::from)
         }
         Kind::Word | Kind::TypeName | Kind::Number | Kind::Positive | Kind::Count => {
-            read(first_word.strip_suffix([',', ';', ':']).unwrap_or(first_word), kind)
+            read(first_word.strip_suffix([',', ';', ':', '.']).unwrap_or(first_word), kind)
         }
         _ => read(text, kind),
     }

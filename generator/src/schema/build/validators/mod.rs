@@ -199,6 +199,23 @@ impl<'a> Builder<'_, 'a> {
     }
 
     pub(super) fn with_validator_tags(&mut self, shape: Shape, tags: &[TypeId]) -> Shape {
+        let (inner, keywords) = (self.add(shape), self.keywords_of_tags(tags));
+        Shape::AllOf(vec![self.constrained(inner, keywords)])
+    }
+
+    /// What the tags on the key type of a record say about its keys.
+    pub(super) fn key_tags(&mut self, key: TypeId) -> Option<Arc<Annotations>> {
+        let Type::Intersection(parts) = self.evaluator.kind(key) else { return None };
+        let tags = self.validator_tags(parts);
+        let keywords = self.keywords_of_tags(&tags);
+        let mut reader = Reader::new(self.evaluator, self.options);
+        keywords.into_iter().for_each(|(name, value, site)| reader.add_entry(&name, value, site));
+        let Reader { annotations, warnings, .. } = reader;
+        self.diagnostics.extend(warnings);
+        (!annotations.is_empty()).then(|| Arc::new(annotations))
+    }
+
+    fn keywords_of_tags(&mut self, tags: &[TypeId]) -> Vec<(String, Value, Option<Site>)> {
         let (site, mut keywords) = (self.use_site(), Vec::new());
         for &tag in tags {
             match self.tag_keywords(tag) {
@@ -206,8 +223,7 @@ impl<'a> Builder<'_, 'a> {
                 Err(kind) => self.leave_out(&format!("the tag of the kind `{kind}`"), NO_KEYWORD, None),
             }
         }
-        let inner = self.add(shape);
-        Shape::AllOf(vec![self.constrained(inner, keywords)])
+        keywords
     }
 
     /// The keywords of a tag, or else its kind.
