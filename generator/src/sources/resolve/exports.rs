@@ -26,24 +26,29 @@ fn leaves_package(path: &str) -> bool {
 }
 
 impl Lookup<'_> {
-    pub fn exported(self, root: &Utf8Path, exports: &Value, subpath: &str) -> Option<Utf8PathBuf> {
+    pub fn exported(self, root: &Utf8Path, exports: &Value, subpath: &str) -> Outcome {
         let key = if subpath.is_empty() { ".".to_owned() } else { format!("./{subpath}") };
         match exports.as_object().filter(|rules| rules.keys().any(|key| key.starts_with('.'))) {
+            // Subpaths beside conditions are malformed, and only the main entry is read then.
+            Some(rules) if !subpath.is_empty() && !self.is_lenient && rules.keys().any(|key| !key.starts_with('.')) => {
+                None
+            }
+            Some(rules) if subpath.is_empty() && rules.get(".").is_some_and(Value::is_null) => None,
             Some(rules) => self.by_rules(root, rules, &key, false),
             None if subpath.is_empty() => {
-                self.target(exports, Match { root, rest: "", is_pattern: false, is_import: false })?
+                self.target(exports, Match { root, rest: "", is_pattern: false, is_import: false })
             }
             None => None,
         }
     }
 
-    pub fn imported(self, folder: &Utf8Path, specifier: &str) -> Option<Utf8PathBuf> {
+    pub fn imported(self, folder: &Utf8Path, specifier: &str) -> Outcome {
         let (root, manifest) = self.installation.scope(folder)?;
         self.by_rules(root, manifest.truthy("imports")?.as_object()?, specifier, true)
     }
 
     /// A package may import itself by its name.
-    pub fn own_export(self, folder: &Utf8Path, specifier: &str) -> Option<Utf8PathBuf> {
+    pub fn own_export(self, folder: &Utf8Path, specifier: &str) -> Outcome {
         let (root, manifest) =
             self.installation.scope(folder).filter(|_| self.strategy != Strategy::Node10 || self.uses_exports)?;
         let rest = specifier.strip_prefix(manifest.field("name")?)?;
@@ -51,10 +56,10 @@ impl Lookup<'_> {
         self.types_first(|pass| pass.exported(root, manifest.truthy("exports")?, subpath))
     }
 
-    fn by_rules(self, root: &Utf8Path, rules: &Map<String, Value>, key: &str, is_import: bool) -> Option<Utf8PathBuf> {
+    fn by_rules(self, root: &Utf8Path, rules: &Map<String, Value>, key: &str, is_import: bool) -> Outcome {
         let whole = Match { root, rest: "", is_pattern: false, is_import };
         if let Some(target) = rules.get(key).filter(|_| !key.ends_with('/') && !key.contains('*')) {
-            return self.target(target, whole)?;
+            return self.target(target, whole);
         }
         let fitting = rules.iter().filter_map(|(rule, target)| {
             let (fixed, rest, is_pattern) = match rule.split_once('*') {
@@ -65,7 +70,7 @@ impl Lookup<'_> {
             Some((Reverse((fixed, is_pattern, rule.len())), target, Match { rest, is_pattern, ..whole }))
         });
         let (_, target, found) = fitting.min_by_key(|(rank, ..)| *rank)?;
-        self.target(target, found)?
+        self.target(target, found)
     }
 
     fn holds(self, condition: &str) -> bool {
@@ -98,8 +103,8 @@ impl Lookup<'_> {
         }
         let filled = if is_pattern { written.replace('*', rest) } else { format!("{written}{rest}") };
         if is_import && !written.starts_with(['.', '/']) {
-            // It names another package. One more import of ours could lead back here.
-            return Self { uses_imports: false, ..self }.module(root, &filled);
+            // It names another package, or another of these imports.
+            return Self { import_hops: self.import_hops.checked_sub(1)?, ..self }.module(root, &filled);
         }
         if !self.is_lenient && (written.strip_prefix("./").is_none_or(leaves_package) || leaves_package(rest)) {
             return None;

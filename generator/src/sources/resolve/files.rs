@@ -61,7 +61,7 @@ pub fn is_relative(specifier: &str) -> bool {
 /// A path as it was written: one that ends in `/` or a dot can only mean a folder.
 pub struct Place {
     pub path: Utf8PathBuf,
-    is_folder: bool,
+    pub is_folder: bool,
 }
 
 impl Place {
@@ -90,7 +90,7 @@ impl Lookup<'_> {
     }
 
     /// Looks everywhere for types before it looks anywhere for JavaScript or JSON.
-    pub fn types_first(self, find: impl Fn(Self) -> Option<Utf8PathBuf>) -> Option<Utf8PathBuf> {
+    pub fn types_first<T>(self, find: impl Fn(Self) -> Option<T>) -> Option<T> {
         let passes = [self.kinds.0 & Kinds::TYPED.0, self.kinds.0 & !Kinds::TYPED.0];
         passes.into_iter().filter(|&kinds| kinds != 0).find_map(|kinds| find(Self { kinds: Kinds(kinds), ..self }))
     }
@@ -134,6 +134,8 @@ impl Lookup<'_> {
         star: &str,
         find: impl Fn(&Place) -> Option<Utf8PathBuf>,
     ) -> Option<Utf8PathBuf> {
+        // The compiler leaves a `*` that stands for nothing as it is.
+        let star = if star.is_empty() && !self.is_lenient { "*" } else { star };
         targets.find_map(|target| {
             let place = Place::new(base, &target.replacen('*', star, 1).replace('\\', "/"));
             // A target with an extension is taken at its word.

@@ -20,6 +20,9 @@ pub use manifest::{Manifest, split_specifier, types_name};
 pub use packages::package_root;
 use projects::Projects;
 
+/// Each hop may have several choices, so the work grows as a power of this.
+const IMPORT_HOPS: u8 = 3;
+
 /// Which of a package's conditions an import takes: `import` or `require`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Format {
@@ -94,6 +97,8 @@ struct Lookup<'r> {
     kinds: Kinds,
     uses_exports: bool,
     uses_imports: bool,
+    /// How many more entries of `imports` may lead to another specifier. They may form a circle.
+    import_hops: u8,
     /// Node's rule for modules holds: no extension is added, and no folder stands for its index.
     wants_full_paths: bool,
     /// The compiler has found nothing, so what it would refuse is taken too.
@@ -111,6 +116,7 @@ impl<'r> Lookup<'r> {
             kinds: if rules.resolves_json { Kinds::CODE.and(Kinds::JSON) } else { Kinds::CODE },
             uses_exports: rules.uses_exports,
             uses_imports: rules.uses_imports,
+            import_hops: IMPORT_HOPS,
             wants_full_paths: rules.strategy == Strategy::Node16 && format == Format::Esm,
             is_lenient: false,
         }

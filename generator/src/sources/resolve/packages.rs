@@ -27,7 +27,7 @@ impl Lookup<'_> {
         let own = (specifier.starts_with('#') && self.uses_imports).then(|| self.imported(folder, specifier)).flatten();
         // A URL names no package.
         let installed = || self.installed(folder, specifier).or_else(|| self.in_type_roots(specifier));
-        own.or_else(|| self.own_export(folder, specifier)).or_else(|| (!specifier.contains(':')).then(installed)?)
+        own.or_else(|| self.own_export(folder, specifier)).or_else(|| (!specifier.contains(':')).then(installed))?
     }
 
     fn stores(self, folder: &Utf8Path) -> impl Iterator<Item = Utf8PathBuf> {
@@ -52,10 +52,15 @@ impl Lookup<'_> {
         applies.then(|| Self { kinds: Kinds::DECLARATION, ..self }.in_store(&store, &types_name(specifier)))?
     }
 
+    fn file_at(self, place: &Place) -> Option<Utf8PathBuf> {
+        (!place.is_folder || self.is_lenient).then(|| self.file(&place.path))?
+    }
+
     fn in_store(self, store: &Utf8Path, specifier: &str) -> Option<Utf8PathBuf> {
         let ((name, subpath), sources) = (split_specifier(specifier), self.installation.sources);
         let link = store.join(name);
-        let beside = || (subpath.is_empty() && !self.wants_full_paths).then(|| self.file(&link)).flatten();
+        let beside =
+            || (subpath.is_empty() && !self.wants_full_paths).then(|| self.file_at(&Place::new(store, specifier)))?;
         if !sources.is_folder(&link) {
             return beside();
         }
@@ -65,16 +70,18 @@ impl Lookup<'_> {
         if let Some(exports) =
             package.and_then(|(_, manifest)| manifest.truthy("exports")).filter(|_| self.uses_exports)
         {
-            return self.exported(&root, exports, subpath);
+            return self.exported(&root, exports, subpath)?;
         }
         if subpath.is_empty() {
-            let implied_main = || package.and_then(|_| self.file(&root.join("index.js")));
+            // Node's rule for modules knows no index, but a package's `main` is `index.js` by default.
+            let has_default = package.is_some() && (self.wants_full_paths || self.is_lenient);
+            let implied_main = || has_default.then(|| self.file(&root.join("index.js")))?;
             return beside().or_else(|| self.folder(&root, package)).or_else(implied_main);
         }
-        let find = |place: &Place| self.file(&place.path).or_else(|| self.folder(&place.path, package));
+        let find = |place: &Place| self.file_at(place).or_else(|| self.folder(&place.path, package));
         let place = Place::new(&root, subpath);
         if sources.is_folder(&place.path) && self.installation.manifest(&place.path).is_some() {
-            return self.file(&place.path).or_else(|| self.package_folder(&place.path));
+            return self.file_at(&place).or_else(|| self.package_folder(&place.path));
         }
         package.and_then(|package| self.versioned(package, subpath, find)).unwrap_or_else(|| find(&place))
     }
