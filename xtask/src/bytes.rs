@@ -6,7 +6,7 @@ use std::process::Command;
 
 use anyhow::{Result, ensure};
 use camino::Utf8Path;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::peer_suite::{self, Case};
 use crate::tools;
@@ -14,20 +14,6 @@ use crate::tools;
 const KNOWN: &str = "tests/bytes-known.txt";
 const VEGA_LITE: &str = "vega-lite-definitions";
 const ORDERS: [&str; 2] = ["sorted", "unstable"];
-
-/// Runs the peer's command for each folder and its arguments on one line of a file. One process loads the compiler once,
-/// and the sorted text comes from the package that the peer sorts with.
-const PEER: &str = "
-const fs = require('fs'), command = require.resolve('ts-json-schema-generator/dist/ts-json-schema-generator.js');
-for (const [folder, words] of JSON.parse(fs.readFileSync(process.argv[1], 'utf8'))) {
-  process.chdir(folder);
-  process.argv = ['node', command, ...words, '--unstable', '-o', 'peer-unstable.json'];
-  delete require.cache[command];
-  require(command);
-  const schema = JSON.parse(fs.readFileSync('peer-unstable.json', 'utf8'));
-  fs.writeFileSync('peer-sorted.json', require('safe-stable-stringify')(schema, null, 2));
-}
-";
 
 /// The peer's text and ours.
 fn texts(case: &Case, binary: &Utf8Path, order: &str) -> Result<[String; 2]> {
@@ -45,9 +31,9 @@ fn texts(case: &Case, binary: &Utf8Path, order: &str) -> Result<[String; 2]> {
 /// The peer is slow and pinned, so what it wrote once is kept.
 fn run_peer(home: &Utf8Path, cases: &[Case]) -> Result<()> {
     let missing = cases.iter().filter(|case| !case.folder.join("peer-sorted.json").exists());
-    let list = home.join("bytes/calls.json");
-    fs::write(&list, missing.map(|case| json!([case.folder.as_str(), case.arguments])).collect::<Value>().to_string())?;
-    tools::run(Command::new("node").args(["-e", PEER, list.as_str()]).current_dir(home))
+    let list = home.join("bytes/calls.jsonl");
+    fs::write(&list, missing.map(|case| format!("{}\n", json!([case.folder, case.arguments]))).collect::<String>())?;
+    tools::run(tools::script("bytes")?.arg(list).current_dir(home))
 }
 
 /// The name and the text of each definition, in the order of the file.

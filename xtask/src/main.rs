@@ -14,6 +14,7 @@ mod laws;
 mod npm;
 mod peer_suite;
 mod random;
+mod resolutions;
 mod strict;
 mod tools;
 mod verdicts;
@@ -60,6 +61,10 @@ enum Task {
     Npm(npm::Arguments),
     /// Hold `openai-strict` against the helper of the npm package `openai`
     Strict,
+    /// Resolve every import of a project's packages as we do and as the compiler does
+    Resolutions(resolutions::Arguments),
+    /// Lint and type-check the chores' own TypeScript
+    Scripts,
     /// Write the generated parts of the docs
     Docs,
 }
@@ -83,6 +88,8 @@ fn main() -> ExitCode {
         Task::Integrations => integrations::run(),
         Task::Npm(arguments) => npm::run(&arguments),
         Task::Strict => strict::run(),
+        Task::Resolutions(arguments) => resolutions::run(&arguments),
+        Task::Scripts => tools::check_scripts(),
         Task::Docs => docs::run(),
     };
     result.inspect_err(|error| eprintln!("error: {error:#}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)

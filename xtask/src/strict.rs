@@ -1,7 +1,6 @@
 //! Holds `openai-strict` against the strict-mode helper of the npm package `openai`.
 
 use std::fs;
-use std::process::Command;
 
 use anyhow::{Result, ensure};
 use serde_json::{Value, json};
@@ -10,20 +9,6 @@ use crate::peer_suite::{self, Case};
 use crate::tools;
 
 const READINGS: &str = "more-tags,editor-docs,enum-names,read-only,class-members,to-json,collections,validators";
-
-/// Takes a file of names and schemas. The helper throws on what the service refuses, and mends what it can.
-const HELPER: &str = "
-const { toStrictJsonSchema } = require('openai/lib/transform'), Ajv = require('ajv/dist/2020');
-for (const [name, schema] of JSON.parse(require('fs').readFileSync(process.argv[1], 'utf8'))) {
-  try {
-    require('assert').deepStrictEqual(toStrictJsonSchema(schema), schema);
-    require('ajv-formats')(new Ajv({ allowUnionTypes: true })).compile(schema);
-  } catch (error) {
-    console.error(name, error.message);
-    process.exitCode = 1;
-  }
-}
-";
 
 pub fn run() -> Result<()> {
     let (home, binary) = (tools::conformance_home()?, tools::binary()?);
@@ -43,9 +28,9 @@ pub fn run() -> Result<()> {
             refused += 1;
         }
     }
-    let list = home.join("strict/schemas.json");
-    fs::write(&list, serde_json::to_string(&schemas)?)?;
-    tools::run(Command::new("node").args(["-e", HELPER, list.as_str()]).current_dir(home))?;
+    let list = home.join("strict/schemas.jsonl");
+    fs::write(&list, schemas.iter().map(|schema| format!("{schema}\n")).collect::<String>())?;
+    tools::run(tools::script("strict")?.arg(list).current_dir(home))?;
     println!(
         "the helper takes {} schemas unchanged, and so does Ajv; {refused} were refused as inexpressible",
         schemas.len()

@@ -74,7 +74,12 @@ pub fn conformance_of(binary: &Utf8Path, arguments: &[String]) -> Command {
 
 /// The folder with the conformance suites' packages, the peer among them.
 pub fn conformance_home() -> Result<Utf8PathBuf> {
-    Ok(output(Command::new("node").arg(shared("run")).arg("--home"))?.trim().into())
+    home_of(None)
+}
+
+/// The same, or that of a suite which pins packages of its own.
+pub fn home_of(suite: Option<&str>) -> Result<Utf8PathBuf> {
+    Ok(output(Command::new("node").arg(shared("run")).arg("--home").args(suite))?.trim().into())
 }
 
 /// Runs `install` in a folder of its own, unless it has run there with the same `pins`.
@@ -103,6 +108,38 @@ pub fn tsc() -> Result<Command> {
     let mut tsc = Command::new("node");
     tsc.arg(node_modules()?.join("typescript/bin/tsc"));
     Ok(tsc)
+}
+
+const SCRIPTS: [&str; 6] =
+    ["tsconfig.json", "support.mts", "bytes.mts", "resolutions.mts", "strict.mts", "verdicts.mts"];
+
+/// The folder with the scripts of `xtask/tools`, type-checked and compiled. It lies beside the packages that they import.
+fn scripts() -> Result<Utf8PathBuf> {
+    let mut tsc = tsc()?;
+    installed("npm/scripts", &SCRIPTS, |folder| run(tsc.current_dir(folder)))
+}
+
+/// Node, running `xtask/tools/NAME.mts`.
+pub fn script(name: &str) -> Result<Command> {
+    let mut node = Command::new("node");
+    node.arg(scripts()?.join(format!("{name}.mjs")));
+    Ok(node)
+}
+
+/// With the linter, the formatter and the rules of the npm package.
+pub fn check_scripts() -> Result<()> {
+    let package = crate::npm::sources()?;
+    let check = |tool: &str, mode: &str, config: &str| {
+        let mut tool = Command::new(package.join("node_modules/.bin").join(tool));
+        run(tool
+            .args([mode, "--config"])
+            .arg(package.join(config))
+            .args(SCRIPTS)
+            .current_dir(root().join("xtask/tools")))
+    };
+    run(tsc()?.arg("--noEmit").current_dir(scripts()?))?;
+    check("oxlint", "--deny-warnings", ".oxlintrc.json")?;
+    check("prettier", "--check", ".prettierrc.json")
 }
 
 /// A Python that has the code generator and the OpenAPI validator.

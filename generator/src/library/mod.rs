@@ -2,6 +2,7 @@
 
 mod attempt;
 mod diff;
+mod imports;
 mod parsed_files;
 
 use std::collections::BTreeMap;
@@ -19,6 +20,7 @@ use crate::sources::{Disk, Memory, Sources, join};
 use crate::types::expand::Expansion;
 pub use attempt::{Attempt, Inputs};
 pub use diff::{diff, diff_files};
+pub use imports::resolved_imports;
 pub use parsed_files::ParsedFiles;
 
 /// A schema, with the warnings that came with it.

@@ -43,7 +43,7 @@ fn npm(folder: &Utf8Path) -> Command {
 }
 
 /// The folder `npm`, with its pinned tools installed.
-fn sources() -> Result<Utf8PathBuf> {
+pub fn sources() -> Result<Utf8PathBuf> {
     let folder = tools::root().join("npm");
     let (pins, stamp) = (fs::read(folder.join("package-lock.json"))?, folder.join("node_modules/.installed"));
     if fs::read(&stamp).ok().as_ref() != Some(&pins) {

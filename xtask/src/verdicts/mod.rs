@@ -26,18 +26,6 @@ const DIALECTS: [(Dialect, &str); 6] = [
     (Dialect::OpenApi31, "ajv/dist/2020"),
 ];
 
-/// For each line of a file, prints a verdict on each of its texts, or why the schema does not compile.
-const AJV: &str = "
-for (const line of require('fs').readFileSync(process.argv[1], 'utf8').trim().split('\\n')) {
-  const { flavour, schema, texts } = JSON.parse(line);
-  const options = { strict: false, logger: false, ownProperties: true, meta: false, validateSchema: false };
-  const ajv = require('ajv-formats')(new (require(flavour))({ ...options, inlineRefs: false, code: { optimize: false } }));
-  let validate;
-  try { validate = ajv.compile(JSON.parse(schema)); } catch (error) { console.log(JSON.stringify(error.message)); continue; }
-  console.log(JSON.stringify(texts.map((text) => { try { return validate(JSON.parse(text)); } catch { return false; } })));
-}
-";
-
 /// Prints each OpenAPI document of a file that its version's own schema refuses.
 const OPENAPI: &str = "
 import json, sys
@@ -117,9 +105,7 @@ impl Batch {
 
     fn ask_ajv(&mut self, folder: &Utf8Path) -> Result<()> {
         fs::write(folder.join("trials.jsonl"), &self.for_ajv)?;
-        let mut node = Command::new("node");
-        node.args(["-e", AJV, "trials.jsonl"]).current_dir(folder).env("NODE_PATH", tools::node_modules()?);
-        let answers = tools::output(&mut node)?;
+        let answers = tools::output(tools::script("verdicts")?.arg(folder.join("trials.jsonl")))?;
         ensure!(answers.lines().count() == self.trials.len(), "Ajv did not answer each trial");
         let (mut compared, mut accepted, mut uncompiled) = (0, 0, 0);
         for (trial, answer) in self.trials.iter().zip(answers.lines()) {
