@@ -4,6 +4,7 @@ use fastrand::Rng;
 use serde_json::{Value, json};
 
 const DEEPEST: usize = 6;
+const MOST_PARTS: usize = 2000;
 const TEXTS: &[&str] =
     &["", "x", "y", "xy", "x-y", "x1", "x1.5", "xx", "1", "a", "X", "x-x", "-", "x-yy", "x1-y", "true", "x1y"];
 const KEYS: &[&str] = &["a", "b", "c", "d", "xA", "xB", "1"];
@@ -33,18 +34,19 @@ fn stray(rng: &mut Rng) -> Value {
     .clone()
 }
 
-fn instance(rng: &mut Rng, root: &Value, schema: &Value, depth: usize) -> Value {
-    // A type may require itself.
-    if depth > 2 * DEEPEST {
+fn instance(rng: &mut Rng, root: &Value, schema: &Value, depth: usize, room: &mut usize) -> Value {
+    // A type may require itself, and in several places.
+    if depth > 2 * DEEPEST || *room == 0 {
         return Value::Null;
     }
+    *room -= 1;
     let choices = |keyword: &str| schema[keyword].as_array().filter(|choices| !choices.is_empty());
     if let Some(name) = schema["$ref"].as_str().and_then(|target| target.strip_prefix("#/definitions/")) {
-        return instance(rng, root, &root["definitions"][name.replace("~1", "/")], depth);
+        return instance(rng, root, &root["definitions"][name.replace("~1", "/")], depth, room);
     }
     if let Some(members) = choices("anyOf").or(choices("allOf")) {
         let member = pick(rng, members);
-        return instance(rng, root, member, depth);
+        return instance(rng, root, member, depth, room);
     }
     if let Some(value) = schema.get("const").or_else(|| Some(pick(rng, choices("enum")?))) {
         return value.clone();
@@ -66,7 +68,7 @@ fn instance(rng: &mut Rng, root: &Value, schema: &Value, depth: usize) -> Value 
                     &schema["items"]
                 }
             };
-            (0..length as usize).map(|index| instance(rng, root, item(index), depth + 1)).collect()
+            (0..length as usize).map(|index| instance(rng, root, item(index), depth + 1, room)).collect()
         }
         Some("object") => {
             let declared =
@@ -80,7 +82,7 @@ fn instance(rng: &mut Rng, root: &Value, schema: &Value, depth: usize) -> Value 
             let mut object = serde_json::Map::new();
             for (key, value) in others.map(|value| (other_key, value)).chain(declared) {
                 if choices("required").is_some_and(|required| required.contains(&key.into())) || wants_more(rng) {
-                    object.insert(key.to_owned(), instance(rng, root, value, depth + 1));
+                    object.insert(key.to_owned(), instance(rng, root, value, depth + 1, room));
                 }
             }
             object.into()
@@ -116,7 +118,7 @@ pub fn values_near(seed: u64, schema: &Value) -> Vec<Value> {
     let mut rng = Rng::with_seed(seed);
     let mut values = Vec::new();
     for round in 0..16 {
-        let mut value = instance(&mut rng, schema, schema, 0);
+        let mut value = instance(&mut rng, schema, schema, 0, &mut { MOST_PARTS });
         if round % 3 != 0 {
             change(&mut rng, &mut value);
         }

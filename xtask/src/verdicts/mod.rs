@@ -71,6 +71,14 @@ impl Batch {
         };
         // Some cases are about errors, or need options.
         let Ok(plain) = generator(Dialect::Draft07, false).generate(&[&subject.name]) else { return Ok(()) };
+        // A file of several types has no root, so Ajv would accept anything. Each is tried alone.
+        if subject.name == "*" {
+            let mut definitions = plain.schema.as_value()["definitions"].as_object().into_iter().flatten();
+            return definitions.try_for_each(|(name, _)| {
+                let label = format!("{} ({name})", subject.label);
+                self.add(&Subject { label, name: name.clone(), ..subject.clone() }, rng)
+            });
+        }
         let texts = texts::near(rng, plain.schema.as_value(), subject);
         for (dialect, flavour) in DIALECTS.into_iter().take(if subject.is_large { 1 } else { DIALECTS.len() }) {
             let (generator, label) = (generator(dialect, true), format!("{} in {dialect}", subject.label));

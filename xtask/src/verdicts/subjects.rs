@@ -51,6 +51,7 @@ const PATTERNS: [(&str, &str); 14] = [
     (r"^\u{1F600}\x41\/\cJ?$", "😀A/"),
 ];
 
+#[derive(Clone)]
 pub struct Subject {
     pub label: String,
     pub path: Utf8PathBuf,
