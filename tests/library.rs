@@ -2,7 +2,7 @@
 
 use gen_schemas::miette::Diagnostic;
 use gen_schemas::schemars::Schema;
-use gen_schemas::{Generator, Options, Project};
+use gen_schemas::{Generator, NumberType, Options, Project, Reading};
 use serde_json::json;
 
 use crate::support::{CONFIG, Sandbox};
@@ -127,5 +127,18 @@ fn options_come_from_the_keys_of_the_config_in_either_case() {
     assert_eq!(
         error.diagnostics().iter().map(|one| one.message()).collect::<Vec<_>>(),
         ["unknown option `out`", "`jsDoc` must be one of \"none\", \"basic\", \"extended\", not `1`"]
+    );
+}
+
+#[test]
+fn readings_and_the_type_of_numbers_are_options() {
+    let source = "export interface Root { readonly seats: Set<number> }";
+    let generator = Generator::from_sources([("main.ts", source)]).options(|options| {
+        options.with = vec![Reading::ReadOnly, Reading::Collections];
+        options.default_number_type = NumberType::Integer;
+    });
+    assert_eq!(
+        generator.generate(&["Root"]).unwrap().schema.as_value()["definitions"]["Root"]["properties"]["seats"],
+        serde_json::json!({ "type": "array", "items": { "type": "integer" }, "uniqueItems": true, "readOnly": true })
     );
 }

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::schema::annotate::is_tighter;
+use crate::schema::graph::Label;
 
 const CONSTRAINTS: [&str; 11] = [
     "type",
@@ -18,7 +19,7 @@ const CONSTRAINTS: [&str; 11] = [
 ];
 const FORMATS: [&str; 9] = ["date-time", "time", "date", "duration", "email", "hostname", "ipv4", "ipv6", "uuid"];
 /// Annotations that tell a model something, and so go into the description.
-const HINTS: [&str; 3] = ["default", "examples", "deprecated"];
+const HINTS: [&str; 4] = ["default", "examples", "deprecated", "deprecationMessage"];
 
 /// A schema whose description is not put together yet.
 #[derive(Default)]
@@ -60,6 +61,12 @@ impl Spelt {
 
 fn remark(keyword: &Keyword) -> String {
     format!("{}: {}", keyword.name, keyword.value)
+}
+
+/// What a value of an enum is called, and what it means.
+pub fn legend((value, label): (&Value, &Label)) -> Option<String> {
+    let words: Vec<_> = label.name.iter().chain(&label.description).map(String::as_str).collect();
+    (!words.is_empty()).then(|| format!("{value} = {}", words.join(": ")))
 }
 
 pub fn is_kept(rule: &Keyword) -> bool {

@@ -151,7 +151,10 @@ impl Speller<'_> {
                 return first;
             }
             Shape::Types(types) if !types.contains(&JsonType::Object) => typed(types.iter().copied()).into(),
-            Shape::Values(values) => self.values(values),
+            Shape::Values(values) => {
+                let labelled = values.iter().zip(graph.labels.get(&node).into_iter().flatten());
+                Spelt { remarks: labelled.filter_map(keywords::legend).collect(), ..self.values(values) }
+            }
             Shape::Text { keyword, value, .. } => {
                 let mut text = Spelt::from(typed([JsonType::String]));
                 let own = Keyword { name: (*keyword).to_owned(), value: value.as_str().into(), site: None };

@@ -29,7 +29,7 @@ fn parsed(schema: &str) -> Keywords {
 
 /// A decorator's arguments, and the options that follow them.
 fn split_options<'c, 'a>(all: &'c [Constant<'a>], rule: Rule) -> (&'c [Constant<'a>], &'c [(&'a str, Constant<'a>)]) {
-    let fewest = usize::from(matches!(rule, Rule::OneOf | Rule::Arguments(_)));
+    let fewest = usize::from(matches!(rule, Rule::OneOf | Rule::Only | Rule::Arguments(_)));
     match all {
         [arguments @ .., Constant::Entries(options)]
             if arguments.len() >= fewest && options.iter().all(|(key, _)| DECORATOR_OPTIONS.contains(key)) =>
@@ -37,6 +37,14 @@ fn split_options<'c, 'a>(all: &'c [Constant<'a>], rule: Rule) -> (&'c [Constant<
             (arguments, options)
         }
         _ => (all, &[]),
+    }
+}
+
+/// Whether an argument asks for nothing.
+fn is_left_out(argument: &Constant<'_>) -> bool {
+    match argument {
+        Constant::Entries(entries) => entries.iter().all(|(key, _)| IDLE_OPTIONS.contains(key)),
+        other => matches!(other, Constant::Scalar(TypeId::UNDEFINED)),
     }
 }
 
@@ -106,6 +114,9 @@ impl<'a> Builder<'_, 'a> {
         if descends {
             leaves = elements.into_iter().flat_map(|element| self.evaluator.leaves(element)).collect();
         }
+        if matches!(rule, Rule::Fixed(_) | Rule::Sort(_)) && !arguments.iter().all(is_left_out) {
+            self.leave_out(&format!("the argument of `@{}`", decorator.name), NO_KEYWORD, Some(decorator.site));
+        }
         let keywords = self.rule_keywords(rule, arguments, &leaves)?;
         Ok(keywords
             .into_iter()
@@ -123,10 +134,6 @@ impl<'a> Builder<'_, 'a> {
         let values: Vec<_> = arguments.iter().map(|argument| self.json_of(argument)).collect();
         let first = || values.first().cloned().flatten().ok_or(NOT_CONSTANT);
         let text = |index: usize| values.get(index).and_then(|value| value.as_ref()?.as_str());
-        let is_left_out = |argument: &Constant<'a>| match argument {
-            Constant::Entries(entries) => entries.is_empty(),
-            other => matches!(other, Constant::Scalar(TypeId::UNDEFINED)),
-        };
         let resolved: Vec<_> = leaves.iter().map(|&leaf| self.evaluator.resolve(leaf)).collect();
         let is_open = resolved.iter().any(|&leaf| leaf == TypeId::ANY || leaf == TypeId::UNKNOWN);
         Ok(match rule {
@@ -143,6 +150,10 @@ impl<'a> Builder<'_, 'a> {
                 let known = versions.iter().find(|(known, _)| *known == version.trim_matches('"'));
                 parsed(known.ok_or(NO_KEYWORD)?.1)
             }
+            Rule::Only if resolved.contains(&TypeId::NULL) && !first()?.is_null() => {
+                entries(json!({ "enum": [first()?, null] }))
+            }
+            Rule::Only => entries(json!({ "const": first()? })),
             Rule::Sort(name) if is_open => entries(json!({ "type": name })),
             Rule::NotEmpty if is_open || leaves.iter().any(|&leaf| self.is_open_string(leaf)) => {
                 entries(json!({ "minLength": 1 }))
@@ -264,8 +275,8 @@ mod tests {
             _ => Vec::new(),
         });
         for schema in schemas {
-            let [(name, value)] = &parsed(schema)[..] else { panic!("{schema}") };
-            if let Some(pattern) = value.as_str().filter(|_| name == "pattern") {
+            let keywords: Value = serde_json::from_str(schema).unwrap();
+            if let Some(pattern) = keywords["pattern"].as_str() {
                 assert_eq!(regex::portable(pattern, "").as_deref(), Ok(pattern));
             }
         }

@@ -11,7 +11,7 @@ pub const TAG_PROPERTY: &str = "typia.tag";
 pub enum Rule {
     /// It checks nothing that the type does not.
     Nothing,
-    /// These keywords, as JSON.
+    /// These keywords, as JSON. An argument can only ask for more.
     Fixed(&'static str),
     /// The same, where no argument asks for more or for less.
     Plain(&'static str),
@@ -26,6 +26,8 @@ pub enum Rule {
     /// The argument is a list of the values, or an enum.
     OneOf,
     NoneOf,
+    /// The argument is the value.
+    Only,
     /// A regular expression, or its source and its flags.
     Matches,
     /// A text that the string holds.
@@ -55,7 +57,7 @@ pub const DECORATORS: &[(&str, Rule)] = &[
     ("IsEnum", OneOf),
     ("IsIn", OneOf),
     ("IsNotIn", NoneOf),
-    ("Equals", Arguments(&["const"])),
+    ("Equals", Only),
     ("Min", Arguments(&["minimum"])),
     ("Max", Arguments(&["maximum"])),
     ("IsDivisibleBy", Arguments(&["multipleOf"])),
@@ -74,7 +76,22 @@ pub const DECORATORS: &[(&str, Rule)] = &[
     ("IsEmail", Plain(r#"{ "format": "email" }"#)),
     ("IsUrl", Plain(r#"{ "format": "uri" }"#)),
     ("IsFQDN", Plain(r#"{ "format": "hostname" }"#)),
-    ("IsUUID", Fixed(r#"{ "format": "uuid" }"#)),
+    (
+        "IsUUID",
+        Versions(&[
+            ("", UUID),
+            ("all", UUID),
+            ("loose", UUID),
+            ("1", r#"{ "format": "uuid", "pattern": "^.{14}1" }"#),
+            ("2", r#"{ "format": "uuid", "pattern": "^.{14}2" }"#),
+            ("3", r#"{ "format": "uuid", "pattern": "^.{14}3" }"#),
+            ("4", r#"{ "format": "uuid", "pattern": "^.{14}4" }"#),
+            ("5", r#"{ "format": "uuid", "pattern": "^.{14}5" }"#),
+            ("6", r#"{ "format": "uuid", "pattern": "^.{14}6" }"#),
+            ("7", r#"{ "format": "uuid", "pattern": "^.{14}7" }"#),
+            ("8", r#"{ "format": "uuid", "pattern": "^.{14}8" }"#),
+        ]),
+    ),
     ("IsRFC3339", Fixed(r#"{ "format": "date-time" }"#)),
     ("IsDateString", Fixed(ISO_DATE)),
     ("IsISO8601", Fixed(ISO_DATE)),
@@ -99,11 +116,14 @@ pub const DECORATORS: &[(&str, Rule)] = &[
     ("IsMilitaryTime", Fixed(r#"{ "pattern": "^(?:[01]\\d|2[0-3]):?[0-5]\\d$" }"#)),
 ];
 
+const UUID: &str = r#"{ "format": "uuid" }"#;
 /// A date, with or without a time and a zone, which no one `format` takes.
 const ISO_DATE: &str = r#"{ "pattern": "^\\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\\d|3[01])(?:[T ]\\d{2}[\\d:.,]*(?:[zZ]|[+-][\\d:]+)?)?$" }"#;
 
 /// The keys of the options that a decorator takes as its last argument.
 pub const DECORATOR_OPTIONS: [&str; 6] = ["each", "message", "groups", "always", "context", "validateIf"];
+/// Options about values that JSON does not have.
+pub const IDLE_OPTIONS: [&str; 2] = ["allowNaN", "allowInfinity"];
 
 /// By the value of a tag of the kind `type`, its range, which the tag's own `schema` leaves out.
 pub const INTEGER_RANGES: &[(&str, i64, i64)] = &[
