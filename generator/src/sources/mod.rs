@@ -1,4 +1,4 @@
-//! The only way to read input. [`Sources`] records everything that a result depends on.
+//! All that a schema, a sample or a depfile depends on is read through [`Sources`], which records it.
 
 mod compiler;
 mod decode;
