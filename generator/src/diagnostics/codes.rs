@@ -60,6 +60,7 @@ codes! {
     MissingInPackage "missing-in-package" Warning 0 "An installed package uses a module or a name that is not installed. As for the compiler, it stands for `any`."
     Inexpressible "inexpressible" Error 1 "`openai-strict` cannot take a type, or the schema is past one of that service's limits."
     MissingInput "missing-input" Warning 0 "A tsconfig extends a file that does not exist, or `--path` matches no file and the tsconfig's files serve instead."
+    Uninferred "uninferred" Warning 0 "Nothing in a call says what one of its type arguments is, so it is `unknown` and the schema takes any value there."
     NoJsonForm "no-json-form" Warning 0 "A `Map`, a `Set`, a host object or a field without a type cannot be described."
     Loosened "loosened" Warning 0 "The dialect cannot say what the type or one of its validators says, so the schema accepts more than the type."
     InvalidTag "invalid-tag" Warning 0 "A JSDoc tag has a value of the wrong kind, a `@pattern` is no regular expression, or a `@id` or `@required` would break the schema. The tag is left out."

@@ -27,6 +27,24 @@ pub const STRING_BYTES: usize = 1_000_000;
 /// Units of work for one root type: about one for each type made, member listed or pair compared. Every two
 /// bytes of source that have been parsed add one.
 pub const WORK: u64 = 3_000_000;
+/// Pairs of types being compared inside each other. The compiler's 100 leave out unions and aliases.
+pub const COMPARISON_DEPTH: usize = 200;
+/// Ever larger instances of two generics in one comparison, past which they are taken to go on alike.
+pub const GROWING_INSTANCES: usize = 3;
+/// Combinations of a type's discriminants that are tried against a union.
+pub const DISCRIMINANT_COMBINATIONS: usize = 25;
+/// Instances of one conditional type inside each other whose branches inference looks into.
+pub const CONDITIONALS_ENTERED: usize = 3;
+/// Constraints that are followed from a type parameter, which may lead back to it.
+pub const CONSTRAINT_STEPS: usize = 8;
+/// Levels of type arguments in which two spellings of one type are recognised.
+pub const PROVENANCE_DEPTH: u8 = 4;
+/// Levels of a type that has one value. A deeper one is recursive, and has none.
+pub const CONSTANT_DEPTH: usize = 16;
+/// Object types in a union of values that are searched for subtypes of each other.
+pub const SUBTYPE_CANDIDATES: usize = 100;
+/// Tests of one value in a condition with alternatives, past which its narrowing is not followed.
+pub const FACTS_IN_A_CONDITION: usize = 64;
 /// Errors in the sources of one schema, at which the search for more stops.
 pub const SOURCE_ERRORS: usize = 200;
 /// Questions that `diff` may ask about one pair of schemas. Each of their keywords allows a hundred more.

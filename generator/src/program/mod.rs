@@ -319,6 +319,11 @@ impl<'a> Program<'a> {
         }
     }
 
+    /// The options that hold for the program as a whole.
+    pub fn config(&self) -> &'a crate::sources::Tsconfig {
+        self.setup.resolver.config()
+    }
+
     /// Whether the fault is an import or a name that an installed package lacks. The compiler goes on with `any` there.
     pub fn is_gap_in_package(&self, fault: &Fault) -> bool {
         matches!(fault, Fault::At { code: Code::MissingModule | Code::UnknownName, site: Some(site), .. }

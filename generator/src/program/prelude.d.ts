@@ -148,6 +148,7 @@ interface Object {
   valueOf(): Object;
 }
 interface ObjectConstructor {
+  groupBy<Key extends PropertyKey, Item>(items: Iterable<Item>, keyOf: (item: Item, at: number) => Key): Partial<Record<Key, Item[]>>;
   new (value?: any): Object;
   (value?: any): any;
   assign<A extends {}, B>(target: A, b: B): A & B;
@@ -324,7 +325,10 @@ interface Promise<out Value> {
     reject?: ((reason: any) => Rescued | PromiseLike<Rescued>) | null,
   ): Promise<Next | Rescued>;
 }
+type PromiseSettledResult<Value> = { status: "fulfilled"; value: Value } | { status: "rejected"; reason: any };
 interface PromiseConstructor {
+  allSettled<All extends readonly unknown[] | []>(all: All): Promise<{ -readonly [At in keyof All]: PromiseSettledResult<Awaited<All[At]>> }>;
+  race<All extends readonly unknown[] | []>(all: All): Promise<Awaited<All[number]>>;
   new <Value>(run: (resolve: (value: Value | PromiseLike<Value>) => void, reject: (reason?: any) => void) => void): Promise<Value>;
   all<All extends readonly unknown[] | []>(all: All): Promise<{ -readonly [Index in keyof All]: Awaited<All[Index]> }>;
   reject<Value = never>(reason?: any): Promise<Value>;

@@ -243,8 +243,10 @@ pub struct Function {
     pub returns_span: Option<Span>,
     /// The `T` of `x is T`.
     pub predicate: Option<TypeNode>,
-    /// What the whole body says about the only parameter, as in `x => x !== null`.
-    pub implied_test: Option<Box<Narrowing>>,
+    /// The `T` of `asserts x is T`.
+    pub asserted: Option<TypeNode>,
+    /// What a false and a true result say about the first parameter, as in `x => x !== null`.
+    pub implied_test: Option<Box<[Box<[Narrowing]>; 2]>>,
     /// Lowered only where the return type must be inferred.
     pub body: Option<Body>,
     /// An implementation is hidden by the overloads before it.
@@ -252,6 +254,9 @@ pub struct Function {
     pub asserts: bool,
     pub is_async: bool,
     pub is_generator: bool,
+    pub is_expression: bool,
+    /// It is no arrow function, and its body mentions `this`.
+    pub uses_own_this: bool,
 }
 
 impl Function {
@@ -265,6 +270,7 @@ impl Function {
 #[derive(Debug)]
 pub struct Body {
     pub returned: Box<[Expr]>,
+    pub yielded: Box<[Expr]>,
     /// Some path ends without a value.
     pub may_fall_through: bool,
 }
@@ -276,6 +282,8 @@ pub struct Param {
     pub doc: Option<Span>,
     pub annotation: Option<TypeNode>,
     pub default: Option<Box<Expr>>,
+    /// What its destructuring says of it, where nothing else does.
+    pub pattern: Option<Box<TypeNode>>,
     pub optional: bool,
     pub rest: bool,
 }
@@ -386,6 +394,8 @@ pub struct ObjectType {
     pub span: Span,
     pub members: Box<[Member]>,
     pub captures: Captures,
+    /// Where it is the whole of a generic alias, the parameters of that.
+    pub alias_params: Box<[TypeParamId]>,
     pub is_abstract: bool,
 }
 
@@ -441,8 +451,14 @@ pub enum ExprKind {
     Rest {
         object: Box<Expr>,
         without: Box<[Name]>,
-        from: usize,
+        from: Option<usize>,
     },
+    /// What a destructuring takes from a list at this position.
+    Nth(Box<Expr>, usize),
+    /// A value that is destructured, with the shape of the pattern as a type.
+    Destructured(Box<(Expr, TypeNode)>),
+    /// `import("name")`.
+    Import(Box<Path>),
     /// An element of what a `for … of` goes through.
     Element(Box<Expr>),
     Call(Box<Call>),
@@ -467,6 +483,8 @@ pub struct Call {
     pub type_arguments: Box<[TypeNode]>,
     pub arguments: Box<[Expr]>,
     pub is_new: bool,
+    /// A tagged template, whose texts are a first argument.
+    pub is_tagged: bool,
     pub optional: bool,
 }
 
@@ -488,6 +506,10 @@ pub enum Test {
         undefined: bool,
     },
     Has(Name),
+    /// The value is that of a constant or an enum member.
+    Same(LocalId),
+    /// All the facts of one of these hold.
+    Either(Box<[Box<[Narrowing]>; 2]>),
     /// The value was passed to this function, in a call that stands as a statement.
     Asserted(LocalId),
     /// The value was passed to this function, which may be a type guard.

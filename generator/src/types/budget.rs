@@ -73,4 +73,8 @@ impl Evaluator<'_> {
         (self.budget.is_speculating, self.budget.aborted) = (was_speculating, None);
         result.ok()
     }
+
+    pub(super) fn try_deeper<T>(&mut self, evaluate: impl FnOnce(&mut Self) -> Result<T, TypeId>) -> Result<T, TypeId> {
+        self.deeper(evaluate)?
+    }
 }

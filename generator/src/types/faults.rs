@@ -14,6 +14,11 @@ impl<'a> Evaluator<'a> {
         self.intern(Type::Error(self.faults.len() as u32 - 1))
     }
 
+    /// An error at the declaration that is being evaluated.
+    pub(super) fn failure(&mut self, code: Code, message: String) -> TypeId {
+        self.error(Fault::new(code, message, self.budget.site))
+    }
+
     pub(super) fn unsupported(&mut self, what: Unsupported, site: Site) -> TypeId {
         self.error(match what {
             Unsupported::TooDeep => {
@@ -26,11 +31,9 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    /// Runs `compare`, and fails with the first error that it compared.
-    pub(super) fn untainted<T>(&mut self, compare: impl FnOnce(&mut Self) -> T) -> Result<T, TypeId> {
-        let outer = self.tainted.take();
-        let result = compare(self);
-        std::mem::replace(&mut self.tainted, outer).map_or(Ok(result), Err)
+    /// `ty`, unless it is an error.
+    pub(super) fn checked(&self, ty: TypeId) -> Result<TypeId, TypeId> {
+        if self.is_error(ty) { Err(ty) } else { Ok(ty) }
     }
 
     /// The type of a name that was not found: an error, or `any` where it is a package that lacks it.

@@ -5,6 +5,16 @@
 //!
 //! Each folder keeps its own state, which the others cannot reach. Only what is `pub` serves later stages.
 
+/// The value of a `Result` whose error is an error type, or else returns that type.
+macro_rules! or_error {
+    ($result:expr) => {
+        match $result {
+            Ok(value) => value,
+            Err(error) => return error,
+        }
+    };
+}
+
 mod budget;
 mod declarations;
 mod faults;
@@ -23,14 +33,22 @@ use crate::program::{Fault, Node, Program, Site, SymbolId};
 use crate::syntax::{Reference, Unsupported};
 pub use model::*;
 pub use printing::{Notation, Printed, expand, quoted};
+use relations::{Verdict, Verdicts};
 pub use values::constants::{Constant, Decorator};
 
 /// Tells by their comments the declarations that are to have no values: unions leave them out, and conditions see `never`.
 pub type Voids = fn(&Evaluator<'_>, Doc<'_>) -> bool;
 
+/// The options of the compiler that change what a type is.
+struct Checks {
+    exact_optional_properties: bool,
+    unchecked_indexes: bool,
+}
+
 pub struct Evaluator<'a> {
     program: Program<'a>,
     voids: Voids,
+    checks: Checks,
     budget: budget::Budget,
     /// Each fault, with the name that could not be found where that is the fault.
     faults: Vec<(Fault, Option<&'a str>)>,
@@ -39,13 +57,16 @@ pub struct Evaluator<'a> {
     operators: operators::Operators,
     relations: relations::Relations,
     values: values::Values<'a>,
-    /// An error that a comparison ran into, which makes its answer worthless.
-    tainted: Option<TypeId>,
 }
 
 impl<'a> Evaluator<'a> {
     pub fn new(program: Program<'a>, voids: Voids) -> Self {
+        let is_on = |option| program.config().flag(option) == Some(true);
         Self {
+            checks: Checks {
+                exact_optional_properties: is_on("exactOptionalPropertyTypes"),
+                unchecked_indexes: is_on("noUncheckedIndexedAccess"),
+            },
             program,
             voids,
             budget: Default::default(),
@@ -55,7 +76,6 @@ impl<'a> Evaluator<'a> {
             operators: Default::default(),
             relations: Default::default(),
             values: Default::default(),
-            tainted: None,
         }
     }
 }

@@ -9,8 +9,12 @@ use crate::types::quoted;
 
 /// Steps shown at each end of a long way.
 const STEPS_SHOWN: usize = 4;
+/// Bytes of one step, past which its further properties are left out.
+const LONGEST_STEP: usize = 120;
 /// Arguments nested this deep are checked for growing in their spelling alone.
 const SUSPICIOUS_DEPTH: u16 = 6;
+/// At these depths they are also compared by their structure, which costs more.
+const ALARMING_DEPTHS: std::ops::Range<u16> = 24..64;
 
 impl<'a> Builder<'_, 'a> {
     /// The current visit, and those that lead to it.
@@ -55,8 +59,8 @@ impl<'a> Builder<'_, 'a> {
                     Some(self.evaluator.symbol_name(symbol)).filter(|_| !self.is_standard(symbol)).or(last_name);
                 steps.push(crate::diagnostics::abbreviate(&self.evaluator.brief(visit.ty), 40));
             }
-            if let Some((step, property)) = steps.last_mut().zip(property) {
-                *step += &format!(".{property}");
+            if let Some((step, property)) = steps.last_mut().zip(property).filter(|(step, _)| !step.ends_with(".…")) {
+                *step += &format!(".{}", if step.len() > LONGEST_STEP { "…" } else { property });
             }
         }
         if steps.len() > 2 * STEPS_SHOWN + 1 {
@@ -125,13 +129,19 @@ impl<'a> Builder<'_, 'a> {
 
     /// `interface List<T> { next: List<NonNullable<T>> }` never repeats as written, but does as a type.
     pub(super) fn ancestor_in_other_words(&mut self, ty: TypeId) -> Option<NodeId> {
-        let origin = self.origin(ty).filter(|_| self.evaluator.argument_depth(ty) >= SUSPICIOUS_DEPTH)?;
+        let depth = self.evaluator.argument_depth(ty);
         let is_named = |ty| matches!(self.evaluator.get(ty), Type::Named { .. });
-        let nearest = *self
-            .ancestors()
-            .skip_while(|visit| is_named(visit.ty))
-            .find(|visit| is_named(visit.ty) && is_named(ty) && self.origin(visit.ty) == Some(origin))?;
-        (self.evaluator.erase(nearest.ty) == self.evaluator.erase(ty)).then_some(nearest.node)
+        let origin = self.origin(ty).filter(|_| depth >= SUSPICIOUS_DEPTH && is_named(ty))?;
+        let kin = self.ancestors().skip_while(|visit| is_named(visit.ty));
+        let kin = kin.filter(|visit| is_named(visit.ty) && self.origin(visit.ty) == Some(origin));
+        let kin: Vec<_> =
+            kin.take(if ALARMING_DEPTHS.contains(&depth) { usize::from(depth) } else { 1 }).copied().collect();
+        let nearest = kin.first()?;
+        if self.evaluator.erase(nearest.ty) == self.evaluator.erase(ty) {
+            return Some(nearest.node);
+        }
+        let mut farthest_first = kin.iter().rev().filter(|_| ALARMING_DEPTHS.contains(&depth));
+        farthest_first.find(|visit| self.evaluator.has_identical_arguments(visit.ty, ty)).map(|visit| visit.node)
     }
 
     pub(super) fn report_endless_growth(&mut self, ty: TypeId) -> bool {
@@ -161,5 +171,30 @@ impl<'a> Builder<'_, 'a> {
         let site = symbol.and_then(|symbol| self.evaluator.declaration_site(symbol)).or(origin);
         self.report_fault(Fault::new(Code::Limit, format!("{subject} grows without end: {how}"), site));
         true
+    }
+
+    pub(super) fn warn_uninferred(&mut self, call: Site) {
+        let warning = Diagnostic::new(
+            Code::Uninferred,
+            "nothing in this call says what a type argument is, so any value fits there",
+        );
+        self.diagnostics.insert(
+            warning.at(self.evaluator.locate(call), "").with_help("write the call's type arguments".to_owned()),
+        );
+    }
+
+    /// The pattern of a resolved template or case intrinsic, with a warning where it takes more than the type.
+    pub(super) fn template_pattern(&mut self, ty: TypeId) -> String {
+        let pattern::Pattern { text, is_loose } = pattern::of_template(self.evaluator, ty);
+        if is_loose {
+            let message =
+                format!("the pattern for `{}` accepts some strings that the type refuses", self.evaluator.brief(ty));
+            let help =
+                "a pattern tells the case of ASCII letters only, and one form for each hole; `@pattern` can say more";
+            self.diagnostics.insert(
+                Diagnostic::new(Code::Loosened, message).at(self.use_location(), "").with_help(help.to_owned()),
+            );
+        }
+        text
     }
 }

@@ -162,6 +162,10 @@ impl<'b, 'a> Builder<'b, 'a> {
             ty = self.evaluator.force(ty);
             match self.evaluator.get(ty) {
                 Type::Fresh(inner) | Type::NoInfer(inner) => ty = inner,
+                Type::Uninferred(call) => {
+                    self.warn_uninferred(call);
+                    return TypeId::UNKNOWN;
+                }
                 Type::Documented { doc, role, inner } if self.carried(doc, role, inner).is_none() => ty = inner,
                 Type::Named { symbol, arguments: &[promised], .. }
                     if ["Promise", "PromiseLike"].iter().any(|name| self.evaluator.is_builtin(symbol, name)) =>
@@ -250,11 +254,9 @@ impl<'b, 'a> Builder<'b, 'a> {
             Type::Boolean => types(JsonType::Boolean),
             Type::Object => types(JsonType::Object),
             Type::Literal(_) => self.json_value(ty).map_or(Shape::Never, |value| Shape::Values(vec![value])),
-            Type::Template { .. } | Type::Cased(..) => Shape::Text {
-                keyword: "pattern",
-                value: pattern::of_template(self.evaluator, ty),
-                written: self.evaluator.brief(ty),
-            },
+            Type::Template { .. } | Type::Cased(..) => {
+                Shape::Text { keyword: "pattern", value: self.template_pattern(ty), written: self.evaluator.brief(ty) }
+            }
             _ => Shape::Never,
         };
         self.add(shape)

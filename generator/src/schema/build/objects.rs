@@ -29,8 +29,8 @@ impl<'a> Builder<'_, 'a> {
             }
             _ => return None,
         };
-        let members = self.evaluator.members(ty);
         if !self.is_standard(symbol) {
+            let members = self.evaluator.members(ty);
             let bases = if members.errors.is_empty() { members.bases } else { &[] };
             return bases
                 .iter()
@@ -48,12 +48,13 @@ impl<'a> Builder<'_, 'a> {
             "Function" | "CallableFunction" | "NewableFunction" => Builtin::Function,
             "Promise" | "PromiseLike" => return None,
             // Dictionaries such as `RequestInit`, and `Error`, have no methods.
-            _ if self.has_behaviour(symbol, members) => Builtin::Opaque(symbol),
+            _ if self.has_behaviour(symbol, ty) => Builtin::Opaque(symbol),
             _ => return None,
         })
     }
 
-    fn has_behaviour(&self, symbol: SymbolId, members: &Members<'a>) -> bool {
+    fn has_behaviour(&mut self, symbol: SymbolId, ty: TypeId) -> bool {
+        let members = self.evaluator.members(ty);
         let name = self.evaluator.symbol_name(symbol);
         name.contains("ArrayBuffer") || members.properties.iter().any(|property| property.kind == PropertyKind::Method)
     }
@@ -110,19 +111,21 @@ impl<'a> Builder<'_, 'a> {
             self.report_free_parameter(ty);
             return Shape::Never;
         }
+        let builtin = self.builtin(ty);
+        // The members of a `Date` do not matter, and would cost a scan of the whole program.
+        if let Some(Builtin::Formatted(format)) = builtin.filter(|_| self.json_form(ty).is_none()) {
+            return Shape::Text { keyword: "format", value: format.to_owned(), written: self.evaluator.brief(ty) };
+        }
         let members = self.evaluator.members(ty);
         members.errors.iter().for_each(|&error| self.report(error));
         if let Some(form) = self.json_form(ty) {
             return self.in_json_form(form);
         }
-        match self.builtin(ty) {
-            Some(Builtin::Formatted(format)) => {
-                return Shape::Text { keyword: "format", value: format.to_owned(), written: self.evaluator.brief(ty) };
-            }
+        match builtin {
             Some(Builtin::Same(other)) => return self.same_as(other),
             Some(Builtin::Opaque(symbol)) => return self.opaque(ty, symbol),
             Some(Builtin::Function) => return self.function(members),
-            None => {}
+            Some(Builtin::Formatted(_)) | None => {}
         }
         if let Some(list) = self.evaluator.list_base(ty) {
             return self.same_as(list);
@@ -195,7 +198,7 @@ impl<'a> Builder<'_, 'a> {
                 return;
             }
             Some(TypeId::NUMBER) => pattern::NUMERIC_KEY.to_owned(),
-            Some(TypeId::STRING) => pattern::of_template(self.evaluator, key),
+            Some(TypeId::STRING) => self.template_pattern(key),
             _ => return,
         };
         // `Record<string | number, T>` says no more than `Record<string, T>`.

@@ -9,6 +9,9 @@ use crate::sources::scanner::Scanner;
 use crate::sources::{ImportStyle, resolution_mode};
 use crate::syntax::tree::*;
 
+/// A longer value beside an annotation is most often a table, whose type is no union.
+const LONGEST_NARROWING_VALUE: usize = 400;
+
 pub fn makes_module(statement: &Statement<'_>) -> bool {
     match statement {
         Statement::TSImportEqualsDeclaration(import) => import.module_reference.is_external(),
@@ -180,7 +183,13 @@ impl Lowering<'_> {
         for variable in &node.declarations {
             let annotation = self.annotation(variable.type_annotation.as_deref());
             // Beside an annotation, a value matters only where it narrows a union or gives an enum member its value.
-            let is_needed = |value: &&ast::Expression<'_>| annotation.is_none() || value.is_literal();
+            let is_needed = |value: &&ast::Expression<'_>| {
+                annotation.as_ref().is_none_or(|annotation| {
+                    value.is_literal()
+                        || (matches!(annotation.kind, TypeKind::Union(_) | TypeKind::Reference(_))
+                            && span_of(*value).range().len() <= LONGEST_NARROWING_VALUE)
+                })
+            };
             let value = variable.init.as_ref().filter(is_needed).map(|value| self.expr(value));
             self.bind(
                 &variable.id,
@@ -208,10 +217,25 @@ impl Lowering<'_> {
             ast::Declaration::TSInterfaceDeclaration(interface) => (Some(&interface.id), self.interface(interface)),
             ast::Declaration::TSTypeAliasDeclaration(alias) => {
                 let type_params = self.type_params(alias.type_parameters.as_deref());
-                (Some(&alias.id), DeclarationKind::Alias { type_params, body: self.ty(&alias.type_annotation) })
+                let mut body = self.ty(&alias.type_annotation);
+                if let TypeKind::Object(object) = &mut body.kind
+                    && object
+                        .captures
+                        .as_ref()
+                        .is_none_or(|captures| captures.iter().all(|param| type_params.contains(param)))
+                    && self.local_of(alias.id.symbol_id.get()).is_none()
+                {
+                    object.alias_params = type_params.clone();
+                }
+                if let TypeKind::Mapped(mapped) = &mut body.kind
+                    && matches!(mapped.keys.kind, TypeKind::Parameter(_))
+                {
+                    mapped.captures = None;
+                }
+                (Some(&alias.id), DeclarationKind::Alias { type_params, body })
             }
             ast::Declaration::TSEnumDeclaration(node) => {
-                (Some(&node.id), DeclarationKind::Enum(self.in_new_scope(|this| this.enum_members(node))))
+                (Some(&node.id), DeclarationKind::Enum(self.in_new_scope(|this| this.enum_members(node, is_ambient))))
             }
             ast::Declaration::TSNamespaceDeclaration(namespace) => {
                 (Some(&namespace.id), self.namespace(namespace, is_ambient))
@@ -270,12 +294,15 @@ impl Lowering<'_> {
         }))
     }
 
-    fn enum_members(&mut self, node: &ast::TSEnumDeclaration<'_>) {
+    fn enum_members(&mut self, node: &ast::TSEnumDeclaration<'_>, is_ambient: bool) {
         let (mut after, mut offset) = (None, 0);
         for member in &node.body.members {
             let id = Ident { name: member.id.static_name().as_str().into(), span: span_of(&member.id) };
             // A cast cannot change the value that the member has at run time.
             let value = member.initializer.as_ref().map(|value| Box::new(self.expr(value.get_inner_expression())));
+            // What is only declared may have any value, unless the enum is `const`.
+            let unknown = || Box::new(Expr { span: id.span, kind: ExprKind::Of(Keyword::Number) });
+            let value = value.or_else(|| (is_ambient && !node.r#const).then(unknown));
             if value.is_some() {
                 (after, offset) = (Some(id.name.clone()), 0);
             }

@@ -59,7 +59,10 @@ impl Lowering<'_> {
                 self.mentioned.push(Some(TypeParamId::THIS));
                 name(Head::This, "this")
             }
-            Expression::Super(_) => ExprKind::Super,
+            Expression::Super(_) => {
+                self.mentioned.push(Some(TypeParamId::THIS));
+                ExprKind::Super
+            }
             Expression::ArrayExpression(array) => {
                 ExprKind::Array(array.elements.iter().map(|one| self.array_element(one)).collect())
             }
@@ -134,13 +137,28 @@ impl Lowering<'_> {
                 self.boxed(&generic.expression),
                 self.type_arguments(Some(&generic.type_arguments)),
             ),
-            Expression::TaggedTemplateExpression(_) => unsupported("a tagged template"),
-            Expression::ImportExpression(_) => unsupported("a dynamic import"),
+            Expression::TaggedTemplateExpression(tagged) => ExprKind::Call(Box::new(Call {
+                callee: self.expr(&tagged.tag),
+                type_arguments: self.type_arguments(tagged.type_arguments.as_deref()),
+                arguments: tagged.quasi.expressions.iter().map(|hole| self.expr(hole)).collect(),
+                is_new: false,
+                is_tagged: true,
+                optional: false,
+            })),
+            Expression::ImportExpression(import) if let Expression::StringLiteral(source) = &import.source => {
+                self.module.import_styles.insert(source.span.start, crate::sources::ImportStyle::Call);
+                ExprKind::Import(Box::new(Path {
+                    head: Head::Import,
+                    first: ident(&source.value, &import.source),
+                    rest: Box::default(),
+                }))
+            }
+            Expression::ImportExpression(_) => unsupported("an import whose specifier is computed"),
+            Expression::YieldExpression(_) => unsupported("what a generator is sent"),
             Expression::JSXElement(_) | Expression::JSXFragment(_) => unsupported("JSX"),
-            Expression::YieldExpression(_)
-            | Expression::ImportMeta(_)
-            | Expression::NewTarget(_)
-            | Expression::V8IntrinsicExpression(_) => unsupported("this expression"),
+            Expression::ImportMeta(_) | Expression::NewTarget(_) | Expression::V8IntrinsicExpression(_) => {
+                unsupported("this expression")
+            }
         }
     }
 
@@ -201,7 +219,7 @@ impl Lowering<'_> {
             _ => self.expr(argument.to_expression()),
         };
         let (arguments, optional) = (arguments.iter().map(argument).collect(), optional || is_optional_chain(&callee));
-        ExprKind::Call(Box::new(Call { callee, type_arguments, arguments, is_new, optional }))
+        ExprKind::Call(Box::new(Call { callee, type_arguments, arguments, is_new, is_tagged: false, optional }))
     }
 
     fn spread(&mut self, node: &ast::SpreadElement<'_>) -> Expr {

@@ -1,25 +1,52 @@
 //! A function's body as its returned values, and what conditions say about the values that they test.
 
 use oxc_ast::ast::{self, Expression, Statement};
+use oxc_ast_visit::{Visit, walk};
 use oxc_syntax::operator::{BinaryOperator, LogicalOperator, UnaryOperator};
 
 use super::functions::Binding;
 use super::strings::string_value;
-use super::{Lowering, span_of};
+use super::{Facts, Lowering, span_of};
+use crate::diagnostics::limits::FACTS_IN_A_CONDITION;
 use crate::syntax::tree::*;
 
 #[derive(Default)]
 struct Exits {
     returned: Vec<Expr>,
+    /// `None` outside a generator.
+    yielded: Option<Vec<Expr>>,
     has_bare_return: bool,
     has_break: bool,
 }
 
+/// Collects what one statement yields, without the statements and functions inside it.
+struct Yields<'y, 'a> {
+    lowering: &'y mut Lowering<'a>,
+    yielded: &'y mut Vec<Expr>,
+}
+
+impl<'o> Visit<'o> for Yields<'_, '_> {
+    fn visit_statement(&mut self, _: &Statement<'o>) {}
+
+    fn visit_yield_expression(&mut self, node: &ast::YieldExpression<'o>) {
+        let (span, value) = (span_of(node), node.argument.as_ref().map(|value| self.lowering.expr(value)));
+        self.yielded.push(match value {
+            Some(list) if node.delegate => Expr { span, kind: ExprKind::Element(Box::new(list)) },
+            value => value.unwrap_or(Expr { span, kind: ExprKind::Of(Keyword::Undefined) }),
+        });
+        walk::walk_yield_expression(self, node);
+    }
+}
+
 impl<'a> Lowering<'a> {
-    pub(super) fn body(&mut self, statements: &[Statement<'_>]) -> Body {
-        let mut exits = Exits::default();
+    pub(super) fn body(&mut self, statements: &[Statement<'_>], is_generator: bool) -> Body {
+        let mut exits = Exits { yielded: is_generator.then(Vec::new), ..Exits::default() };
         let completes = self.statements(statements, &mut exits);
-        Body { returned: exits.returned.into(), may_fall_through: completes || exits.has_bare_return }
+        Body {
+            returned: exits.returned.into(),
+            yielded: exits.yielded.unwrap_or_default().into(),
+            may_fall_through: completes || exits.has_bare_return,
+        }
     }
 
     /// Returns whether control can reach the end, as the functions below do.
@@ -70,6 +97,9 @@ impl<'a> Lowering<'a> {
 
     fn statement(&mut self, statement: &Statement<'_>, exits: &mut Exits) -> bool {
         let one = std::slice::from_ref;
+        if let Some(yielded) = &mut exits.yielded {
+            walk::walk_statement(&mut Yields { lowering: self, yielded }, statement);
+        }
         match statement {
             Statement::ReturnStatement(exit) => {
                 exits.has_bare_return |= exit.argument.is_none();
@@ -168,6 +198,21 @@ impl<'a> Lowering<'a> {
                 [ast::SwitchCase { test: Some(value), .. }] => self.compare(&switch.discriminant, value, true, true),
                 [_] => values().for_each(|value| self.compare(&switch.discriminant, value, true, false)),
                 _ if case.consequent.is_empty() => {}
+                [empty @ .., _]
+                    if empty.iter().all(|case| case.consequent.is_empty())
+                        && switch.cases[entered.clone()].iter().all(|case| case.test.is_some()) =>
+                {
+                    for (count, value) in
+                        switch.cases[entered.clone()].iter().filter_map(|case| case.test.as_ref()).enumerate()
+                    {
+                        let earlier = self.facts.split_off(outer);
+                        self.compare(&switch.discriminant, value, true, true);
+                        if count > 0 {
+                            let own = self.facts.split_off(outer);
+                            self.learn_either([earlier, own]);
+                        }
+                    }
+                }
                 _ => self.distrust(&switch.discriminant),
             }
             falls_through = self.statements(&case.consequent, exits);
@@ -234,17 +279,40 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// What `test` says about `name`, if it is one comparison of that.
-    pub(super) fn sole_fact(&mut self, test: &Expression<'_>, name: &str) -> Option<Box<Narrowing>> {
+    /// What follows from all these outcomes, without keeping it.
+    fn facts_of(&mut self, outcomes: &[(&Expression<'_>, bool)]) -> Facts<'a> {
         let before = self.facts.len();
-        if matches!(
-            test,
-            Expression::BinaryExpression(_) | Expression::UnaryExpression(_) | Expression::CallExpression(_)
-        ) {
-            self.assume(test, true);
+        outcomes.iter().for_each(|(test, holds)| self.assume(test, *holds));
+        self.facts.split_off(before)
+    }
+
+    /// One of two sets of facts holds. That says something only about the values that both speak of.
+    fn learn_either(&mut self, both: [Facts<'a>; 2]) {
+        let mut subjects: Vec<_> = both[0].iter().map(|(subject, _)| *subject).collect();
+        subjects.sort_unstable();
+        subjects.dedup();
+        for subject in subjects {
+            let branches = both.each_ref().map(|facts| facts_about(facts, subject));
+            let weight = branches.iter().flatten().map(Narrowing::size).sum::<usize>();
+            match weight {
+                _ if branches[1].is_empty() => {}
+                ..=FACTS_IN_A_CONDITION => self.learn(subject, None, Test::Either(Box::new(branches)), true),
+                _ => self.learn(subject, None, Test::Opaque, true),
+            }
         }
-        let mut facts = self.facts.drain(before..).filter(|(subject, _)| *subject == name);
-        facts.next().filter(|_| facts.next().is_none()).map(|(_, fact)| Box::new(fact))
+    }
+
+    /// What a false and a true `test` say about `name`, if they say anything.
+    pub(super) fn implied_test(&mut self, test: &Expression<'_>, name: &str) -> Option<Box<[Box<[Narrowing]>; 2]>> {
+        let is_test = matches!(
+            test,
+            Expression::BinaryExpression(_)
+                | Expression::UnaryExpression(_)
+                | Expression::CallExpression(_)
+                | Expression::LogicalExpression(_)
+        );
+        let facts = is_test.then(|| [false, true].map(|holds| facts_about(&self.facts_of(&[(test, holds)]), name)))?;
+        facts.iter().all(|facts| !facts.is_empty()).then(|| Box::new(facts))
     }
 
     /// After `const ok = test`, a test of `ok` says what `test` says.
@@ -277,6 +345,17 @@ impl<'a> Lowering<'a> {
             {
                 this.assume(&both.left, holds);
                 this.assume(&both.right, holds);
+            }
+            // What follows from alternatives grows with the square of their number.
+            Expression::LogicalExpression(_)
+                if this.text[span_of(test).range()].matches(['|', '&']).count() > FACTS_IN_A_CONDITION / 2 =>
+            {
+                this.distrust(test)
+            }
+            Expression::LogicalExpression(both) if both.operator != LogicalOperator::Coalesce => {
+                let first = this.facts_of(&[(&both.left, holds)]);
+                let second = this.facts_of(&[(&both.left, !holds), (&both.right, holds)]);
+                this.learn_either([first, second]);
             }
             Expression::BinaryExpression(both) if both.operator.is_equality() => {
                 let is_strict =
@@ -322,22 +401,26 @@ impl<'a> Lowering<'a> {
             (_, Expression::StringLiteral(text)) => Test::Equals(Literal::String(string_value(text))),
             (_, Expression::NumericLiteral(number)) => Test::Equals(Literal::Number(number.value)),
             (_, Expression::BooleanLiteral(flag)) => Test::Equals(Literal::Boolean(flag.value)),
-            _ => Test::Opaque,
+            _ => self.link(value).map_or(Test::Opaque, Test::Same),
         };
         self.learn_of(subject, test, holds);
     }
 
     /// `value`, with what the conditions around it say about it.
     pub(super) fn narrowed(&self, value: Expr) -> ExprKind {
-        let text = &self.text[value.span.range()];
-        let facts: Box<[_]> = self
-            .facts
-            .iter()
-            .filter(|(subject, _)| is_same_path(subject, text))
-            .map(|(_, fact)| fact.clone())
-            .collect();
+        let facts = facts_about(&self.facts, &self.text[value.span.range()]);
         if facts.is_empty() { value.kind } else { ExprKind::Narrowed(Box::new(value), facts) }
     }
+}
+
+impl Narrowing {
+    fn size(&self) -> usize {
+        if let Test::Either(branches) = &self.test { branches.iter().flatten().map(Self::size).sum() } else { 1 }
+    }
+}
+
+fn facts_about(facts: &Facts<'_>, subject: &str) -> Box<[Narrowing]> {
+    facts.iter().filter(|(other, _)| is_same_path(other, subject)).map(|(_, fact)| fact.clone()).collect()
 }
 
 fn is_same_path(a: &str, b: &str) -> bool {

@@ -17,6 +17,8 @@ pub(super) struct Parts<'n, 'o> {
     body: Option<BodyNode<'n, 'o>>,
     is_async: bool,
     is_generator: bool,
+    is_expression: bool,
+    is_arrow: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -38,6 +40,8 @@ macro_rules! parts_from {
                     body: None,
                     is_async: false,
                     is_generator: false,
+                    is_expression: false,
+                    is_arrow: false,
                 };
                 Parts { $($field: $value,)* ..common }
             }
@@ -56,7 +60,8 @@ parts_from! {
         returns: node.return_type.as_deref(),
         body: node.body.as_ref().map(|body| BodyNode::Statements(&body.statements)),
         is_async: node.r#async,
-        is_generator: node.generator
+        is_generator: node.generator,
+        is_expression: node.is_expression()
     }
     ArrowFunctionExpression |node| {
         returns: node.return_type.as_deref(),
@@ -64,7 +69,9 @@ parts_from! {
             ast::ArrowFunctionBody::FunctionBody(body) => BodyNode::Statements(&body.statements),
             expression => BodyNode::Expression(expression.to_expression()),
         }),
-        is_async: node.r#async
+        is_async: node.r#async,
+        is_expression: true,
+        is_arrow: true
     }
 }
 
@@ -85,7 +92,69 @@ pub(super) fn local_name(local: LocalId, span: Span) -> Expr {
     Expr { span, kind: ExprKind::Name(Box::new(path)) }
 }
 
+/// The type that a pattern suggests for its value: tuples and objects of `any`.
+fn shape_of(pattern: &ast::BindingPattern<'_>) -> TypeNode {
+    let span = span_of(pattern);
+    let any = || TypeNode { span, kind: TypeKind::Keyword(Keyword::Any) };
+    let kind = match pattern {
+        ast::BindingPattern::BindingIdentifier(_) => return any(),
+        ast::BindingPattern::AssignmentPattern(defaulted) => return shape_of(&defaulted.left),
+        ast::BindingPattern::ArrayPattern(list) => {
+            let element = |one: &Option<_>| TupleElement {
+                label: None,
+                ty: one.as_ref().map_or_else(any, shape_of),
+                optional: false,
+                rest: false,
+            };
+            TypeKind::Tuple { elements: list.elements.iter().map(element).collect(), readonly: false }
+        }
+        ast::BindingPattern::ObjectPattern(object) => {
+            let member = |one: &ast::BindingProperty<'_>| {
+                Some(Member {
+                    key: Key::Name(one.key.static_name()?.as_ref().into()),
+                    ..Member::keyless(span, MemberKind::Typed(shape_of(&one.value)))
+                })
+            };
+            let members = object.properties.iter().filter_map(member).collect();
+            TypeKind::Object(Box::new(ObjectType {
+                span,
+                members,
+                captures: Some(Box::default()),
+                alias_params: Box::default(),
+                is_abstract: false,
+            }))
+        }
+    };
+    TypeNode { span, kind }
+}
+
 impl Lowering<'_> {
+    /// Like [`shape_of`], but a part with a default is optional, and a property has the type of its default.
+    fn pattern_type(&mut self, pattern: &ast::BindingPattern<'_>) -> TypeNode {
+        let mut ty = shape_of(pattern);
+        match (pattern, &mut ty.kind) {
+            (ast::BindingPattern::ObjectPattern(written), TypeKind::Object(object)) => {
+                let named = written.properties.iter().filter(|one| one.key.static_name().is_some());
+                for (member, property) in object.members.iter_mut().zip(named) {
+                    if let ast::BindingPattern::AssignmentPattern(defaulted) = &property.value {
+                        member.optional = true;
+                        if defaulted.left.is_binding_identifier() {
+                            member.kind = MemberKind::Initialized(Box::new(self.expr(&defaulted.right)));
+                        }
+                    }
+                }
+                object.captures = None;
+            }
+            (ast::BindingPattern::ArrayPattern(written), TypeKind::Tuple { elements, .. }) => {
+                for (element, written) in elements.iter_mut().zip(&written.elements) {
+                    element.optional = matches!(written, Some(ast::BindingPattern::AssignmentPattern(_)));
+                }
+            }
+            _ => {}
+        }
+        ty
+    }
+
     pub(super) fn constructor(&mut self, node: &ast::MethodDefinition<'_>) -> FunctionId {
         let (id, doc) = (self.function(Parts { body: None, ..node.value.as_ref().into() }), self.doc_before(node));
         let function = &mut self.module.functions[id.0 as usize];
@@ -110,7 +179,11 @@ impl Lowering<'_> {
         for node in &parts.params.items {
             let default = node.initializer.as_ref().map(|value| Box::new(self.expr(value)));
             let param = self.param((id, params.len()), span_of(node), &node.pattern, node.type_annotation.as_deref());
+            let says_nothing = |value: &Expr| matches!(&value.kind, ExprKind::Object(members) if members.is_empty());
+            let is_unstated = param.annotation.is_none() && default.as_deref().is_none_or(says_nothing);
             params.push(Param {
+                pattern: (is_unstated && !node.pattern.is_binding_identifier())
+                    .then(|| Box::new(self.pattern_type(&node.pattern))),
                 doc: self.doc_before(node),
                 optional: node.optional || default.is_some(),
                 default,
@@ -122,12 +195,17 @@ impl Lowering<'_> {
                 self.param((id, params.len()), span_of(node), &node.rest.argument, node.type_annotation.as_deref());
             params.push(Param { doc: self.doc_before(node), rest: true, ..param });
         }
-        let predicate = parts.returns.and_then(|returns| match &returns.type_annotation {
-            ast::TSType::TSTypePredicate(predicate) if !predicate.asserts => predicate.type_annotation.as_deref(),
+        let [predicate, asserted] = [false, true].map(|asserts| match &parts.returns?.type_annotation {
+            ast::TSType::TSTypePredicate(predicate) if predicate.asserts == asserts => {
+                predicate.type_annotation.as_deref()
+            }
             _ => None,
         });
         let implied_test = match (parts.body, &params[..], parts.returns) {
-            (Some(BodyNode::Expression(test)), [only], None) => self.sole_fact(test, &only.name),
+            (Some(BodyNode::Expression(test)), [first, ..], None) => self.implied_test(test, &first.name),
+            (Some(BodyNode::Statements([ast::Statement::ReturnStatement(only)])), [first, ..], None) => {
+                only.argument.as_ref().and_then(|test| self.implied_test(test, &first.name))
+            }
             _ => None,
         };
         let function = Function {
@@ -139,10 +217,13 @@ impl Lowering<'_> {
             returns: self.annotation(parts.returns),
             returns_span: parts.returns.map(span_of),
             predicate: self.annotation(predicate),
+            asserted: self.annotation(asserted),
             implied_test,
             body: parts.body.filter(|_| parts.returns.is_none()).map(|body| match body {
-                BodyNode::Statements(statements) => self.body(statements),
-                BodyNode::Expression(value) => Body { returned: Box::new([self.expr(value)]), may_fall_through: false },
+                BodyNode::Statements(statements) => self.body(statements, parts.is_generator),
+                BodyNode::Expression(value) => {
+                    Body { returned: Box::new([self.expr(value)]), yielded: Box::default(), may_fall_through: false }
+                }
             }),
             is_implementation: parts.body.is_some(),
             asserts: parts.returns.is_some_and(
@@ -150,6 +231,10 @@ impl Lowering<'_> {
             ),
             is_async: parts.is_async,
             is_generator: parts.is_generator,
+            is_expression: parts.is_expression,
+            uses_own_this: !parts.is_arrow
+                && parts.body.is_some()
+                && self.mentioned[mark..].contains(&Some(TypeParamId::THIS)),
             type_params,
         };
         self.facts = outer_facts;
@@ -190,6 +275,7 @@ impl Lowering<'_> {
             doc: None,
             annotation: self.annotation(annotation),
             default: None,
+            pattern: None,
             optional: false,
             rest: false,
         }
@@ -221,14 +307,9 @@ impl Lowering<'_> {
             }
             _ => {
                 // `const [a, b] = [1, "x"]` sees a tuple.
-                let value = value.map(|value| match (pattern, &value.kind) {
-                    (ast::BindingPattern::ArrayPattern(_), ExprKind::Array(_)) => {
-                        let span = value.span;
-                        let tuple =
-                            TypeNode { span, kind: TypeKind::Tuple { elements: Box::default(), readonly: false } };
-                        Expr { span, kind: ExprKind::Satisfies(Box::new((value, tuple))) }
-                    }
-                    _ => value,
+                let value = value.map(|value| Expr {
+                    span: value.span,
+                    kind: ExprKind::Destructured(Box::new((value, shape_of(pattern)))),
                 });
                 let whole = self.declare_hidden(ident("", pattern), variable(annotation, value));
                 self.destructure(pattern, whole, binding);
@@ -262,16 +343,20 @@ impl Lowering<'_> {
                 }
                 let taken =
                     pattern.properties.iter().filter_map(|property| Some(property.key.static_name()?.as_ref().into()));
-                (&pattern.rest, taken.collect(), 0)
+                (&pattern.rest, taken.collect(), None)
             }
             ast::BindingPattern::ArrayPattern(pattern) => {
                 for (index, element) in
                     pattern.elements.iter().enumerate().filter_map(|(index, one)| Some((index, one.as_ref()?)))
                 {
-                    let key = Expr { span: span_of(element), kind: ExprKind::Literal(Literal::Number(index as f64)) };
-                    self.bind(element, None, part(key), binding);
+                    self.bind(
+                        element,
+                        None,
+                        Some(Expr { span: span_of(element), kind: ExprKind::Nth(object(), index) }),
+                        binding,
+                    );
                 }
-                (&pattern.rest, Box::default(), pattern.elements.len())
+                (&pattern.rest, Box::default(), Some(pattern.elements.len()))
             }
             _ => return,
         };

@@ -130,7 +130,7 @@ impl Lowering<'_> {
                     }
                     members.extend(fields);
                 }
-                _ => if element.r#static() { &mut statics } else { &mut members }
+                _ => if is_static(element) { &mut statics } else { &mut members }
                     .extend(self.class_member(element, node)),
             }
         }
@@ -224,4 +224,9 @@ fn assigned_in_constructor<'n, 'o>(
             .then_some(&assignment.right)
     });
     values.next().filter(|_| values.next().is_none())
+}
+
+/// oxc's own method says no for an index signature.
+fn is_static(element: &ast::ClassElement<'_>) -> bool {
+    element.r#static() || matches!(element, ast::ClassElement::TSIndexSignature(index) if index.r#static)
 }

@@ -39,6 +39,8 @@ struct Lowering<'a> {
     type_params: FxHashMap<SymbolId, TypeParamId>,
     /// The type parameters mentioned in the nodes being lowered; `None` stands for a local name.
     mentioned: Vec<Option<TypeParamId>>,
+    /// Those that the conditional types around the current place mention after `extends`.
+    tested_for: Vec<Option<TypeParamId>>,
     /// The `infer` declarations of the conditional types being lowered.
     infers: Vec<TypeParamId>,
     /// What the conditions around the current place say, by the text of the value that they test.
@@ -114,6 +116,7 @@ impl<'a> Lowering<'a> {
             locals: FxHashMap::default(),
             type_params: FxHashMap::default(),
             mentioned: Vec::new(),
+            tested_for: Vec::new(),
             infers: Vec::new(),
             facts: Vec::new(),
             conditions: Vec::new(),

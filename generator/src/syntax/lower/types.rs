@@ -122,7 +122,13 @@ impl Lowering<'_> {
     ) -> TypeKind {
         let mark = self.mentioned.len();
         let members = members(self);
-        TypeKind::Object(Box::new(ObjectType { span, members, captures: self.captures_since(mark, &[]), is_abstract }))
+        TypeKind::Object(Box::new(ObjectType {
+            span,
+            members,
+            captures: self.captures_since(mark, &[]),
+            alias_params: Box::default(),
+            is_abstract,
+        }))
     }
 
     fn operator(&mut self, node: &ast::TSTypeOperator<'_>) -> TypeKind {
@@ -222,11 +228,14 @@ impl Lowering<'_> {
         let mark = self.mentioned.len();
         let check = self.ty(&node.check_type);
         let outer_infers = self.infers.len();
+        let (tested, outer_tests) = (self.mentioned.len(), self.tested_for.len());
         let extends = self.ty(&node.extends_type);
+        self.tested_for.extend_from_slice(&self.mentioned[tested..]);
         let mut infers = self.infers.split_off(outer_infers);
         infers.sort_unstable();
         infers.dedup();
         let (then, otherwise) = (self.ty(&node.true_type), self.ty(&node.false_type));
+        self.tested_for.truncate(outer_tests);
         let captures = self.captures_since(mark, &infers);
         let span = span_of(node);
         TypeKind::Conditional(Box::new(ConditionalType {
@@ -247,8 +256,9 @@ impl Lowering<'_> {
         (declared.name, declared.span) = (node.key.name.as_str().into(), span_of(&node.key));
         let keys = self.ty(&node.constraint);
         if matches!(keys.kind, TypeKind::Parameter(_)) {
-            // In `[P in K]` with `K extends keyof T`, the modifiers come from `T`, which the node need not mention.
-            self.mentioned.push(None);
+            // In `[P in K]` with `K extends keyof T`, the modifiers come from `T`, but only where the compiler takes `T`
+            // to be used: in the node, in a test around it, or by an alias whose whole body it is.
+            self.mentioned.extend_from_slice(&self.tested_for);
         }
         let rename = node.name_type.as_ref().map(|name| self.ty(name));
         let value = node.type_annotation.as_ref().map(|value| self.ty(value));

@@ -24,7 +24,7 @@ impl Evaluator<'_> {
                 };
                 let env = self.instance_env(symbol, arguments, outer);
                 let constraint = self.eval(constraint, env);
-                if let Ok(Some(wrong)) = self.untainted(|this| this.plain_mismatch(argument, constraint)) {
+                if let Some(wrong) = self.plain_mismatch(argument, constraint) {
                     let (found, wanted) = (self.brief(wrong), self.brief(constraint));
                     let message = format!(
                         "`{found}` is no valid argument for `{}`: expected `{wanted}`",
@@ -49,7 +49,7 @@ impl Evaluator<'_> {
                     || this.is_primitive(leaf)
                     || (this.members(constraint).is_callable() && !this.members(leaf).is_callable())
             };
-            !is_exempt && is_plain(self) && !self.assignable(leaf, constraint)
+            !is_exempt && is_plain(self) && self.assignable(leaf, constraint) == Ok(false)
         })
     }
 

@@ -34,6 +34,7 @@ impl<'a> Evaluator<'a> {
         built: &mut MembersBuilder<'a>,
     ) {
         built.properties.reserve(members.len());
+        let mut unnamed = Vec::new();
         for syntax in members {
             let member = Node { file, syntax };
             match &syntax.kind {
@@ -62,8 +63,32 @@ impl<'a> Evaluator<'a> {
                     Err(error) if self.is_error(error) && !matches!(syntax.kind, MemberKind::Method(_)) => {
                         built.errors.push(error)
                     }
+                    Err(key) if in_class && !self.is_error(key) => unnamed.push((member, key)),
                     Err(_) => {}
                 },
+            }
+        }
+        self.add_unnamed(&unnamed, env, built);
+    }
+
+    /// A member whose name is any string or any number makes an index signature, which all members that it covers fit.
+    fn add_unnamed(&mut self, members: &[(Node<'a, Member>, TypeId)], env: Env, built: &mut MembersBuilder<'a>) {
+        let mut unnamed = Vec::new();
+        for &(member, key) in members.iter().filter(|(member, _)| matches!(&member.key, syntax::Key::Computed(name) if matches!(name.kind, syntax::ExprKind::Name(_) | syntax::ExprKind::Member { .. }))) {
+            let mut alone = MembersBuilder::default();
+            self.add_property(member, (Key::Name(""), false), env, true, &mut alone);
+            let key = if key == TypeId::ANY { Some(TypeId::NUMBER) } else { self.primitive_of(key) };
+            unnamed.extend(key.zip(alone.properties.into_values().next()));
+        }
+        for key in [TypeId::STRING, TypeId::NUMBER] {
+            let site = unnamed.iter().find(|(own, _)| *own == key).map(|(_, property)| property.site);
+            if let Some(site) = site.filter(|_| built.indexes.iter().all(|index| index.key != key)) {
+                let is_covered = |property: &&Property<'a>| matches!(property.key, Key::Name(name) if key == TypeId::STRING || is_numeric_name(name));
+                let others =
+                    unnamed.iter().filter(|(own, _)| [key, TypeId::NUMBER].contains(own)).map(|(_, property)| property);
+                let value =
+                    self.union(others.chain(built.properties.values().filter(is_covered)).map(|property| property.ty));
+                built.indexes.push(Index { key, value, readonly: false, site });
             }
         }
     }
@@ -120,17 +145,18 @@ impl<'a> Evaluator<'a> {
 
     fn with_overload(&mut self, method: TypeId, function: Node<'a, Function>, env: Env) -> TypeId {
         match self.get(method) {
-            _ if function.is_implementation => method,
-            Type::Function { overloads, env: same, is_method } if same == env => {
+            Type::Function { overloads, env: earlier, is_method } if !function.is_implementation => {
+                // Each declaration of a merged interface has type parameters of its own.
+                let env = if earlier == env { env } else { self.bind(earlier, self.bindings(env).iter().copied()) };
                 let overloads = self.alloc(&[overloads, &[function]].concat());
                 self.intern(Type::Function { overloads, env, is_method })
             }
-            _ => {
-                let overloads = self.alloc(&[function]);
-                let both = [method, self.intern(Type::Function { overloads, env, is_method: true })];
-                self.intersection(&both)
-            }
+            _ => method,
         }
+    }
+
+    pub(in crate::types) fn is_class(&self, symbol: SymbolId) -> bool {
+        self.interfaces(symbol).iter().any(|node| node.class.is_some())
     }
 
     fn interfaces(&self, symbol: SymbolId) -> Vec<Node<'a, Interface>> {
@@ -158,9 +184,15 @@ impl<'a> Evaluator<'a> {
                 built.uses_this = true;
                 env = self.bind(env, [(TypeId::THIS, this)]);
             }
+            let base = node.syntax.class.as_ref().and_then(|class| self.base_instance(node.with(class), env));
+            built.bases.extend(base);
+            if let Some(base) = base.filter(|_| node.uses_this) {
+                env = self.bind(env, [(TypeId::SUPER, base)]);
+            }
+            let before = [built.calls.len(), built.constructs.len()];
             self.add_declared(node.file, &node.syntax.members, env, node.class.is_some(), built);
-            if let Some(class) = &node.syntax.class {
-                built.bases.extend(self.base_instance(node.with(class), env));
+            for signature in built.calls[before[0]..].iter_mut().chain(&mut built.constructs[before[1]..]) {
+                signature.declaration = index.min(usize::from(u8::MAX - 1)) as u8;
             }
             supertypes.extend(
                 node.syntax.supertypes.iter().map(|supertype| (node.with(supertype), env, node.class.is_none())),
@@ -172,7 +204,10 @@ impl<'a> Evaluator<'a> {
             if is_base { &mut built.bases } else { &mut implemented }.push(self.eval(node, env));
         }
         for base in built.bases.clone() {
-            if let (Type::Union(_), Some(site)) = (self.kind(base), self.program.declaration_site(symbol)) {
+            // A type argument may make it one, and then what its members share is inherited.
+            if let (Type::Union(_), Some(site), Env::EMPTY) =
+                (self.kind(base), self.program.declaration_site(symbol), env)
+            {
                 built.errors.push(
                     self.error(
                         Fault::new(Code::Unsupported, "an interface or a class cannot extend a union", site)
@@ -246,6 +281,8 @@ impl<'a> Evaluator<'a> {
 
     pub(in crate::types) fn static_members(&mut self, symbol: SymbolId, env: Env, built: &mut MembersBuilder<'a>) {
         if self.program.is_global_holder(symbol) {
+            built.add(Property::new(Key::Name("undefined"), TypeId::UNDEFINED));
+            built.add(Property::new(Key::Name("globalThis"), self.intern(Type::Static { symbol, env })));
             for value in self.program.global_values() {
                 built.add(Property::new(
                     Key::Name(self.program.symbol(value).name),
@@ -307,16 +344,7 @@ impl<'a> Evaluator<'a> {
         let own: Vec<_> = own.filter(|function| !function.is_implementation || class.constructors.len() == 1).collect();
         let mut constructors: Vec<_> = own.into_iter().map(|function| self.signature(function, open)).collect();
         if constructors.is_empty() {
-            let default = Signature {
-                type_params: &[],
-                this: None,
-                params: &[],
-                returns,
-                predicate: None,
-                is_method: true,
-                is_abstract: false,
-                node: None,
-            };
+            let default = Signature::plain(&[], returns);
             constructors = self.base_constructors(class, open).and_then(Result::ok).unwrap_or_else(|| vec![default]);
         }
         let type_params = self.alloc(&params);
@@ -328,12 +356,13 @@ impl<'a> Evaluator<'a> {
             ..one
         }));
         let value = self.intern(Type::Static { symbol, env });
-        let static_env = if interface.uses_this { self.bind(env, [(TypeId::THIS, value)]) } else { env };
+        let base = class.syntax.base.as_ref().map(|(base, _)| self.type_of(class.with(base), env, None));
+        let own = [(TypeId::THIS, value)].into_iter().chain(base.map(|base| (TypeId::SUPER, base)));
+        let static_env = if interface.uses_this { self.bind(env, own) } else { env };
         self.add_declared(class.file, &class.syntax.statics, static_env, true, built);
         let prototype = self.named(symbol, &vec![TypeId::ANY; params.len()], env, None);
         built.add(Property { kind: PropertyKind::Accessor, ..Property::new(Key::Name("prototype"), prototype) });
-        if let Some((base, _)) = &class.syntax.base {
-            let base = self.type_of(class.with(base), env, None);
+        if let Some(base) = base {
             self.members(base).properties.iter().for_each(|&property| built.add(property));
         }
     }

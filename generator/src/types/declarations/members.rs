@@ -126,11 +126,18 @@ impl<'a> Evaluator<'a> {
                 built.constructs.iter_mut().for_each(|signature| signature.is_abstract = node.is_abstract);
             }
             Type::Function { overloads, env, is_method } => {
-                built
-                    .calls
-                    .extend(overloads.iter().map(|&function| Signature { is_method, ..self.signature(function, env) }));
+                for (declaration, run) in overloads.chunk_by(|a, b| a.file == b.file).enumerate() {
+                    let declaration = declaration.min(usize::from(u8::MAX - 1)) as u8;
+                    built.calls.extend(run.iter().map(|&function| Signature {
+                        is_method,
+                        declaration,
+                        ..self.signature(function, env)
+                    }));
+                }
             }
-            Type::Record { properties, indexes } => {
+            Type::Signed { signature, constructs: true, .. } => built.constructs.push(*signature),
+            Type::Signed { signature, .. } => built.calls.push(*signature),
+            Type::Record { properties, indexes, .. } => {
                 built.inherit(&Members { properties, indexes, ..Members::default() })
             }
             Type::Applied { generic, arguments } => {

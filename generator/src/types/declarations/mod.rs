@@ -10,7 +10,7 @@ mod named;
 mod signatures;
 
 use super::*;
-pub(super) use annotations::keyword_type;
+pub(super) use annotations::{is_closed, keyword_type};
 pub(super) use members::MembersBuilder;
 
 #[derive(Default)]

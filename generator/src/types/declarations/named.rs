@@ -33,7 +33,10 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(in crate::types) fn builtin(&mut self, name: &'a str, arguments: &[TypeId]) -> TypeId {
-        self.program.builtin(name).map_or(TypeId::NEVER, |symbol| self.named(symbol, arguments, Env::EMPTY, None))
+        match self.program.builtin(name) {
+            Some(symbol) => self.named(symbol, arguments, Env::EMPTY, self.budget.site),
+            None => self.failure(Code::Unsupported, format!("the standard library lacks `{name}`, which this needs")),
+        }
     }
 
     /// Whether the symbol is the standard library's type of that name.
@@ -108,7 +111,10 @@ impl<'a> Evaluator<'a> {
                     ("Lowercase", [_]) => Case::Lowercase,
                     ("Capitalize", [_]) => Case::Capitalize,
                     ("Uncapitalize", [_]) => Case::Uncapitalize,
-                    _ => return TypeId::UNDEFINED,
+                    ("BuiltinIteratorReturn", []) => return TypeId::UNDEFINED,
+                    (name, _) => {
+                        return self.failure(Code::Unsupported, format!("cannot evaluate the intrinsic `{name}`"));
+                    }
                 };
                 self.cased(case, arguments[0])
             }

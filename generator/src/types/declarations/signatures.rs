@@ -3,7 +3,27 @@
 use crate::syntax::Function;
 use crate::types::*;
 
-impl Signature<'_> {
+impl<'a> Signature<'a> {
+    /// One that no declaration stands behind.
+    pub(in crate::types) fn plain(params: &'a [Parameter<'a>], returns: TypeId) -> Self {
+        Self {
+            type_params: &[],
+            this: None,
+            params,
+            returns,
+            predicate: None,
+            is_method: false,
+            is_abstract: false,
+            declaration: 0,
+            node: None,
+        }
+    }
+
+    /// The types in it.
+    pub(in crate::types) fn parts(&self) -> impl Iterator<Item = TypeId> {
+        self.params.iter().map(|param| param.ty).chain(self.this).chain(self.predicate).chain([self.returns])
+    }
+
     pub(in crate::types) fn min_arguments(&self) -> usize {
         self.params.iter().rposition(|param| !param.optional && !param.rest).map_or(0, |last| last + 1)
     }
@@ -21,7 +41,7 @@ impl<'a> Evaluator<'a> {
         let params: Vec<_> = function.syntax.params.iter().enumerate().map(parameter).collect();
         let [this, returns, predicate] = [&function.syntax.this, &function.syntax.returns, &function.syntax.predicate]
             .map(|node| node.as_ref().map(|node| self.on_demand(function.with(node), env)));
-        let predicate = predicate.or_else(|| self.implied_predicate(function, params.first()?.ty));
+        let predicate = predicate.or_else(|| self.implied_predicate(function, params.first()?.ty, env));
         Signature {
             type_params: self.alloc(&type_params),
             this,
@@ -30,6 +50,7 @@ impl<'a> Evaluator<'a> {
             predicate,
             is_method: false,
             is_abstract: false,
+            declaration: 0,
             node: Some(function),
         }
     }
@@ -42,6 +63,7 @@ impl<'a> Evaluator<'a> {
         let slot = self.intern(Type::Slot(function.with(param)));
         match (self.bound(env, slot), &param.default) {
             (Some(contextual), _) => contextual,
+            _ if let Some(pattern) = &param.pattern => self.on_demand(function.with(pattern), env),
             (None, Some(default)) => self.lazy(Thunk::Initialized { value: function.with(default), env, widen: true }),
             (None, None) if param.rest => self.array(TypeId::ANY),
             (None, None) => TypeId::ANY,
@@ -58,19 +80,30 @@ impl<'a> Evaluator<'a> {
             return *signature;
         }
         let substitution = self.substitution(signature.type_params, values);
-        let params: Vec<_> = signature
-            .params
-            .iter()
-            .map(|&param| Parameter { ty: self.instantiate(param.ty, substitution), ..param })
-            .collect();
         Signature {
             type_params: &[],
-            this: signature.this.map(|this| self.instantiate(this, substitution)),
+            ..self.map_signature(signature, &mut |this, ty| this.instantiate(ty, substitution))
+        }
+    }
+
+    pub(in crate::types) fn map_signature(&mut self, signature: &Signature<'a>, map: Mapper<'_, 'a>) -> Signature<'a> {
+        let params: Vec<_> =
+            signature.params.iter().map(|&param| Parameter { ty: map(self, param.ty), ..param }).collect();
+        Signature {
+            this: signature.this.map(|this| map(self, this)),
             params: self.alloc(&params),
-            returns: self.instantiate(signature.returns, substitution),
-            predicate: signature.predicate.map(|predicate| self.instantiate(predicate, substitution)),
+            returns: map(self, signature.returns),
+            predicate: signature.predicate.map(|predicate| map(self, predicate)),
             ..*signature
         }
+    }
+
+    /// The type of a function, or of a constructor, with this one signature.
+    pub(in crate::types) fn signed(&mut self, signature: Signature<'a>, constructs: bool) -> TypeId {
+        let erased = self.erased_signature(&signature);
+        let is_closed = !erased.parts().any(|part| self.has_params(part));
+        let signature = &self.alloc(&[signature])[0];
+        self.intern(Type::Signed { signature, constructs, is_closed })
     }
 
     pub(in crate::types) fn erased_signature(&mut self, signature: &Signature<'a>) -> Signature<'a> {

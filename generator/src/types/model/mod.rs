@@ -5,6 +5,7 @@ mod substitution;
 mod wrappers;
 
 pub(super) use store::Store;
+pub(super) use substitution::Mapper;
 
 use crate::program::{FileId, Node, Site, SymbolId};
 use crate::syntax::{ConditionalType, Expr, Function, MappedType, ObjectType, Param, TypeNode, TypeParamId};
@@ -37,7 +38,12 @@ fixed_types! {
     12 TRUE = Type::Literal(Literal::Boolean(true));
     13 FALSE = Type::Literal(Literal::Boolean(false));
     14 THIS = Type::Param { file: FileId(0), id: TypeParamId::THIS, env: Env::EMPTY };
-    15 EMPTY_OBJECT = Type::Record { properties: &[], indexes: &[] };
+    15 EMPTY_OBJECT = Type::Record { properties: &[], indexes: &[], is_literal: false };
+    16 EMPTY_TUPLE = Type::Tuple { elements: &[], readonly: false };
+    // What inference has not worked out yet. It fits everything, and no type that holds it is a candidate.
+    17 PENDING = Type::Param { file: FileId(0), id: TypeParamId::THIS, env: Env::WIDE_MARKER };
+    // Only a key in an `Env`: the instance type of a class's base.
+    18 SUPER = Type::Param { file: FileId(0), id: TypeParamId::THIS, env: Env::OTHER_MARKER };
 }
 
 /// What each type parameter in scope stands for. It is interned, and also serves as a substitution.
@@ -48,6 +54,11 @@ impl Env {
     pub const EMPTY: Self = Self(0);
     /// The substitution of `any` for every parameter.
     pub(in crate::types) const ERASE: Self = Self(1);
+    /// In the place of a parameter's environment, these make the markers that its variance is measured with. The narrow
+    /// one extends the wide one.
+    pub(in crate::types) const WIDE_MARKER: Self = Self(2);
+    pub(in crate::types) const NARROW_MARKER: Self = Self(3);
+    pub(in crate::types) const OTHER_MARKER: Self = Self(4);
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -116,6 +127,15 @@ pub enum Type<'a> {
     Record {
         properties: &'a [Property<'a>],
         indexes: &'a [Index],
+        /// It is that of a literal which no variable or result has taken yet, so it has no other properties.
+        is_literal: bool,
+    },
+    /// A function or a constructor whose one signature was worked out.
+    Signed {
+        signature: &'a Signature<'a>,
+        constructs: bool,
+        /// No type parameter but its own is free in it.
+        is_closed: bool,
     },
     /// The value of a class, an enum, a namespace or a module.
     Static {
@@ -138,6 +158,8 @@ pub enum Type<'a> {
     Slot(Node<'a, Param>),
     /// Likewise, the type that a callback's result is expected to have.
     ReturnSlot(Node<'a, Function>),
+    /// The value of such a slot.
+    Expectation(super::values::Expected),
     /// These three wait for a free parameter.
     Keyof(TypeId),
     Indexed(TypeId, TypeId),
@@ -164,6 +186,8 @@ pub enum Type<'a> {
     NoInfer(TypeId),
     /// `any`, in the place of a name that an installed package lacks.
     Missing(&'a str),
+    /// `unknown`, for a type argument of the call at this place that inference found no candidate for.
+    Uninferred(Site),
     Lazy(Thunk<'a>),
 }
 
@@ -187,6 +211,11 @@ pub enum Thunk<'a> {
     },
     /// The type of a property that several members of an intersection have.
     Meet(&'a [TypeId]),
+    /// What a property was before a mapped type gave it this value. `pattern` is that type's template, and the `T[K]` in it.
+    Unmapped {
+        value: TypeId,
+        pattern: [TypeId; 2],
+    },
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -311,7 +340,7 @@ pub struct Index {
     pub site: Option<Site>,
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Signature<'a> {
     pub type_params: &'a [TypeId],
     pub this: Option<TypeId>,
@@ -320,10 +349,12 @@ pub struct Signature<'a> {
     pub predicate: Option<TypeId>,
     pub is_method: bool,
     pub is_abstract: bool,
+    /// Which of the merged declarations of its interface it stands in. A call tries the later ones first.
+    pub(in crate::types) declaration: u8,
     pub node: Option<Node<'a, Function>>,
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Parameter<'a> {
     pub name: &'a str,
     pub ty: TypeId,
@@ -378,6 +409,7 @@ impl Type<'_> {
                 | Self::Mapped { .. }
                 | Self::Function { .. }
                 | Self::Record { .. }
+                | Self::Signed { .. }
                 | Self::Static { .. }
                 | Self::Applied { .. }
         )
@@ -389,6 +421,11 @@ impl Type<'_> {
             self,
             Self::Literal(_) | Self::EnumMember { .. } | Self::UniqueSymbol(_) | Self::Null | Self::Undefined
         )
+    }
+
+    /// Whether it is a free type parameter, or an operator that waits for one.
+    pub fn is_waiting(self) -> bool {
+        matches!(self, Self::Param { .. } | Self::Keyof(_) | Self::Indexed(..) | Self::Conditional { .. })
     }
 
     pub fn is_nullish(self) -> bool {

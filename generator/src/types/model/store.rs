@@ -10,10 +10,21 @@ use crate::types::*;
 
 pub(in crate::types) type Bindings<'a> = &'a [(TypeId, TypeId)];
 
+/// For the constants of [`Env`]. All that matters of the bindings is that no other environment has them.
+const FIXED_ENVS: [Bindings<'static>; 5] = [
+    &[],
+    &[(TypeId::ANY, TypeId::ANY)],
+    &[(TypeId::ANY, TypeId::UNKNOWN)],
+    &[(TypeId::ANY, TypeId::NEVER)],
+    &[(TypeId::ANY, TypeId::VOID)],
+];
+
 /// What is known of a type or an environment from its parts alone.
 #[derive(Clone, Copy, Default)]
 struct Summary {
     has_params: bool,
+    is_pending: bool,
+    holds_literal_object: bool,
     depth: u16,
 }
 
@@ -37,6 +48,8 @@ pub(in crate::types) struct Store<'a> {
     entries: Vec<Entry>,
     envs: IndexSet<Bindings<'a>, FxBuildHasher>,
     env_summaries: Vec<Summary>,
+    /// The constraints of the key parameters of mapped types.
+    pub(super) mapped_keys: FxHashMap<TypeId, TypeId>,
     /// Types without their provenance, by how many levels of arguments that reaches.
     pub(super) erased: FxHashMap<(TypeId, u8), TypeId>,
 }
@@ -44,14 +57,19 @@ pub(in crate::types) struct Store<'a> {
 impl Store<'_> {
     pub fn new() -> Self {
         let entry = |ty: &Type<'_>| Entry {
-            summary: Summary { has_params: matches!(ty, Type::Param { .. }), depth: 0 },
+            summary: Summary {
+                has_params: matches!(ty, Type::Param { .. }),
+                is_pending: *ty == FIXED_TYPES[TypeId::PENDING.0 as usize],
+                ..Summary::default()
+            },
             ..Entry::default()
         };
         Self {
             types: FIXED_TYPES.iter().copied().collect(),
             entries: FIXED_TYPES.iter().map(entry).collect(),
-            envs: [&[][..], &[(TypeId::ANY, TypeId::ANY)]].into_iter().collect(),
-            env_summaries: vec![Summary::default(); 2],
+            envs: FIXED_ENVS.into_iter().collect(),
+            env_summaries: vec![Summary::default(); FIXED_ENVS.len()],
+            mapped_keys: FxHashMap::default(),
             erased: FxHashMap::default(),
         }
     }
@@ -63,7 +81,12 @@ impl Store<'_> {
     fn sum(&self, parts: impl IntoIterator<Item = TypeId>, env: Env) -> Summary {
         parts.into_iter().map(|part| self.entries[part.0 as usize].summary).fold(
             self.env_summaries[env.0 as usize],
-            |a, b| Summary { has_params: a.has_params || b.has_params, depth: a.depth.max(b.depth) },
+            |a, b| Summary {
+                has_params: a.has_params || b.has_params,
+                is_pending: a.is_pending || b.is_pending,
+                holds_literal_object: a.holds_literal_object || b.holds_literal_object,
+                depth: a.depth.max(b.depth),
+            },
         )
     }
 
@@ -71,7 +94,15 @@ impl Store<'_> {
         let around = |inner: Summary| Summary { depth: inner.depth.saturating_add(1), ..inner };
         let all = |parts: &[TypeId]| self.sum(parts.iter().copied(), Env::EMPTY);
         match ty {
-            Type::Param { env, .. } => Summary { has_params: true, ..self.sum([], env) },
+            Type::Param { env: Env::EMPTY, .. } => Summary { has_params: true, ..Summary::default() },
+            Type::Param { env, .. } => Summary { has_params: true, is_pending: false, ..around(self.sum([], env)) },
+            Type::Lazy(Thunk::Unmapped { value, .. }) => {
+                let value = all(&[value]);
+                Summary { has_params: value.has_params && !value.is_pending, depth: value.depth, ..Summary::default() }
+            }
+            Type::Signed { signature, is_closed: false, .. } => {
+                Summary { holds_literal_object: false, ..around(self.sum(signature.parts(), Env::EMPTY)) }
+            }
             Type::Union(parts)
             | Type::Intersection(parts)
             | Type::Template { holes: parts, .. }
@@ -82,13 +113,16 @@ impl Store<'_> {
             Type::Array { element: inner, .. } | Type::Keyof(inner) => around(all(&[inner])),
             Type::Indexed(object, key) => around(all(&[object, key])),
             Type::Tuple { elements, .. } => around(self.sum(elements.iter().map(|element| element.ty), Env::EMPTY)),
-            Type::Named { arguments, outer, .. } => around(self.sum(arguments.iter().copied(), outer)),
+            Type::Named { arguments, outer, .. } => {
+                Summary { holds_literal_object: false, ..around(self.sum(arguments.iter().copied(), outer)) }
+            }
             Type::Applied { generic, arguments } => {
                 around(self.sum(arguments.iter().copied().chain([generic]), Env::EMPTY))
             }
-            Type::Record { properties, indexes } => around(
-                self.sum(properties.iter().map(|one| one.ty).chain(indexes.iter().map(|one| one.value)), Env::EMPTY),
-            ),
+            Type::Record { properties, indexes, is_literal } => {
+                let parts = properties.iter().map(|one| one.ty).chain(indexes.iter().map(|one| one.value));
+                Summary { holds_literal_object: is_literal, ..around(self.sum(parts, Env::EMPTY)) }
+            }
             Type::Instance { env, .. }
             | Type::Shape { env, .. }
             | Type::Mapped { env, .. }
@@ -108,10 +142,12 @@ impl Store<'_> {
 }
 
 impl<'a> Evaluator<'a> {
+    /// What `ty` is as it stands, which may be a wrapper. It evaluates nothing.
     pub fn get(&self, ty: TypeId) -> Type<'a> {
         self.store.types[ty.0 as usize]
     }
 
+    /// The one id of `ty`. It is not normalised: unions, intersections and tuples come from their own builders.
     pub(in crate::types) fn intern(&mut self, ty: Type<'a>) -> TypeId {
         let (index, is_new) = self.store.types.insert_full(ty);
         if is_new {
@@ -136,6 +172,16 @@ impl<'a> Evaluator<'a> {
     /// Whether a type parameter may be free somewhere in `ty`.
     pub fn has_params(&self, ty: TypeId) -> bool {
         self.store.entries[ty.0 as usize].summary.has_params
+    }
+
+    /// Whether `ty` holds [`TypeId::PENDING`].
+    pub(in crate::types) fn is_pending(&self, ty: TypeId) -> bool {
+        self.store.entries[ty.0 as usize].summary.is_pending
+    }
+
+    /// Whether `ty` is the type of an object literal, or a union or a list of such.
+    pub(in crate::types) fn holds_literal_object(&self, ty: TypeId) -> bool {
+        self.store.entries[ty.0 as usize].summary.holds_literal_object
     }
 
     /// How deeply type arguments nest in `ty`. It grows without end in a generic that never settles.
@@ -167,7 +213,16 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(in crate::types) fn record(&mut self, properties: &[Property<'a>], indexes: &[Index]) -> TypeId {
-        let record = Type::Record { properties: self.alloc(properties), indexes: self.alloc(indexes) };
+        self.object_of(properties, indexes, false)
+    }
+
+    pub(in crate::types) fn object_of(
+        &mut self,
+        properties: &[Property<'a>],
+        indexes: &[Index],
+        is_literal: bool,
+    ) -> TypeId {
+        let record = Type::Record { properties: self.alloc(properties), indexes: self.alloc(indexes), is_literal };
         self.intern(record)
     }
 
@@ -203,7 +258,7 @@ impl<'a> Evaluator<'a> {
             return Env(known as u32);
         }
         let summary = self.store.sum(bindings.iter().map(|(_, value)| *value), Env::EMPTY);
-        self.store.env_summaries.push(summary);
+        self.store.env_summaries.push(Summary { holds_literal_object: false, ..summary });
         self.budget.work += 1;
         let bindings = self.alloc(&bindings);
         Env(self.store.envs.insert_full(bindings).0 as u32)

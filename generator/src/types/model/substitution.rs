@@ -1,8 +1,9 @@
 //! Substitution of types for free parameters, and the constraints of those that stay free.
 
+use crate::diagnostics::limits::CONSTRAINT_STEPS;
 use crate::types::*;
 
-type Mapper<'m, 'a> = &'m mut dyn FnMut(&mut Evaluator<'a>, TypeId) -> TypeId;
+pub(in crate::types) type Mapper<'m, 'a> = &'m mut dyn FnMut(&mut Evaluator<'a>, TypeId) -> TypeId;
 
 impl<'a> Evaluator<'a> {
     fn map_all(&mut self, types: &[TypeId], map: Mapper<'_, 'a>) -> &'a [TypeId] {
@@ -30,6 +31,7 @@ impl<'a> Evaluator<'a> {
             | Type::Fresh(inner)
             | Type::NoInfer(inner)
             | Type::Cased(_, inner)
+            | Type::Lazy(Thunk::Unmapped { value: inner, .. })
             | Type::Keyof(inner) => *inner = map(self, *inner),
             Type::Indexed(object, key) => (*object, *key) = (map(self, *object), map(self, *key)),
             Type::Tuple { elements, .. } => {
@@ -43,11 +45,15 @@ impl<'a> Evaluator<'a> {
             Type::Applied { generic, arguments } => {
                 (*generic, *arguments) = (map(self, *generic), self.map_all(arguments, map))
             }
-            Type::Record { properties, indexes } => {
+            Type::Record { properties, indexes, is_literal } => {
                 let properties: Vec<_> =
                     properties.iter().map(|&one| Property { ty: map(self, one.ty), ..one }).collect();
                 let indexes: Vec<_> = indexes.iter().map(|&one| Index { value: map(self, one.value), ..one }).collect();
-                return self.record(&properties, &indexes);
+                return self.object_of(&properties, &indexes, *is_literal);
+            }
+            Type::Signed { signature, constructs, is_closed: false } => {
+                let signature = self.map_signature(signature, map);
+                return self.signed(signature, *constructs);
             }
             Type::Instance { env, .. }
             | Type::Shape { env, .. }
@@ -69,6 +75,7 @@ impl<'a> Evaluator<'a> {
         self.intern(kind)
     }
 
+    /// `ty` with the substitution applied to its free parameters, and the operators that waited for them worked out.
     pub(in crate::types) fn instantiate(&mut self, ty: TypeId, substitution: Env) -> TypeId {
         self.instantiate_once(ty, substitution, &mut FxHashMap::default())
     }
@@ -119,17 +126,19 @@ impl<'a> Evaluator<'a> {
     pub(in crate::types) fn constraint(&mut self, ty: TypeId) -> Option<TypeId> {
         let ty = self.resolve(ty);
         match self.get(ty) {
+            Type::Param { file, id, env: Env::NARROW_MARKER } => {
+                Some(self.intern(Type::Param { file, id, env: Env::WIDE_MARKER }))
+            }
+            Type::Param { env: Env::WIDE_MARKER | Env::OTHER_MARKER, .. } => None,
+            Type::Param { .. } if let Some(&keys) = self.store.mapped_keys.get(&ty) => Some(keys),
             Type::Param { .. } => {
                 let (declaration, env) = self.param_scope(ty)?;
                 Some(self.eval(declaration.with(declaration.syntax.constraint.as_ref()?), env))
             }
             Type::Keyof(_) => Some(self.union([TypeId::STRING, TypeId::NUMBER, TypeId::SYMBOL])),
             Type::Indexed(object, key) => {
-                let (object, key) = if self.is_generic(object) {
-                    (self.constraint(object)?, key)
-                } else {
-                    (object, self.constraint(key)?)
-                };
+                let by_key = self.constraint(key).filter(|_| !self.kind(object).is_waiting()).map(|key| (object, key));
+                let (object, key) = by_key.or_else(|| Some((self.constraint(object)?, key)))?;
                 self.try_indexed(object, key).ok()
             }
             Type::Conditional { node, env } => {
@@ -144,16 +153,12 @@ impl<'a> Evaluator<'a> {
 
     /// `ty` with each generic part at its top replaced by a constraint that is not generic.
     pub(in crate::types) fn base_constraint(&mut self, ty: TypeId) -> TypeId {
-        /// Constraints may lead back to themselves.
-        const STEPS: usize = 8;
-        (0..STEPS).fold(ty, |ty, _| {
+        (0..CONSTRAINT_STEPS).fold(ty, |ty, _| {
             if !self.is_generic(ty) {
                 return ty;
             }
             self.map_union(ty, &mut |this, leaf| match this.kind(leaf) {
-                Type::Param { .. } | Type::Keyof(_) | Type::Indexed(..) | Type::Conditional { .. } => {
-                    this.constraint(leaf).unwrap_or(TypeId::UNKNOWN)
-                }
+                kind if kind.is_waiting() => this.constraint(leaf).unwrap_or(TypeId::UNKNOWN),
                 Type::Intersection(parts) => {
                     let parts: Vec<_> = parts.iter().map(|&part| this.constraint(part).unwrap_or(part)).collect();
                     this.intersection(&parts)
@@ -161,5 +166,35 @@ impl<'a> Evaluator<'a> {
                 _ => leaf,
             })
         })
+    }
+
+    /// The type parameters that `ty` mentions. What a lazy type merely has in scope does not count.
+    pub(in crate::types) fn free_params(&mut self, ty: TypeId) -> Vec<TypeId> {
+        let (mut found, mut seen, mut waiting) = (Vec::new(), rustc_hash::FxHashSet::default(), vec![ty]);
+        while let Some(next) = waiting.pop().filter(|_| self.budget.aborted.is_none()) {
+            match self.get(next) {
+                _ if !self.has_params(next) || !seen.insert(next) => {}
+                Type::Param { .. } => found.push(next),
+                Type::Lazy(Thunk::Node(..) | Thunk::MappedValue { .. }) => waiting.extend(self.step(next)),
+                Type::Signed { signature, .. } => waiting.extend(signature.parts()),
+                _ => {
+                    _ = self.map_parts(next, &mut |_, part| {
+                        waiting.push(part);
+                        part
+                    })
+                }
+            }
+        }
+        found
+    }
+
+    /// The key parameter of a mapped type, free, and known to be one of that type's keys.
+    pub(in crate::types) fn mapped_key(&mut self, node: Node<'a, crate::syntax::MappedType>, env: Env) -> TypeId {
+        let (key, keys) = (
+            self.intern(Type::Param { file: node.file, id: node.key, env }),
+            self.eval(node.with(&node.syntax.keys), env),
+        );
+        self.store.mapped_keys.insert(key, keys);
+        key
     }
 }

@@ -1,11 +1,8 @@
 //! Looking through wrappers: one step at a time, or all the way to a normal form.
 
 use super::store::Progress;
-use crate::diagnostics::limits::TAIL_STEPS;
+use crate::diagnostics::limits::{PROVENANCE_DEPTH, TAIL_STEPS};
 use crate::types::*;
-
-/// How many levels of arguments are compared when looking for a type that stands twice in a union.
-const ERASE_DEPTH: u8 = 4;
 
 impl<'a> Evaluator<'a> {
     /// What a wrapper wraps; `None` for any other type.
@@ -14,6 +11,7 @@ impl<'a> Evaluator<'a> {
         match kind {
             Type::Documented { inner, .. } | Type::Fresh(inner) | Type::NoInfer(inner) => return Some(inner),
             Type::Missing(_) => return Some(TypeId::ANY),
+            Type::Uninferred(_) => return Some(TypeId::UNKNOWN),
             Type::Boolean => return Some(self.intern(Type::Union(&[TypeId::TRUE, TypeId::FALSE]))),
             Type::Named { .. } | Type::Lazy(_) => {}
             _ => return None,
@@ -40,11 +38,13 @@ impl<'a> Evaluator<'a> {
             Thunk::Node(node, env) => self.eval(node, env),
             Thunk::Initialized { value, env, widen } => {
                 let ty = self.type_of(value, env, None);
-                if widen { self.widen(ty) } else { ty }
+                let ty = if widen { self.widen_literals(ty) } else { ty };
+                self.widen_objects(ty)
             }
             Thunk::Returned(function, env) => self.infer_return(function, env),
             Thunk::Value(symbol, env) => self.compute_value(symbol, env),
             Thunk::MappedValue { node, env, strip_undefined } => self.mapped_value(node, env, strip_undefined),
+            Thunk::Unmapped { value, pattern } => self.unmapped_value(value, pattern),
             Thunk::Meet(types) => self.meet(types),
         }
     }
@@ -63,6 +63,7 @@ impl<'a> Evaluator<'a> {
                 Some(function.at(function.span))
             }
             Type::Lazy(Thunk::MappedValue { node, .. }) | Type::Mapped { node, .. } => Some(node.at(node.span)),
+            Type::Signed { signature, .. } => signature.node.map(|function| function.at(function.span)),
             Type::Shape { node, .. } => Some(node.at(node.span)),
             Type::Conditional { node, .. } => Some(node.at(node.span)),
             Type::Param { file, id, .. } => self.type_param(file, id).map(|param| param.at(param.span)),
@@ -157,6 +158,7 @@ impl<'a> Evaluator<'a> {
         result.unwrap_or_else(|error| error)
     }
 
+    /// What `ty` is once it is [resolved](Self::resolve).
     pub fn kind(&mut self, ty: TypeId) -> Type<'a> {
         let resolved = self.resolve(ty);
         self.get(resolved)
@@ -164,7 +166,7 @@ impl<'a> Evaluator<'a> {
 
     /// `ty` without provenance, also in its arguments. Types with the same result are the same type.
     pub fn erase(&mut self, ty: TypeId) -> TypeId {
-        self.erase_to(ty, ERASE_DEPTH)
+        self.erase_to(ty, PROVENANCE_DEPTH)
     }
 
     fn erase_to(&mut self, ty: TypeId, depth: u8) -> TypeId {
@@ -206,7 +208,7 @@ impl<'a> Evaluator<'a> {
             return false;
         }
         match self.kind(ty) {
-            Type::Param { .. } | Type::Keyof(_) | Type::Indexed(..) | Type::Conditional { .. } => true,
+            kind if kind.is_waiting() => true,
             Type::Union(parts) | Type::Intersection(parts) | Type::Template { holes: parts, .. } => {
                 parts.iter().any(|&part| self.is_generic(part))
             }

@@ -6,6 +6,7 @@ use crate::diagnostics::limits::UNION_MEMBERS;
 use crate::types::*;
 
 impl<'a> Evaluator<'a> {
+    /// `A & B`, multiplied out over unions.
     pub fn intersection(&mut self, operands: &[TypeId]) -> TypeId {
         self.deeper_type(|this| this.multiply_out(operands, false))
     }
@@ -81,13 +82,15 @@ impl<'a> Evaluator<'a> {
         }
         self.speculate(|this| {
             let (offered, wanted) = (this.members(plain), this.members(object));
-            let is_data =
-                |property: &Property<'a>| matches!(property.key, Key::Name(name) if !name.starts_with(['_', '~']));
+            // A brand that no data could hold is only a mark.
+            let is_data = |this: &mut Self, property: &Property<'a>| {
+                let is_mark = |kind| matches!(kind, Type::Never | Type::Undefined | Type::Void | Type::UniqueSymbol(_));
+                matches!(property.key, Key::Name(_)) && !is_mark(this.kind(property.ty))
+            };
             wanted.indexes.iter().any(|index| this.resolve(index.key) == TypeId::STRING)
-                || wanted
-                    .properties
-                    .iter()
-                    .any(|property| is_data(property) && !property.optional && offered.get(property.key).is_none())
+                || wanted.properties.iter().any(|property| {
+                    !property.optional && offered.get(property.key).is_none() && is_data(this, property)
+                })
         }) == Some(true)
     }
 
@@ -177,7 +180,7 @@ impl<'a> Evaluator<'a> {
                 kind_a.is_unit()
                     && matches!(kind_b, Type::Template { .. } | Type::Cased(..))
                     && !self.has_params(b)
-                    && !self.assignable(a, b)
+                    && self.assignable(a, b) == Ok(false)
             }
             (Some(_), None) => kind_b.is_nullish() || b == TypeId::OBJECT,
             _ if kind_a.is_nullish() => {

@@ -22,26 +22,21 @@ impl<'a> Evaluator<'a> {
             }
             Type::Mapped { node, env } if node.rename.is_none() => self.eval(node.with(&node.syntax.keys), env),
             _ if self.is_generic(reduced) => self.intern(Type::Keyof(reduced)),
-            kind => {
-                let members = self.members(reduced);
-                let mut keys = members.errors.to_vec();
-                keys.extend(
-                    members
-                        .properties
-                        .iter()
-                        .filter(|property| property.is_public)
-                        .map(|property| self.key_type(property)),
-                );
-                for index in members.indexes {
-                    keys.push(index.key);
-                    keys.extend(
-                        (self.resolve(index.key) == TypeId::STRING && !matches!(kind, Type::Mapped { .. }))
-                            .then_some(TypeId::NUMBER),
-                    );
-                }
-                self.union(keys)
-            }
+            _ => self.known_keys(reduced),
         }
+    }
+
+    /// The keys of the members of a resolved type, as far as they are known.
+    pub(in crate::types) fn known_keys(&mut self, ty: TypeId) -> TypeId {
+        let members = self.members(ty);
+        let mut keys = members.errors.to_vec();
+        keys.extend(members.properties.iter().filter(|one| one.is_public).map(|one| self.key_type(one)));
+        for index in members.indexes {
+            let takes_numbers =
+                self.resolve(index.key) == TypeId::STRING && !matches!(self.get(ty), Type::Mapped { .. });
+            keys.extend([index.key].into_iter().chain(takes_numbers.then_some(TypeId::NUMBER)));
+        }
+        self.union(keys)
     }
 
     pub(in crate::types) fn key_type(&mut self, property: &Property<'a>) -> TypeId {
@@ -81,6 +76,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    /// `object[key]` in an instance of a generic, where the compiler has `unknown` for a key that is not there.
     pub(in crate::types) fn indexed(&mut self, object: TypeId, key: TypeId) -> TypeId {
         self.try_indexed(object, key).unwrap_or(TypeId::UNKNOWN)
     }
@@ -99,13 +95,48 @@ impl<'a> Evaluator<'a> {
                 self.intern(Type::Indexed(object, key))
             });
         }
-        let mut found = Vec::new();
+        self.apparent_member(object, key)
+    }
+
+    /// `object[key]`, where a generic object has the members of its constraint.
+    pub(in crate::types) fn apparent_member(&mut self, object: TypeId, key: TypeId) -> Result<TypeId, TypeId> {
+        let (object, mut found) = (self.reduce(object), Vec::new());
         for key in self.leaves(key) {
             for object in self.leaves(object) {
                 found.push(self.member_type(object, key).ok_or(key)?);
             }
         }
         Ok(self.union(found))
+    }
+
+    /// An access that waits, as far as it can be worked out already: into a mapped type, or into each part of an object.
+    pub(in crate::types) fn simplified(&mut self, resolved: TypeId) -> TypeId {
+        let Type::Indexed(object, key) = self.get(resolved) else { return resolved };
+        let object = self.simplified(object);
+        let each = |this: &mut Self, parts: &[TypeId]| {
+            parts.iter().filter_map(|&part| this.try_indexed(part, key).ok()).collect::<Vec<_>>()
+        };
+        let simple = match self.get(object) {
+            Type::Mapped { node, env }
+                if node.rename.is_none() && (self.is_generic(object) || self.kind(key).is_waiting()) =>
+            {
+                let value = self.mapped_thunk(node, env, key, false);
+                if node.optional == Some(true) { self.union([value, TypeId::UNDEFINED]) } else { value }
+            }
+            Type::Intersection(parts) if !self.is_generic(key) => {
+                let parts = each(self, parts);
+                self.intersection(&parts)
+            }
+            Type::Union(members) if !self.is_generic(key) => {
+                let members = each(self, members);
+                self.union(members)
+            }
+            _ => return resolved,
+        };
+        self.deeper_type(|this| match this.reduce(simple) {
+            same if same == resolved => same,
+            other => this.simplified(other),
+        })
     }
 
     fn is_fixed_element(&mut self, object: TypeId, key: TypeId) -> bool {
@@ -128,7 +159,9 @@ impl<'a> Evaluator<'a> {
             (Type::Any | Type::Error(_), _) => return Some(self.resolve(object)),
             (Type::Array { element, .. }, Type::Number) => return Some(self.force(element)),
             // An enum's reverse mapping, which is not among its keys.
-            (Type::Static { symbol, .. }, _) if self.is_enum(symbol) && self.assignable(key, TypeId::NUMBER) => {
+            (Type::Static { symbol, .. }, _)
+                if self.is_enum(symbol) && self.assignable(key, TypeId::NUMBER) == Ok(true) =>
+            {
                 return Some(TypeId::STRING);
             }
             (Type::Tuple { elements, .. }, Type::Number) => return Some(self.elements_union(elements)),
@@ -174,8 +207,11 @@ impl<'a> Evaluator<'a> {
         match (self.kind(index), self.kind(key)) {
             (Type::Number, Type::Literal(Literal::String(name))) => is_numeric_name(name),
             (Type::Number, Type::Template { texts: ["", ""], holes: [TypeId::NUMBER] }) => true,
-            (Type::String, _) => self.assignable(key, TypeId::STRING) || self.assignable(key, TypeId::NUMBER),
-            _ => self.assignable(key, index),
+            // A key that cannot be evaluated is reported where it is declared.
+            (Type::String, _) => {
+                [TypeId::STRING, TypeId::NUMBER].into_iter().any(|one| self.assignable(key, one) == Ok(true))
+            }
+            _ => self.assignable(key, index) == Ok(true),
         }
     }
 
@@ -202,7 +238,7 @@ impl<'a> Evaluator<'a> {
     /// `ty & bound`, but `ty` as written where it fits the bound already.
     pub fn narrowed_to(&mut self, ty: TypeId, bound: TypeId) -> TypeId {
         let present = self.without_undefined(ty);
-        if self.assignable(present, bound) { ty } else { self.meet(&[ty, bound]) }
+        if or_error!(self.assignable(present, bound)) { ty } else { self.meet(&[ty, bound]) }
     }
 
     /// The error for an access that `try_indexed` refused.

@@ -39,6 +39,7 @@ fn projected_member(node: &MappedType) -> Option<&TypeNode> {
 }
 
 impl<'a> Evaluator<'a> {
+    /// One over the keys of a parameter keeps primitives and lists, and takes unions apart. Members are made later.
     pub(in crate::types) fn mapped(&mut self, node: Node<'a, MappedType>, env: Env) -> TypeId {
         let env = self.captured(env, node.file, &node.captures);
         let Some(param) = homomorphic_param(&node) else { return self.intern(Type::Mapped { node, env }) };
@@ -200,7 +201,7 @@ impl<'a> Evaluator<'a> {
     ) {
         let site = model.and_then(|model| model.site).or(Some(node.at(node.span)));
         let was_optional = model.is_some_and(|model| model.optional);
-        let strip = was_optional && node.optional == Some(false);
+        let strip = was_optional && node.optional == Some(false) && !self.checks.exact_optional_properties;
         if let Some((property_key, is_numeric)) = self.as_key(name) {
             // Keys that are renamed to one name are all that name's key.
             let earlier = built.get(property_key).and_then(|earlier| match self.get(earlier.ty) {

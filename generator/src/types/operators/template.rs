@@ -192,29 +192,34 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Whether `source` is assignable to a resolved template or case intrinsic.
-    pub(in crate::types) fn fits_template(&mut self, source: TypeId, target: TypeId) -> bool {
+    pub(in crate::types) fn fits_template(&mut self, source: TypeId, target: TypeId) -> Verdict {
         match self.get(target) {
-            Type::Template { texts, holes } => self
-                .split_by_template(source, texts)
-                .is_some_and(|parts| parts.into_iter().zip(holes).all(|(part, &hole)| self.fits_hole(part, hole))),
-            Type::Cased(case, inner) => self.cased(case, source) == source && self.fits_hole(source, inner),
-            _ => false,
+            Type::Template { texts, holes } => {
+                let split = self.split_by_template(source, texts);
+                split
+                    .into_iter()
+                    .try_any(|parts| parts.into_iter().zip(holes).try_all(|(part, &hole)| self.fits_hole(part, hole)))
+            }
+            Type::Cased(case, inner) => Ok(self.primitive_of(source) == Some(TypeId::STRING)
+                && self.cased(case, source) == source
+                && self.fits_hole(source, inner)?),
+            _ => Ok(false),
         }
     }
 
-    fn fits_hole(&mut self, part: TypeId, hole: TypeId) -> bool {
-        match (self.kind(part), self.kind(hole)) {
+    fn fits_hole(&mut self, part: TypeId, hole: TypeId) -> Verdict {
+        Ok(match (self.kind(part), self.kind(hole)) {
             (_, Type::String | Type::Any) => true,
             (_, Type::Intersection(all)) => {
-                all.iter().all(|&one| self.kind(one).is_object() || self.fits_hole(part, one))
+                all.iter().try_all(|&one| Ok(self.kind(one).is_object() || self.fits_hole(part, one)?))?
             }
             (Type::Literal(Literal::String(text)), Type::Number) => parse_number(text).is_some(),
             (Type::Literal(Literal::String(text)), Type::BigInt) => is_bigint(text),
             (Type::Template { texts: ["", ""], holes: &[inner] }, _) => {
-                self.assignable(inner, hole) || self.assignable(part, hole)
+                self.assignable(inner, hole)? || self.assignable(part, hole)?
             }
-            _ => self.assignable(part, hole),
-        }
+            _ => self.assignable(part, hole)?,
+        })
     }
 
     /// The member of `constraint` that reads as `text`, for `${infer N extends number}` and its like.

@@ -70,11 +70,10 @@ impl<'a> Evaluator<'a> {
                 Type::Union(_) | Type::Never => return self.spread_union(elements, index, readonly),
                 _ if self.is_generic(element.ty) => flat.push(element),
                 kind => {
-                    let ty = self.element_type(element.ty).unwrap_or(if kind == Type::Any {
-                        TypeId::ANY
-                    } else {
-                        TypeId::UNKNOWN
-                    });
+                    let Some(ty) = self.element_type(element.ty).or((kind == Type::Any).then_some(TypeId::ANY)) else {
+                        let message = format!("cannot spread `{}` in a tuple: it is no list", self.brief(element.ty));
+                        return self.failure(Code::Unsupported, message);
+                    };
                     flat.push(Element { ty, kind: ElementKind::Rest, ..element });
                 }
             }

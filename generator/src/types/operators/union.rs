@@ -70,7 +70,7 @@ impl<'a> Evaluator<'a> {
             let is_covered =
                 self.primitive_of(resolved).is_some_and(|base| base != resolved && primitives.contains(&base))
                     || (matches!(self.get(resolved), Type::Literal(Literal::String(_)))
-                        && patterns.iter().any(|&pattern| self.fits_template(resolved, pattern)));
+                        && patterns.iter().any(|&pattern| self.fits_template(resolved, pattern) == Ok(true)));
             let may_repeat = self.head_of(resolved).is_some_and(|head| heads[&head]);
             !is_covered && seen.insert(if may_repeat { self.erase(resolved) } else { resolved })
         });
@@ -202,6 +202,15 @@ impl<'a> Evaluator<'a> {
         };
         images.rebuilt.insert(written, result);
         result
+    }
+
+    /// Like `filter`, and an error where the test fails.
+    pub(in crate::types) fn try_filter(
+        &mut self,
+        ty: TypeId,
+        mut keep: impl FnMut(&mut Self, TypeId) -> Verdict,
+    ) -> TypeId {
+        self.map_union(ty, &mut |this, leaf| if or_error!(keep(this, leaf)) { leaf } else { TypeId::NEVER })
     }
 }
 

@@ -58,7 +58,7 @@ impl<'a> Evaluator<'a> {
             Type::Literal(Literal::Boolean(flag)) => return Some(flag.to_string()),
             Type::Param { file, id, .. } => self.type_param(file, id).map_or("this", |param| &param.syntax.name),
             Type::Any | Type::Missing(_) => "any",
-            Type::Unknown => "unknown",
+            Type::Unknown | Type::Uninferred(_) => "unknown",
             Type::Never => "never",
             Type::Void => "void",
             Type::Undefined => "undefined",

@@ -1,93 +1,131 @@
-//! Assignability of functions.
+//! Comparing functions.
 
-use crate::types::inference::Inference;
+use super::*;
 use crate::types::operators::{fixed_start, min_length};
-use crate::types::*;
 
 /// Where the compiler lets types be related in either direction.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Variance {
-    Strict,
+enum Leeway {
+    None,
     /// In the parameters of a method.
     Method,
     /// In the result of a callback that a method takes.
     MethodCallback,
 }
 
-impl Variance {
-    fn of(source: &Signature<'_>, target: &Signature<'_>) -> Self {
-        if source.is_method || target.is_method { Self::Method } else { Self::Strict }
-    }
-}
-
 impl<'a> Evaluator<'a> {
-    pub(in crate::types) fn fits_signatures(&mut self, offered: &[Signature<'a>], wanted: &[Signature<'a>]) -> bool {
+    pub(super) fn fits_signatures(
+        &mut self,
+        offered: &[Signature<'a>],
+        wanted: &[Signature<'a>],
+        relation: Relation,
+    ) -> Verdict {
+        if wanted.is_empty() {
+            return Ok(true);
+        }
         // Overloads, and two instances of one method, are compared with `any` for their type parameters.
-        let erases = offered.len() > 1 || wanted.len() > 1 || offered.iter().zip(wanted).any(|(a, b)| a.node == b.node);
-        let mut prepared = |signatures: &[Signature<'a>]| {
-            signatures.iter().map(|one| if erases { self.erased_signature(one) } else { *one }).collect::<Vec<_>>()
+        let is_same_method = offered.len() == wanted.len()
+            && offered.iter().zip(wanted).all(|(a, b)| a.node.is_some() && a.node == b.node);
+        let erases = is_same_method || offered.len() > 1 || wanted.len() > 1;
+        let mut fits = |source: &Signature<'a>, target: &Signature<'a>| {
+            let [source, target] = [source, target].map(|one| if erases { self.erased_signature(one) } else { *one });
+            let leeway = if target.is_method { Leeway::Method } else { Leeway::None };
+            Ok((target.is_abstract || !source.is_abstract)
+                && self.fits_signature(&source, &target, leeway, relation)?)
         };
-        let (offered, wanted) = (prepared(offered), prepared(wanted));
-        let fits = |this: &mut Self, source: &Signature<'a>, target: &Signature<'a>| {
-            (target.is_abstract || !source.is_abstract)
-                && this.fits_signature(source, target, Variance::of(source, target))
-        };
-        wanted.iter().all(|target| offered.iter().any(|source| fits(self, source, target)))
+        match is_same_method {
+            true => offered.iter().zip(wanted).try_all(|(source, target)| fits(source, target)),
+            false => wanted.iter().try_all(|target| offered.iter().try_any(|source| fits(source, target))),
+        }
     }
 
     /// The signature of a parameter that takes one plain function, and whether it also takes nothing.
     fn callback(&mut self, ty: TypeId) -> Option<(Signature<'a>, bool)> {
         let present = self.non_nullish(ty);
-        let members = matches!(self.kind(present), Type::Shape { .. }).then(|| self.members(present))?;
-        let [only] = members.calls else { return None };
-        (members.properties.is_empty() && only.predicate.is_none()).then_some((*only, present != ty))
+        let only = self.sole_call_signature(present)?;
+        only.predicate.is_none().then_some((only, present != ty))
     }
 
-    fn takes(&mut self, given: TypeId, taken: TypeId, variance: Variance) -> bool {
-        match (variance, self.callback(given), self.callback(taken)) {
-            (Variance::Method, Some((a, x)), Some((b, y))) if x == y => {
-                self.fits_signature(&a, &b, Variance::MethodCallback)
-            }
-            _ => self.assignable(given, taken) || (variance == Variance::Method && self.assignable(taken, given)),
+    fn takes(&mut self, given: TypeId, taken: TypeId, leeway: Leeway, relation: Relation) -> Verdict {
+        if given == taken {
+            return Ok(true);
         }
+        if leeway == Leeway::Method
+            && let Some(((a, x), (b, y))) = self.callback(given).zip(self.callback(taken))
+            && x == y
+        {
+            return self.try_deeper(|this| this.fits_signature(&a, &b, Leeway::MethodCallback, relation));
+        }
+        Ok(self.related(given, taken, relation)?
+            || (leeway == Leeway::Method && self.related(taken, given, relation)?))
     }
 
-    fn fits_signature(&mut self, source: &Signature<'a>, target: &Signature<'a>, variance: Variance) -> bool {
-        let to = self.parameter_elements(target);
-        let source = if source.type_params.len() == target.type_params.len() {
-            self.instantiate_signature(source, target.type_params)
-        } else {
-            let mut inference = Inference::new(source.type_params);
-            let from = self.parameter_elements(source);
-            self.infer_parameters(&mut inference, &to, &from);
-            let values = self.inferred_arguments(&inference, source, true);
-            self.instantiate_signature(source, &values)
-        };
-        let from = self.parameter_elements(&source);
-        if fixed_start(&to) == to.len() && min_length(&from) > to.len() {
-            return false;
+    fn fits_signature(
+        &mut self,
+        source: &Signature<'a>,
+        target: &Signature<'a>,
+        leeway: Leeway,
+        relation: Relation,
+    ) -> Verdict {
+        if source.type_params.len() == target.type_params.len() {
+            let alike = self.instantiate_signature(source, target.type_params);
+            let fits = self.fits_plain_signature(&alike, target, leeway, relation)?;
+            if fits || source.type_params.is_empty() {
+                return Ok(fits);
+            }
+        }
+        let source = self.instantiate_for(source, target, true)?;
+        self.fits_plain_signature(&source, target, leeway, relation)
+    }
+
+    fn fits_plain_signature(
+        &mut self,
+        source: &Signature<'a>,
+        target: &Signature<'a>,
+        leeway: Leeway,
+        relation: Relation,
+    ) -> Verdict {
+        let (from, to) = (self.parameter_elements(source), self.parameter_elements(target));
+        if fixed_start(&to) == to.len() && self.required_count(&from) > to.len() {
+            return Ok(false);
         }
         let spread_at =
             |elements: &[Element<'a>]| elements.iter().position(|element| element.kind == ElementKind::Spread);
         let spread = spread_at(&from).into_iter().chain(spread_at(&to)).min();
-        let takes_each = (0..spread.unwrap_or(from.len().max(to.len()))).all(|position| {
-            self.element_at(&to, position)
-                .zip(self.element_at(&from, position))
-                .is_none_or(|(given, taken)| self.takes(given, taken, variance))
-        });
-        let takes_rest = spread.is_none_or(|position| {
-            let (given, taken) = (self.elements_from(&to, position), self.elements_from(&from, position));
-            position >= from.len()
-                || self.element_type(given).is_some_and(|element| self.resolve(element) == TypeId::ANY)
-                || self.takes(given, taken, variance)
-        });
-        takes_each
-            && takes_rest
-            && target
-                .predicate
-                .is_none_or(|wanted| source.predicate.is_some_and(|offered| self.assignable(offered, wanted)))
-            && (matches!(self.kind(target.returns), Type::Void | Type::Any)
-                || self.assignable(source.returns, target.returns)
-                || (variance == Variance::MethodCallback && self.assignable(target.returns, source.returns)))
+        let takes_this = |this: &mut Self, (taken, given): (TypeId, TypeId)| {
+            Ok(this.resolve(taken) == TypeId::VOID
+                || this.related(taken, given, relation)?
+                || this.related(given, taken, relation)?)
+        };
+        let takes_rest = |this: &mut Self, position| {
+            let (given, taken) = (this.elements_from(&to, position), this.elements_from(&from, position));
+            this.doubt_variance_of(taken);
+            Ok(position >= from.len()
+                || this.element_type(given).is_some_and(|element| this.resolve(element) == TypeId::ANY)
+                || this.takes(given, taken, leeway, relation)?)
+        };
+        Ok(source.this.zip(target.this).into_iter().try_all(|pair| takes_this(self, pair))?
+            && (0..spread.unwrap_or(from.len().max(to.len()))).try_all(|position| {
+                let pair = self.element_at(&to, position).zip(self.element_at(&from, position));
+                pair.into_iter().try_all(|(given, taken)| self.takes(given, taken, leeway, relation))
+            })?
+            && spread.into_iter().try_all(|position| takes_rest(self, position))?
+            && match (source.predicate, target.predicate) {
+                (offered, Some(wanted)) => {
+                    offered.into_iter().try_any(|offered| self.related(offered, wanted, relation))?
+                }
+                _ => {
+                    matches!(self.kind(target.returns), Type::Void | Type::Any)
+                        || self.related(source.returns, target.returns, relation)?
+                        || (leeway == Leeway::MethodCallback
+                            && self.related(target.returns, source.returns, relation)?)
+                }
+            })
+    }
+
+    /// How many arguments a call needs. Those at the end that take `void` may be left out.
+    pub(in crate::types) fn required_count(&mut self, parameters: &[Element<'a>]) -> usize {
+        let required = &parameters[..min_length(parameters).min(fixed_start(parameters))];
+        required.iter().rposition(|parameter| !self.includes(parameter.ty, TypeId::VOID)).map_or(0, |last| last + 1)
     }
 }

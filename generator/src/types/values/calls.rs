@@ -1,287 +1,404 @@
 //! Calls: choosing an overload, and inferring its type arguments.
 
-use super::*;
-use crate::types::inference::Inference;
-use crate::types::operators::{fixed_start, min_length};
+use std::cmp::Reverse;
 
-/// Whether the type of an argument depends on the types that its callbacks are given for their parameters.
-fn needs_context(evaluator: &Evaluator<'_>, argument: Node<'_, Expr>) -> bool {
-    let is_untyped = |id| evaluator.function(argument.file, id).params.iter().any(|param| param.annotation.is_none());
-    match &argument.syntax.kind {
-        ExprKind::Function(id) => is_untyped(*id),
-        ExprKind::Array(items) => items.iter().any(|item| needs_context(evaluator, argument.with(item))),
-        ExprKind::Object(members) => members.iter().any(|member| match &member.kind {
-            crate::syntax::MemberKind::Initialized(value) => needs_context(evaluator, argument.with(value)),
-            crate::syntax::MemberKind::Method(id) => is_untyped(*id),
-            _ => false,
-        }),
-        _ => false,
-    }
+use super::context::{CallContext, OpenCall};
+use super::*;
+use crate::syntax::TypeKind;
+use crate::types::inference::{Inference, Priority};
+use crate::types::operators::fixed_start;
+use crate::types::relations::Relation;
+
+/// What the place of a call expects of its result.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(super) struct Place {
+    /// It gives candidates of last resort.
+    wanted: Option<TypeId>,
+    /// It only shapes the literals among the arguments.
+    suggested: Option<TypeId>,
+}
+
+#[derive(Clone, Copy)]
+enum Argument<'a> {
+    Written(Node<'a, Expr>),
+    /// A part of a spread, or the texts of a tagged template.
+    Given(Element<'a>),
+}
+
+/// One call of one callee.
+struct Invocation<'a> {
+    call: Node<'a, Call>,
+    env: Env,
+    place: Place,
+    arguments: Vec<Argument<'a>>,
+}
+
+/// An overload with its type arguments, and the types of the arguments that it was given.
+struct Attempt<'a> {
+    signature: Signature<'a>,
+    this: Option<TypeId>,
+    arguments: Vec<Element<'a>>,
 }
 
 impl<'a> Evaluator<'a> {
-    /// It is cached, so that trying several overloads around it does not multiply the work.
-    pub(super) fn call(&mut self, call: Node<'a, Call>, env: Env, expected: Option<TypeId>) -> TypeId {
-        if let Some(&known) = self.values.calls.get(&(call, env, expected)) {
+    /// The result of a call or a `new`, by the first overload that takes its arguments.
+    pub(super) fn call(&mut self, call: Node<'a, Call>, env: Env, expected: Option<Expected>) -> TypeId {
+        let callee = self.deeper_type(|this| {
+            let wanted = matches!(call.callee.kind, ExprKind::Function(_)).then(|| this.taking_arguments(call, env));
+            this.type_of(call.with(&call.syntax.callee), env, wanted.and_then(Expected::of))
+        });
+        let members = self.members(callee);
+        let generics: Vec<_> =
+            members.calls.iter().chain(members.constructs).filter(|one| !one.type_params.is_empty()).collect();
+        let is_open =
+            call.type_arguments.is_empty() && (!generics.is_empty() || matches!(self.kind(callee), Type::Union(_)));
+        // A function that is made for its place waits until more is known of that place.
+        if is_open
+            && Expected::open_call(expected).is_some_and(|outer| self.values.open[outer].is_first_pass)
+            && generics.iter().any(|one| {
+                matches!(self.kind(one.returns), Type::Shape { .. }) && !self.members(one.returns).calls.is_empty()
+            })
+            && self.waits_for_second_pass(expected)
+        {
+            return TypeId::PENDING;
+        }
+        let place = expected.filter(|_| is_open).map_or_else(Place::default, |expected| self.place_of(expected));
+        // It is cached, so that trying several overloads around it does not multiply the work.
+        if let Some(&known) = self.values.calls.get(&(call, env, place)) {
             return known;
         }
         let result = self.deeper(|this| {
-            let callee = this.type_of(call.with(&call.syntax.callee), env, None);
+            let invocation = Invocation { call, env, place, arguments: this.spread_arguments(call, env) };
             this.chained(callee, call.optional, |this, callee| {
-                this.map_union(callee, &mut |this, callee| this.call_one(call, env, callee, expected))
+                this.map_union(callee, &mut |this, callee| this.call_one(&invocation, callee))
             })
         });
-        self.values.calls.extend(result.ok().map(|ty| ((call, env, expected), ty)));
+        self.values.calls.extend(result.ok().map(|ty| ((call, env, place), ty)));
         result.unwrap_or_else(|error| error)
     }
 
-    fn call_one(&mut self, call: Node<'a, Call>, env: Env, callee: TypeId, expected: Option<TypeId>) -> TypeId {
-        let members = self.members(callee);
-        let signatures = if call.is_new { members.constructs } else { members.calls };
-        if let Some(&error) = members.errors.first().filter(|_| signatures.is_empty()) {
-            return error;
+    /// A function that is called where it is written has the types of the arguments for its parameters.
+    fn taking_arguments(&mut self, call: Node<'a, Call>, env: Env) -> TypeId {
+        let arguments = self.spread_arguments(call, env);
+        let element = |argument| match argument {
+            Argument::Written(argument) => self.list_item(argument, env, None),
+            Argument::Given(element) => element,
+        };
+        let elements: Vec<_> = arguments.into_iter().map(element).collect();
+        let all = self.tuple(&elements, false);
+        let params = [Parameter { name: "", ty: self.widen_objects(all), optional: false, rest: true }];
+        let signature = Signature::plain(self.alloc(&params), TypeId::UNKNOWN);
+        self.signed(signature, false)
+    }
+
+    fn place_of(&mut self, expected: Expected) -> Place {
+        let Some(ty) = expected.ty else { return Place::default() };
+        let (known, from_result) =
+            if self.has_params(ty) { self.snapshot(expected.call) } else { (Env::EMPTY, Env::EMPTY) };
+        let wanted = (!expected.is_pattern).then(|| self.instantiate(ty, known));
+        Place { wanted, suggested: Some(self.instantiate(ty, from_result)) }
+    }
+
+    /// The arguments, with each tuple that is spread taken apart.
+    fn spread_arguments(&mut self, call: Node<'a, Call>, env: Env) -> Vec<Argument<'a>> {
+        let texts =
+            call.is_tagged.then(|| Element::new(self.builtin("TemplateStringsArray", &[]), ElementKind::Required));
+        let mut arguments: Vec<_> = texts.into_iter().map(Argument::Given).collect();
+        for argument in call.syntax.arguments.iter().map(|argument| call.with(argument)) {
+            if !matches!(argument.kind, ExprKind::Spread(_)) {
+                arguments.push(Argument::Written(argument));
+                continue;
+            }
+            let spread = self.list_item(argument, env, Expected::of(TypeId::EMPTY_TUPLE));
+            match self.as_elements(spread.ty).filter(|_| spread.kind == ElementKind::Spread) {
+                Some((elements, _)) => arguments.extend(elements.iter().copied().map(Argument::Given)),
+                None => arguments.push(Argument::Given(spread)),
+            }
         }
-        if self.resolve(callee) == TypeId::ANY {
+        arguments
+    }
+
+    fn call_one(&mut self, invocation: &Invocation<'a>, callee: TypeId) -> TypeId {
+        let (call, members) = (invocation.call, self.members(callee));
+        let signatures = if call.is_new && !members.constructs.is_empty() { members.constructs } else { members.calls };
+        match (members.errors.first(), self.kind(callee)) {
+            _ if !signatures.is_empty() => {}
+            (Some(&error), _) => return error,
+            (_, Type::Any) => return callee,
+            (_, Type::Instance { symbol, .. }) if self.is_builtin(symbol, "Function") => return TypeId::ANY,
+            _ => {}
+        }
+        if call.is_new && members.constructs.is_empty() && !signatures.is_empty() {
             return TypeId::ANY;
         }
-        let type_arguments = self.eval_all(call.file, &call.syntax.type_arguments, env);
-        let has_spread = call.arguments.iter().any(|argument| matches!(argument.kind, ExprKind::Spread(_)));
+        let candidates = self.candidates(invocation, signatures);
+        let mut assignable = None;
+        for (index, signature) in candidates.iter().enumerate() {
+            // The code is taken to compile, so the last one needs no check where no other fits.
+            let is_trusted = index + 1 == candidates.len() && assignable.is_none();
+            let attempt = match self.attempt(invocation, signature, is_trusted) {
+                Err(_) if assignable.is_some() => continue,
+                attempt => or_error!(attempt),
+            };
+            let Some(attempt) = attempt else { continue };
+            // An overload that takes the arguments without the help of `any` goes before an earlier one that needs it.
+            let is_only = is_trusted || candidates.len() == 1;
+            if is_only || or_error!(self.is_applicable(&attempt, Relation::Subtype)) {
+                return self.force(attempt.signature.returns);
+            }
+            if assignable.is_none() && or_error!(self.is_applicable(&attempt, Relation::Assignable)) {
+                assignable = Some(attempt.signature.returns);
+            }
+        }
+        match assignable {
+            Some(returns) => self.force(returns),
+            None => self.unsupported(
+                Unsupported::Construct("this call: no signature takes its arguments"),
+                call.at(call.callee.span),
+            ),
+        }
+    }
+
+    /// The overloads that take as many arguments and type arguments as there are, in the order in which they are tried.
+    fn candidates(&mut self, invocation: &Invocation<'a>, signatures: &[Signature<'a>]) -> Vec<Signature<'a>> {
+        let Invocation { call, env, arguments, .. } = invocation;
+        let type_arguments = self.eval_all(call.file, &call.syntax.type_arguments, *env);
+        let is_variable =
+            |argument: &Argument<'a>| matches!(argument, Argument::Given(element) if element.is_variable());
         let mut candidates = Vec::new();
-        for signature in signatures {
+        for generic in signatures {
             let signature = if type_arguments.is_empty() {
-                Some(*signature)
+                Some(*generic)
             } else {
-                self.apply_type_arguments(signature, &type_arguments)
+                self.apply_type_arguments(generic, &type_arguments)
             };
             let Some(signature) = signature else { continue };
-            let fits = signatures.len() == 1 || has_spread || {
+            let fits = signatures.len() == 1 || {
                 let parameters = self.parameter_elements(&signature);
-                min_length(&parameters) <= call.arguments.len()
-                    && (call.arguments.len() <= parameters.len() || fixed_start(&parameters) < parameters.len())
+                let (needed, is_bounded) =
+                    (self.required_count(&parameters), fixed_start(&parameters) == parameters.len());
+                let takes_count = match arguments.iter().position(is_variable) {
+                    Some(spread) => spread >= needed && (!is_bounded || spread < parameters.len()),
+                    None => needed <= arguments.len() && (!is_bounded || arguments.len() <= parameters.len()),
+                };
+                takes_count && self.meets_constraints(generic, &type_arguments) != Ok(false)
             };
             candidates.extend(fits.then_some(signature));
         }
-        for (index, signature) in candidates.iter().enumerate() {
-            // The code is taken to compile, so the last candidate needs no check.
-            let is_last = index + 1 == candidates.len();
-            match self.untainted(|this| this.try_overload(call, env, signature, expected, is_last)) {
-                Ok(None) => {}
-                Ok(Some(result)) | Err(result) => return self.force(result),
-            }
-        }
-        self.unsupported(
-            Unsupported::Construct("this call: no signature takes its arguments"),
-            call.at(call.callee.span),
-        )
+        // Those that take a literal come first, and then those of a later declaration of their interface.
+        let takes_literal = |signature: &Signature<'a>| {
+            let params = signature.node.map_or(&[][..], |node| &node.syntax.params);
+            params
+                .iter()
+                .any(|param| matches!(param.annotation.as_ref().map(|ty| &ty.kind), Some(TypeKind::Literal(_))))
+        };
+        candidates
+            .sort_by_key(|signature| Reverse(if takes_literal(signature) { u8::MAX } else { signature.declaration }));
+        candidates
     }
 
-    fn try_overload(
+    fn meets_constraints(&mut self, signature: &Signature<'a>, arguments: &[TypeId]) -> Verdict {
+        let substitution = self.substitution(signature.type_params, arguments);
+        signature.type_params.iter().zip(arguments).try_all(|(&param, &argument)| {
+            let constraint =
+                self.constraint(param).map_or(TypeId::UNKNOWN, |constraint| self.instantiate(constraint, substitution));
+            Ok(self.has_params(constraint) || self.assignable(argument, constraint)?)
+        })
+    }
+
+    /// `None` where the arguments other than callbacks rule the overload out.
+    fn attempt(
         &mut self,
-        call: Node<'a, Call>,
-        env: Env,
+        invocation: &Invocation<'a>,
         signature: &Signature<'a>,
-        expected: Option<TypeId>,
-        is_last: bool,
-    ) -> Option<TypeId> {
-        if is_last && signature.type_params.is_empty() {
-            return Some(signature.returns);
+        is_trusted: bool,
+    ) -> Result<Option<Attempt<'a>>, TypeId> {
+        if is_trusted && signature.type_params.is_empty() {
+            return Ok(Some(Attempt { signature: *signature, this: None, arguments: Vec::new() }));
         }
-        let parameters = self.parameter_elements(signature);
-        let mut inference = Inference::new(signature.type_params);
-        if let (Some(wanted), ExprKind::Member { object, .. }) = (signature.this, &call.syntax.callee.kind) {
-            let this = self.type_of(call.with(object), env, None);
-            self.infer(&mut inference, this, wanted);
-        }
-        let arguments = &call.syntax.arguments;
-        let passes_place_on =
-            arguments.iter().any(|argument| matches!(argument.kind, ExprKind::Function(_) | ExprKind::Call(_)));
-        if passes_place_on {
-            self.infer_from_place(&mut inference, signature, expected);
-        }
-        let spread_at = arguments.iter().position(|argument| matches!(argument.kind, ExprKind::Spread(_)));
-        let gathers_at = parameters.iter().position(|parameter| parameter.kind == ElementKind::Spread);
-        let single = spread_at.into_iter().chain(gathers_at).fold(arguments.len(), usize::min);
-        let mut types = vec![TypeId::ANY; single];
-        // Callbacks come last, so that the other arguments can tell what they are given.
-        for is_late in [false, true] {
-            for (position, argument) in arguments[..single].iter().enumerate() {
-                if let Some(wanted) = self
-                    .element_at(&parameters, position)
-                    .filter(|_| needs_context(self, call.with(argument)) == is_late)
-                {
-                    types[position] = self.argument_type(call.with(argument), env, wanted, &mut inference, signature);
-                    self.infer(&mut inference, types[position], wanted);
+        let mut inference = Inference::of_signature(signature);
+        inference.trusts_arguments = is_trusted;
+        let from_result = self.infer_from_place(&mut inference, signature, invocation.place);
+        let open = OpenCall {
+            inference,
+            from_result,
+            returns: signature.returns,
+            is_first_pass: true,
+            has_waited: false,
+            carried: Vec::new(),
+        };
+        self.values.open.push(open);
+        let attempt = self.both_passes(invocation, signature, self.values.open.len() - 1);
+        self.values.open.pop();
+        attempt
+    }
+
+    fn both_passes(
+        &mut self,
+        invocation: &Invocation<'a>,
+        signature: &Signature<'a>,
+        open: usize,
+    ) -> Result<Option<Attempt<'a>>, TypeId> {
+        let is_trusted = self.values.open[open].inference.trusts_arguments;
+        let mut attempt = self.infer_from_arguments(invocation, signature, open)?;
+        if self.values.open[open].has_waited {
+            if !is_trusted {
+                attempt.signature = self.inferred_signature(signature, open, None);
+                if !self.is_applicable(&attempt, Relation::Assignable)? {
+                    return Ok(None);
                 }
             }
+            self.values.open[open].is_first_pass = false;
+            attempt = self.infer_from_arguments(invocation, signature, open)?;
         }
-        if single < arguments.len() || gathers_at.is_some() {
-            let wanted = self.elements_from(&parameters, single);
-            let (is_const, item) = (self.is_const_param(wanted), self.indexed(wanted, TypeId::NUMBER));
-            let items: Vec<_> = arguments[single..]
-                .iter()
-                .map(|argument| self.list_item(call.with(argument), env, Some(Expected { ty: Some(item), is_const })))
-                .collect();
-            let rest = self.tuple(&items, false);
-            self.infer(&mut inference, rest, wanted);
+        let site = invocation.call.at(invocation.call.callee.span);
+        attempt.signature = self.inferred_signature(signature, open, Some(site));
+        // A constraint that the arguments do not fit either cannot be what the compiler chose.
+        if is_trusted
+            && self.values.open[open].inference.has_fallen_back
+            && self.is_applicable(&attempt, Relation::Assignable) != Ok(true)
+        {
+            self.values.open[open].inference.keep_candidates();
+            attempt.signature = self.inferred_signature(signature, open, Some(site));
         }
-        if !passes_place_on && !inference.slots.iter().all(inference::Slot::has_candidates) {
-            self.infer_from_place(&mut inference, signature, expected);
-        }
-        let values = self.inferred_arguments(&inference, signature, !is_last);
-        let chosen = self.instantiate_signature(signature, &values);
-        let parameters = if is_last { Vec::new() } else { self.parameter_elements(&chosen) };
-        let is_applicable = types.into_iter().enumerate().all(|(position, ty)| {
-            self.element_at(&parameters, position).is_none_or(|wanted| self.assignable(ty, wanted))
-        });
-        is_applicable.then_some(chosen.returns)
+        let carried = std::mem::take(&mut self.values.open[open].carried);
+        attempt.signature.returns = self.with_type_params(attempt.signature.returns, &carried);
+        Ok(Some(attempt))
     }
 
-    /// Lays what the call's place expects over its result.
-    fn infer_from_place(&mut self, inference: &mut Inference, signature: &Signature<'a>, expected: Option<TypeId>) {
-        let Some(expected) = expected.filter(|_| !signature.type_params.is_empty()) else { return };
-        let shaped = self.filter(expected, |this, leaf| {
-            !this.is_generic(leaf) && !matches!(this.kind(leaf), Type::Any | Type::Unknown)
-        });
-        let mut from_place = Inference::new(signature.type_params);
-        if shaped != TypeId::NEVER
-            && self.untainted(|this| this.infer(&mut from_place, shaped, signature.returns)).is_ok()
-        {
-            for (slot, found) in inference.slots.iter_mut().zip(&from_place.slots) {
-                // What still mentions the outer call's parameters counts only where nothing is settled.
-                let candidates = found.lower.iter().chain(&found.upper).copied();
-                let (open, settled): (Vec<_>, Vec<_>) =
-                    candidates.partition(|&candidate| self.mentions_params(candidate));
-                slot.expected = settled
-                    .first()
-                    .copied()
-                    .or_else(|| open.into_iter().find(|&candidate| !self.is_generic(candidate)));
+    /// The signature with the type arguments so far. `site` is for those that nothing was found for.
+    fn inferred_signature(&mut self, signature: &Signature<'a>, open: usize, site: Option<Site>) -> Signature<'a> {
+        let mut values = self.with_inference(open, Self::chosen_arguments);
+        for (index, value) in values.iter_mut().enumerate() {
+            let has_default =
+                self.param_scope(signature.type_params[index]).is_some_and(|(param, _)| param.default.is_some());
+            if let Some(site) = site.filter(|site| self.is_own_file(site.file))
+                && *value == TypeId::UNKNOWN
+                && !has_default
+                && !self.values.open[open].inference.slots[index].has_candidates()
+            {
+                *value = self.intern(Type::Uninferred(site));
             }
         }
+        self.instantiate_signature(signature, &values)
     }
 
-    /// `wanted`, with the type parameters that the arguments so far say something about filled in.
-    fn as_far_as_known(&mut self, wanted: TypeId, inference: &Inference, signature: &Signature<'a>) -> TypeId {
-        let is_known = |slot: &inference::Slot| slot.has_candidates() || slot.expected.is_some();
-        if !inference.slots.iter().any(is_known) {
-            return wanted;
+    /// Lays what the call's place expects over its result, and returns what that suggests for the type parameters.
+    fn infer_from_place(&mut self, inference: &mut Inference, signature: &Signature<'a>, place: Place) -> Env {
+        // The place is only a hint, so what is wrong with it is no fault of the call.
+        if let Some(wanted) = place.wanted {
+            let _ = self.infer_with(inference, wanted, signature.returns, Priority::RESULT);
         }
-        let values = self.inferred_arguments(inference, signature, false);
-        let known = inference
-            .slots
-            .iter()
-            .zip(values)
-            .filter(|(slot, value)| is_known(slot) && !matches!(self.kind(*value), Type::Any | Type::Unknown));
-        let known = known.map(|(slot, value)| (slot.param, value)).collect();
-        let known = self.env(known);
-        self.instantiate(wanted, known)
+        let mut suggestions = Inference::of_signature(signature);
+        suggestions.keep_candidates();
+        if let Some(suggested) = place.suggested {
+            let _ = self.infer(&mut suggestions, suggested, signature.returns);
+        }
+        self.known_arguments(&mut suggestions, None)
     }
 
-    fn argument_type(
+    fn infer_from_arguments(
         &mut self,
-        argument: Node<'a, Expr>,
-        env: Env,
-        wanted: TypeId,
-        inference: &mut Inference,
+        invocation: &Invocation<'a>,
         signature: &Signature<'a>,
-    ) -> TypeId {
-        let ExprKind::Function(id) = argument.kind else {
-            let wanted = if needs_context(self, argument) {
-                // The parts that need no context are tried first, with the callbacks' parameters left open.
-                let (mut trial, open) = (inference.clone(), self.instantiate(wanted, Env::ERASE));
-                let rough = self.type_of(argument, env, Expected::of(open));
-                let _ = self.untainted(|this| this.infer(&mut trial, rough, wanted));
-                self.as_far_as_known(wanted, &trial, signature)
-            } else if matches!(argument.kind, ExprKind::Call(_)) {
-                self.as_far_as_known(wanted, inference, signature)
-            } else {
-                wanted
+        open: usize,
+    ) -> Result<Attempt<'a>, TypeId> {
+        let Invocation { call, env, arguments, .. } = invocation;
+        let infer = |this: &mut Self, source, pattern| {
+            this.with_inference(open, |this, inference| this.infer(inference, source, pattern))
+        };
+        let parameters = self.parameter_elements(signature);
+        let gathers_at = parameters.iter().position(|parameter| parameter.kind == ElementKind::Spread);
+        let gathers_at = gathers_at.or_else(|| {
+            parameters
+                .last()
+                .filter(|last| !last.is_variable())
+                .and(Some(fixed_start(&parameters)))
+                .filter(|&at| at < parameters.len())
+        });
+        let single = gathers_at.map_or(arguments.len(), |at| at.min(fixed_start(&parameters)).min(arguments.len()));
+        let rest = gathers_at.map(|_| self.elements_from(&parameters, parameters.len()));
+        let resolved_rest = rest.map(|rest| self.resolve(rest));
+        for slot in self.values.open[open].inference.slots.iter_mut().filter(|slot| Some(slot.param) == resolved_rest) {
+            slot.arity = Some(arguments.len() - single);
+        }
+        let this = match (signature.this, &call.syntax.callee.kind) {
+            (Some(_), ExprKind::Member { object, .. }) => {
+                Some(self.type_of(call.with(object), *env, None)).map(|this| self.non_nullish(this))
+            }
+            _ => None,
+        };
+        this.zip(signature.this).into_iter().try_for_each(|(this, wanted)| infer(self, this, wanted))?;
+        let mut types = Vec::new();
+        for (position, argument) in arguments.iter().enumerate() {
+            let wanted = match rest.filter(|_| position >= single) {
+                Some(rest) => {
+                    let (key, lists) = (self.number((position - single) as f64), self.leaves(rest));
+                    self.expected_at(&lists, key).or_else(|| Some(self.indexed(rest, key)))
+                }
+                None => self.element_at(&parameters, position),
             };
-            return self.type_of(argument, env, Expected::of(wanted));
-        };
-        let context = self.expected_signature(wanted);
-        let mut parameters = context.map(|context| self.parameter_elements(&context)).unwrap_or_default();
-        for index in (0..inference.slots.len()).filter(|_| needs_context(self, argument)).collect::<Vec<_>>() {
-            let param = inference.slots[index].param;
-            let probe = self.substitution(&[param], &[TypeId::NEVER]);
-            if parameters.iter().any(|parameter| self.instantiate(parameter.ty, probe) != parameter.ty) {
-                inference.slots[index].is_fixing = true;
-                inference.slots[index].fixed = Some(self.inferred_arguments(inference, signature, true)[index]);
+            let is_const = position >= single && rest.is_some_and(|rest| self.is_const_param(rest));
+            let expected = Some(Expected { ty: wanted, is_const, is_pattern: false, call: CallContext::Open(open) });
+            let mut element = match *argument {
+                Argument::Written(argument) => {
+                    Element::new(self.type_of(argument, *env, expected), ElementKind::Required)
+                }
+                Argument::Given(element) => element,
+            };
+            if position >= single {
+                let keeps = wanted.is_some_and(|wanted| self.admits_primitive(wanted));
+                element.ty = if keeps { self.regular(element.ty) } else { self.place_literal(element.ty, expected) };
+            } else if let Some(wanted) = wanted {
+                if self.widen_literals(element.ty) != element.ty && self.keeps_literal(element.ty, expected) {
+                    element.ty = self.regular(element.ty);
+                }
+                let (offered, whole) = (self.element_read(element), self.without_undefined(wanted));
+                let whole = self.resolve(whole);
+                for slot in &mut self.values.open[open].inference.slots {
+                    slot.is_parameter |= slot.param == whole;
+                }
+                infer(self, offered, wanted)?;
             }
+            types.push(element);
         }
-        let fixed = inference.slots.iter().filter_map(|slot| Some((slot.param, slot.fixed?))).collect();
-        let fixed = self.env(fixed);
-        parameters.iter_mut().for_each(|parameter| parameter.ty = self.instantiate(parameter.ty, fixed));
-        let from_place = inference.slots.iter().filter_map(|slot| Some((slot.param, slot.expected?))).collect();
-        let from_place = self.env(from_place);
-        let returns = context
-            .map(|context| [context.returns, self.instantiate(context.returns, from_place)])
-            .map(|both| self.union(both));
-        self.function_in_context(self.function(argument.file, id), env, &parameters, returns)
+        if let Some(rest) = rest {
+            let is_readonly = self.is_const_param(rest) && !self.wants_mutable_list(Expected::of(rest));
+            let gathered = self.tuple(&types[single..], is_readonly);
+            infer(self, gathered, rest)?;
+        }
+        Ok(Attempt { signature: *signature, this, arguments: types })
     }
 
-    /// The type arguments that the candidates so far come to. One that breaks its constraint becomes that constraint;
-    /// without `checks_candidates`, the arguments are trusted to compile, and those with candidates are left as they are.
-    pub(in crate::types) fn inferred_arguments(
-        &mut self,
-        inference: &Inference,
-        signature: &Signature<'a>,
-        checks_candidates: bool,
-    ) -> Vec<TypeId> {
-        let params = signature.type_params;
-        let mut values = Vec::new();
-        for slot in &inference.slots {
-            let from_place = slot.expected.filter(|&expected| !self.mentions_params(expected));
-            let value = slot
-                .fixed
-                .or_else(|| self.combine_for_call(slot, signature))
-                .or(from_place)
-                .or_else(|| self.default_argument(params, &values));
-            values.push(value.unwrap_or(TypeId::UNKNOWN));
-        }
-        for (index, &param) in params
-            .iter()
-            .enumerate()
-            .filter(|(index, _)| checks_candidates || !inference.slots[*index].has_candidates())
-        {
-            let Some(constraint) = self.constraint(param) else { continue };
-            let substitution = self.substitution(params, &values);
-            let constraint = self.instantiate(constraint, substitution);
-            if self.untainted(|this| this.assignable(values[index], constraint)) == Ok(false) {
-                values[index] = constraint;
-            }
-        }
-        values
-    }
-
-    fn combine_for_call(&mut self, slot: &inference::Slot, signature: &Signature<'a>) -> Option<TypeId> {
-        if slot.lower.is_empty() {
-            return slot
-                .upper
-                .iter()
-                .copied()
-                .reduce(|narrowest, next| if self.assignable(next, narrowest) { next } else { narrowest });
-        }
-        let constraint = self.constraint(slot.param).map_or_else(Vec::new, |constraint| self.leaves(constraint));
-        let keeps_literals = self.is_const_param(slot.param)
-            || constraint.into_iter().any(|leaf| {
-                let leaf = self.resolve(leaf);
-                self.primitive_of(leaf).is_some() || matches!(self.get(leaf), Type::Keyof(_))
-            });
-        let is_returned_bare =
-            signature.node.is_some_and(|node| node.returns.is_some()) && self.includes(signature.returns, slot.param);
-        let widens = slot.is_top_level && (slot.is_fixing || !is_returned_bare);
-        let prepare = |&candidate: &TypeId| match () {
-            () if keeps_literals => self.regular(candidate),
-            () if widens => self.widen(candidate),
-            () => candidate,
+    fn is_applicable(&mut self, attempt: &Attempt<'a>, relation: Relation) -> Verdict {
+        let parameters = self.parameter_elements(&attempt.signature);
+        let takes = |this: &mut Self, offered, wanted| {
+            Ok(this.related(offered, wanted, relation)? && !this.has_excess_property(offered, wanted))
         };
-        let candidates: Vec<_> = slot.lower.iter().map(prepare).collect();
-        let widest = candidates.into_iter().reduce(|widest, next| match () {
-            () if self.assignable(next, widest) => widest,
-            () if self.assignable(widest, next) => next,
-            // Literals of one primitive, `null`, and object literals add up; other candidates that differ do not compile.
-            () => self.union_of_values(vec![widest, next]),
-        });
-        widest.filter(|&widest| self.resolve(widest) != TypeId::NEVER).or(slot.upper.first().copied()).or(widest)
+        let is_spread = attempt.arguments.iter().any(Element::is_variable);
+        let is_bounded = fixed_start(&parameters) == parameters.len();
+        let is_gathered = parameters.iter().any(|parameter| parameter.kind == ElementKind::Spread)
+            || (!is_bounded && parameters.last().is_some_and(|last| !last.is_variable()));
+        let single =
+            if is_gathered { fixed_start(&parameters).min(attempt.arguments.len()) } else { attempt.arguments.len() };
+        let takes_rest = |this: &mut Self| {
+            let (offered, wanted) =
+                (this.tuple(&attempt.arguments[single..], false), this.elements_from(&parameters, parameters.len()));
+            takes(this, offered, wanted)
+        };
+        // A generic rest parameter has its length only now.
+        Ok((is_spread
+            || (self.required_count(&parameters) <= attempt.arguments.len()
+                && (!is_bounded || attempt.arguments.len() <= parameters.len())))
+            && attempt
+                .this
+                .zip(attempt.signature.this)
+                .into_iter()
+                .try_all(|(this, wanted)| Ok(wanted == TypeId::VOID || takes(self, this, wanted)?))?
+            && attempt.arguments[..single].iter().enumerate().try_all(|(position, &argument)| {
+                let offered = self.element_read(argument);
+                self.element_at(&parameters, position).into_iter().try_all(|wanted| takes(self, offered, wanted))
+            })?
+            && (!is_gathered || takes_rest(self)?))
     }
 }

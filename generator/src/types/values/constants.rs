@@ -1,11 +1,9 @@
 //! Values that are known without running anything: the initial values of fields, and the arguments of their decorators.
 
+use crate::diagnostics::limits::CONSTANT_DEPTH;
 use crate::program::{Meaning, SymbolId};
 use crate::syntax::{self, Call, DeclarationKind, Expr, ExprKind, FieldDetails, Imported, Keyword, MemberKind, Path};
 use crate::types::*;
-
-/// A type that has one value is not deeper than this, unless it is recursive and has none.
-const DEEPEST: usize = 16;
 
 #[derive(Debug, Clone)]
 pub enum Constant<'a> {
@@ -172,7 +170,7 @@ impl<'a> Evaluator<'a> {
 
     /// The one value of a type that is made of literals.
     pub fn only_value(&mut self, ty: TypeId) -> Constant<'a> {
-        self.only_value_within(ty, DEEPEST)
+        self.only_value_within(ty, CONSTANT_DEPTH)
     }
 
     fn only_value_within(&mut self, ty: TypeId, depth: usize) -> Constant<'a> {
@@ -203,7 +201,7 @@ impl<'a> Evaluator<'a> {
         let partial = self.builtin("Partial", &[record]);
         let is_finite = self.leaves(key).into_iter().any(|leaf| self.kind(leaf).is_unit());
         let resolved = self.resolve(key);
-        (self.is_error(resolved) || self.assignable(key, names))
+        (self.is_error(resolved) || self.assignable(key, names) == Ok(true))
             .then(|| self.resolve(if is_finite { partial } else { record }))
     }
 }

@@ -1,97 +1,17 @@
-//! Array, object and function literals, whose types depend on what their place expects.
+//! Array and object literals, whose types depend on what their place expects.
 
 use super::*;
 use crate::diagnostics::limits::UNION_MEMBERS;
-use crate::program::FileId;
 use crate::syntax::{Member, MemberKind};
-use crate::types::declarations::MembersBuilder;
+
+/// Where an object literal stands.
+struct Place<'a> {
+    literal: Node<'a, Expr>,
+    expected: Option<Expected>,
+    alternatives: Vec<TypeId>,
+}
 
 impl<'a> Evaluator<'a> {
-    /// Whether `wanted` tells literals of the given primitive apart, so that one keeps its literal type there.
-    pub(super) fn wants_literal(&mut self, wanted: TypeId, primitive: TypeId) -> bool {
-        self.leaves(wanted).into_iter().any(|leaf| {
-            let leaf = self.resolve(leaf);
-            match self.get(leaf) {
-                Type::Intersection(parts) => parts.iter().any(|&part| self.wants_literal(part, primitive)),
-                Type::Param { .. } | Type::Keyof(_) | Type::Indexed(..) | Type::Conditional { .. } => {
-                    let constraint = self.base_constraint(leaf);
-                    self.includes(constraint, primitive)
-                        || (!self.is_generic(constraint) && self.wants_literal(constraint, primitive))
-                }
-                _ => leaf != primitive && self.primitive_of(leaf) == Some(primitive),
-            }
-        })
-    }
-
-    /// The type of a property or an element that is given a value of type `ty`.
-    pub(super) fn place_literal(&mut self, ty: TypeId, expected: Option<Expected>) -> TypeId {
-        let widened = self.widen(ty);
-        let keeps = widened != ty
-            && expected.is_some_and(|expected| {
-                let mut primitives = self
-                    .leaves(ty)
-                    .into_iter()
-                    .filter_map(|leaf| {
-                        let leaf = self.resolve(leaf);
-                        self.primitive_of(leaf)
-                    })
-                    .collect::<Vec<_>>()
-                    .into_iter();
-                expected.is_const
-                    || expected
-                        .ty
-                        .is_some_and(|wanted| primitives.any(|primitive| self.wants_literal(wanted, primitive)))
-            });
-        if keeps { self.regular(ty) } else { widened }
-    }
-
-    fn is_const(&mut self, expected: Option<Expected>) -> bool {
-        expected.is_some_and(|expected| expected.is_const || expected.ty.is_some_and(|ty| self.is_const_param(ty)))
-    }
-
-    pub(super) fn is_const_param(&mut self, ty: TypeId) -> bool {
-        self.has_params(ty)
-            && self.leaves(ty).into_iter().any(|leaf| match self.kind(leaf) {
-                Type::Param { file, id, .. } => self.type_param(file, id).is_some_and(|param| param.is_const),
-                Type::Indexed(object, _) => self.is_const_param(object),
-                Type::Intersection(parts) => parts.iter().any(|&part| self.is_const_param(part)),
-                Type::Tuple { elements, .. } => elements
-                    .iter()
-                    .any(|element| element.kind == ElementKind::Spread && self.is_const_param(element.ty)),
-                _ => false,
-            })
-    }
-
-    /// The alternatives that a place expects, with type parameters replaced by their constraints.
-    fn alternatives(&mut self, expected: Option<Expected>) -> Vec<TypeId> {
-        let mut leaves = Vec::new();
-        // One by one, or a parameter without a constraint would swallow the others.
-        for leaf in expected.and_then(|expected| expected.ty).map_or_else(Vec::new, |ty| self.leaves(ty)) {
-            let constraint = self.base_constraint(leaf);
-            leaves.extend(self.leaves(constraint));
-        }
-        leaves
-            .into_iter()
-            .flat_map(|leaf| if let Type::Intersection(parts) = self.kind(leaf) { parts.to_vec() } else { vec![leaf] })
-            .collect()
-    }
-
-    fn expected_at(&mut self, alternatives: &[TypeId], key: TypeId, is_const: bool) -> Option<Expected> {
-        let part = |&object: &TypeId| match self.kind(object) {
-            Type::Mapped { node, env } if self.is_generic(object) => Some(self.mapped_thunk(node, env, key, false)),
-            Type::Tuple { elements, .. } if let Some(position) = self.numeric_value(key) => {
-                self.element_at(elements, position as usize)
-            }
-            Type::Instance { symbol, env } if self.is_builtin(symbol, "Iterable") => {
-                self.instance_arguments(symbol, env).first().copied()
-            }
-            kind if kind.is_object() => self.try_indexed(object, key).ok(),
-            _ => None,
-        };
-        let parts: Vec<_> = alternatives.iter().filter_map(part).collect();
-        Some(Expected { ty: (!parts.is_empty()).then(|| self.union(parts)), is_const })
-    }
-
     pub(super) fn array_literal(
         &mut self,
         file: FileId,
@@ -102,22 +22,41 @@ impl<'a> Evaluator<'a> {
         let (is_const, alternatives) = (self.is_const(expected), self.alternatives(expected));
         let wants_tuple = alternatives.iter().any(|&wanted| match self.kind(wanted) {
             Type::Mapped { node, .. } => operators::homomorphic_param(&node).is_some() && self.is_generic(wanted),
-            kind => matches!(kind, Type::Tuple { .. }),
+            Type::Tuple { .. } => true,
+            Type::Array { .. } => false,
+            kind => kind.is_object() && self.members(wanted).get(Key::Name("0")).is_some(),
         });
         let mut elements = Vec::with_capacity(items.len());
         for (index, syntax) in items.iter().enumerate() {
             let key = self.number(index as f64);
-            let expected = self.expected_at(&alternatives, key, is_const);
-            elements.push(self.list_item(Node { file, syntax }, env, expected));
+            let (item, expected) =
+                (Node { file, syntax }, Expected::part(expected, self.expected_at(&alternatives, key), is_const));
+            elements.push(self.list_item(item, env, expected));
+            if wants_tuple && self.needs_context(item) {
+                self.infer_early(elements[index].ty, expected);
+            }
         }
         if is_const || wants_tuple {
-            let wants_mutable =
-                alternatives.iter().any(|&wanted| self.as_elements(wanted).is_some_and(|(_, readonly)| !readonly));
+            let wants_mutable = self.wants_mutable_list(expected);
             return self.tuple(&elements, is_const && !wants_mutable);
         }
         let types = elements.into_iter().map(|element| self.element_read(element)).collect();
-        let element = self.union_of_values(types);
+        let element = self.union_of_subtypes(types);
         self.array(element)
+    }
+
+    pub(super) fn wants_mutable_list(&mut self, expected: Option<Expected>) -> bool {
+        self.alternatives(expected)
+            .into_iter()
+            .any(|wanted| self.as_elements(wanted).is_some_and(|(_, readonly)| !readonly))
+    }
+
+    /// What a callback in a literal gives is known to the callbacks after it.
+    fn infer_early(&mut self, ty: TypeId, expected: Option<Expected>) {
+        if let Some((open, wanted)) = Expected::open_call(expected).zip(expected.and_then(|expected| expected.ty)) {
+            // The whole argument is laid over its parameter later, which meets any error again.
+            let _ = self.with_inference(open, |this, inference| this.infer(inference, ty, wanted));
+        }
     }
 
     /// An element of an array literal, or an argument for a rest parameter.
@@ -126,8 +65,13 @@ impl<'a> Evaluator<'a> {
             let ty = self.type_of(item, env, expected);
             return Element::new(self.place_literal(ty, expected), ElementKind::Required);
         };
-        let list = self.type_of(item.with(inner), env, expected.map(|expected| Expected { ty: None, ..expected }));
-        if self.leaves(list).into_iter().all(|leaf| self.as_elements(leaf).is_some()) {
+        let list = self.type_of(
+            item.with(inner),
+            env,
+            expected.map(|expected| Expected { ty: expected.ty.filter(|&ty| ty == TypeId::EMPTY_TUPLE), ..expected }),
+        );
+        let constraint = self.base_constraint(list);
+        if self.leaves(constraint).into_iter().all(|leaf| self.as_elements(leaf).is_some()) {
             return Element::new(list, ElementKind::Spread);
         }
         Element::new(self.iterated(list, item.at(item.span)), ElementKind::Rest)
@@ -135,34 +79,80 @@ impl<'a> Evaluator<'a> {
 
     pub(super) fn object_literal(
         &mut self,
-        file: FileId,
+        literal: Node<'a, Expr>,
         members: &'a [Member],
         env: Env,
         expected: Option<Expected>,
     ) -> TypeId {
-        let (is_const, alternatives) = (self.is_const(expected), self.alternatives(expected));
+        let (file, is_const) = (literal.file, self.is_const(expected));
+        let mut alternatives = self.alternatives(expected);
+        self.keep_matching(&mut alternatives, members);
+        let place = Place { literal, expected: Expected::part(expected, None, is_const), alternatives };
         let mut whole = TypeId::EMPTY_OBJECT;
         for run in members
             .chunk_by(|a, b| !matches!(a.kind, MemberKind::Spread(_)) && !matches!(b.kind, MemberKind::Spread(_)))
         {
             let part = match &run[0].kind {
                 MemberKind::Spread(syntax) => self.type_of(Node { file, syntax }, env, expected),
-                _ => self.written_properties(file, run, env, &alternatives, is_const),
+                _ => self.written_properties(run, env, &place),
             };
             let is_first_run = whole == TypeId::EMPTY_OBJECT && !matches!(run[0].kind, MemberKind::Spread(_));
             whole = if is_first_run { part } else { self.spread(whole, part, is_const) };
         }
-        whole
+        if whole == TypeId::EMPTY_OBJECT { self.object_of(&[], &[], true) } else { whole }
     }
 
-    fn written_properties(
-        &mut self,
-        file: FileId,
-        members: &'a [Member],
-        env: Env,
-        alternatives: &[TypeId],
-        is_const: bool,
-    ) -> TypeId {
+    /// Drops the alternatives that have another literal than the one written for a property that tells them apart.
+    fn keep_matching(&mut self, alternatives: &mut Vec<TypeId>, members: &'a [Member]) {
+        for member in members.iter().filter(|_| alternatives.len() > 1).collect::<Vec<_>>() {
+            let (crate::syntax::Key::Name(name), MemberKind::Initialized(value)) = (&member.key, &member.kind) else {
+                continue;
+            };
+            let ExprKind::Literal(literal) = &value.kind else { continue };
+            let (key, literal) = (Key::Name(name), self.literal(literal));
+            if self.discriminates(key, alternatives) {
+                alternatives.retain(|&one| {
+                    self.members(one)
+                        .get(key)
+                        .is_none_or(|own| self.has_params(own.ty) || self.assignable(literal, own.ty) != Ok(false))
+                });
+            }
+        }
+    }
+
+    /// The environment of a member. In a method, `this` is what a `ThisType` of the place says, or else the literal.
+    fn member_env(&mut self, member: Node<'a, Member>, env: Env, place: &Place<'a>) -> Env {
+        let (MemberKind::Method(id) | MemberKind::Getter(id)) = member.kind else {
+            return match &member.syntax.kind {
+                MemberKind::Initialized(value) if let ExprKind::Function(id) = value.kind => {
+                    self.with_this(self.function(member.file, id), env, place)
+                }
+                _ => env,
+            };
+        };
+        self.with_this(self.function(member.file, id), env, place)
+    }
+
+    fn with_this(&mut self, function: Node<'a, Function>, env: Env, place: &Place<'a>) -> Env {
+        let is_waiting = Expected::open_call(place.expected).is_some_and(|open| self.values.open[open].is_first_pass);
+        if !function.uses_own_this {
+            return env;
+        }
+        let stated = place.alternatives.iter().filter(|_| !is_waiting).find_map(|&one| match self.kind(one) {
+            Type::Instance { symbol, env } if self.is_builtin(symbol, "ThisType") => {
+                self.instance_arguments(symbol, env).first().copied()
+            }
+            _ => None,
+        });
+        let this = match stated.zip(place.expected) {
+            Some((stated, expected)) => self.as_inferred(stated, expected.call, false),
+            None => self.lazy(Thunk::Initialized { value: place.literal, env, widen: true }),
+        };
+        self.bind(env, [(TypeId::THIS, this)])
+    }
+
+    fn written_properties(&mut self, members: &'a [Member], env: Env, place: &Place<'a>) -> TypeId {
+        let (file, is_const) = (place.literal.file, place.expected.is_some_and(|expected| expected.is_const));
         let mut built = MembersBuilder::default();
         for syntax in members {
             let member = Node { file, syntax };
@@ -171,23 +161,26 @@ impl<'a> Evaluator<'a> {
                 |ty| ty,
                 |(key, is_numeric)| self.key_type(&Property { is_numeric, ..Property::new(key, TypeId::NEVER) }),
             );
-            let expected = self.expected_at(alternatives, name, is_const);
+            let expected = Expected::part(place.expected, self.expected_at(&place.alternatives, name), is_const);
+            let env = self.member_env(member, env, place);
             let (ty, kind) = match (&syntax.kind, key) {
                 (_, Err(error)) if self.is_error(error) => return error,
                 (MemberKind::Initialized(value), _) => {
                     let ty = self.type_of(member.with(value), env, expected);
                     (self.place_literal(ty, expected), PropertyKind::Field)
                 }
-                (MemberKind::Method(id), _) => (
-                    self.function_literal(self.function(file, *id), env, expected.and_then(|one| one.ty)),
-                    PropertyKind::Method,
-                ),
+                (MemberKind::Method(id), _) => {
+                    (self.function_literal(self.function(file, *id), env, expected), PropertyKind::Method)
+                }
                 (_, Ok(key)) => {
                     self.add_property(member, key, env, false, &mut built);
                     continue;
                 }
                 _ => continue,
             };
+            if self.member_needs_context(member) {
+                self.infer_early(ty, expected);
+            }
             let (site, doc) = (Some(member.at(syntax.span)), self.doc_at(file, syntax.doc));
             match key {
                 Ok((key, is_numeric)) => {
@@ -198,18 +191,26 @@ impl<'a> Evaluator<'a> {
                     );
                 }
                 Err(computed) => {
-                    let key = if self.assignable(computed, TypeId::NUMBER) { TypeId::NUMBER } else { TypeId::STRING };
+                    let mut keys = [TypeId::NUMBER, TypeId::SYMBOL].into_iter();
+                    let key = keys.find(|&key| self.assignable(computed, key) == Ok(true)).unwrap_or(TypeId::STRING);
                     built.indexes.push(Index { key, value: ty, readonly: is_const, site });
                 }
             }
         }
         // A key that is not known may be any of the others.
         let properties: Vec<_> = built.properties.into_values().collect();
-        let value = self
-            .union(built.indexes.iter().map(|index| index.value).chain(properties.iter().map(|property| property.ty)));
-        let index =
-            built.indexes.iter().min_by_key(|index| index.key != TypeId::STRING).map(|&index| Index { value, ..index });
-        self.record(&properties, index.as_slice())
+        let mut indexes = Vec::new();
+        for key in [TypeId::STRING, TypeId::NUMBER, TypeId::SYMBOL] {
+            let Some(&first) = built.indexes.iter().find(|index| index.key == key) else { continue };
+            let all = Members {
+                properties: self.alloc(&properties),
+                indexes: self.alloc(&built.indexes),
+                ..Members::default()
+            };
+            let values = self.covered_values(&all, key);
+            indexes.push(Index { value: self.union_of_subtypes(values), ..first });
+        }
+        self.object_of(&properties, &indexes, true)
     }
 
     /// What `...value` copies.
@@ -223,6 +224,9 @@ impl<'a> Evaluator<'a> {
         if let Some(&open) = [left].iter().chain(&all).find(|&&ty| matches!(self.kind(ty), Type::Any | Type::Error(_)))
         {
             return open;
+        }
+        if self.is_generic(left) || self.is_generic(right) {
+            return if left == TypeId::EMPTY_OBJECT { right } else { self.intersection(&[left, right]) };
         }
         let has_members = |&leaf: &TypeId| {
             (self.kind(leaf).is_object() || matches!(self.kind(leaf), Type::Intersection(_))) && {
@@ -270,50 +274,6 @@ impl<'a> Evaluator<'a> {
             None => earlier.is_empty().then_some(*index),
         };
         let indexes: Vec<_> = later.indexes.iter().filter_map(shared).collect();
-        self.record(&properties, &indexes)
-    }
-
-    /// The signature that a place expects of a function.
-    pub(super) fn expected_signature(&mut self, wanted: TypeId) -> Option<Signature<'a>> {
-        self.alternatives(Expected::of(wanted))
-            .into_iter()
-            .find_map(|alternative| self.members(alternative).calls.first().copied())
-    }
-
-    pub(super) fn function_literal(
-        &mut self,
-        function: Node<'a, Function>,
-        env: Env,
-        wanted: Option<TypeId>,
-    ) -> TypeId {
-        let context = wanted.and_then(|wanted| self.expected_signature(wanted));
-        let parameters = context.map(|context| self.parameter_elements(&context)).unwrap_or_default();
-        self.function_in_context(function, env, &parameters, context.map(|context| context.returns))
-    }
-
-    pub(super) fn function_in_context(
-        &mut self,
-        function: Node<'a, Function>,
-        env: Env,
-        parameters: &[Element<'a>],
-        returns: Option<TypeId>,
-    ) -> TypeId {
-        let mut bindings = Vec::new();
-        for (index, param) in function.syntax.params.iter().enumerate().filter(|(_, param)| param.annotation.is_none())
-        {
-            let given = if param.rest {
-                Some(self.elements_from(parameters, index))
-            } else {
-                self.element_at(parameters, index)
-            };
-            bindings.extend(given.map(|given| (self.intern(Type::Slot(function.with(param))), given)));
-        }
-        bindings.extend(
-            returns
-                .filter(|_| function.returns.is_none())
-                .map(|returns| (self.intern(Type::ReturnSlot(function)), returns)),
-        );
-        let (env, overloads) = (self.bind(env, bindings), self.alloc(&[function]));
-        self.intern(Type::Function { overloads, env, is_method: false })
+        self.object_of(&properties, &indexes, true)
     }
 }

@@ -1,35 +1,29 @@
 //! The types of values: `typeof`, initialisers and inferred results.
-//!
-//! A generic function's body is evaluated anew with its arguments in the environment, so no result needs substituting.
 
 mod calls;
 pub(super) mod constants;
+mod context;
 mod expressions;
+mod functions;
 mod literals;
 mod narrowing;
+mod results;
+mod widening;
 
-use crate::program::{Meaning, SymbolId};
+use crate::program::{FileId, Meaning, SymbolId};
 use crate::syntax::{Call, DeclarationKind, Expr, ExprKind, Function, Head, Path, Variable};
+use crate::types::declarations::MembersBuilder;
 use crate::types::*;
+pub use context::Expected;
 
 #[derive(Default)]
 pub(in crate::types) struct Values<'a> {
     /// The result of each call, by what its place expects.
-    calls: FxHashMap<(Node<'a, Call>, Env, Option<TypeId>), TypeId>,
-}
-
-/// What the place of an expression expects, which decides whether its literals widen and its arrays are tuples.
-#[derive(Clone, Copy)]
-pub(in crate::types) struct Expected {
-    pub ty: Option<TypeId>,
-    /// Inside `as const`, or an argument for a `const` type parameter.
-    pub is_const: bool,
-}
-
-impl Expected {
-    fn of(ty: TypeId) -> Option<Self> {
-        Some(Self { ty: Some(ty), is_const: false })
-    }
+    calls: FxHashMap<(Node<'a, Call>, Env, calls::Place), TypeId>,
+    /// What each generic body returns while its parameters are free; `None` where that cannot be worked out.
+    generic_results: FxHashMap<(Node<'a, Function>, Env), Option<TypeId>>,
+    /// The calls whose arguments are being typed, the outermost first.
+    open: Vec<context::OpenCall>,
 }
 
 impl<'a> Evaluator<'a> {
@@ -52,7 +46,10 @@ impl<'a> Evaluator<'a> {
         let (mut ty, rest) = match (path.head, self.bound(env, TypeId::THIS)) {
             (Head::This, Some(this)) => (this, &path.syntax.rest[..]),
             (Head::This, None) => {
-                return self.unsupported(Unsupported::Construct("`this` outside a class"), path.at(path.first.span));
+                return self.unsupported(
+                    Unsupported::Construct("`this` outside a class or an object"),
+                    path.at(path.first.span),
+                );
             }
             _ => match self.program.resolve_path(path, Meaning::Value) {
                 Ok((symbol, rest)) => (self.value_in_file(symbol, path.file, env), rest),
@@ -67,7 +64,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// In its own file, `const mode: "a" | "b" = "a"` is known to be the one member.
-    fn value_in_file(&mut self, symbol: SymbolId, file: crate::program::FileId, env: Env) -> TypeId {
+    fn value_in_file(&mut self, symbol: SymbolId, file: FileId, env: Env) -> TypeId {
         let declared = self.value_of(symbol, env);
         let literal = self.program.symbol(symbol).declarations.iter().filter(|one| one.file == file).find_map(|one| {
             match &one.syntax.kind {
@@ -78,8 +75,18 @@ impl<'a> Evaluator<'a> {
             }
         });
         let Some(literal) = literal.filter(|_| matches!(self.kind(declared), Type::Union(_))) else { return declared };
-        let given = self.type_of(literal, env, None);
-        self.filter(declared, |this, leaf| this.assignable(given, leaf))
+        // A value that cannot be evaluated says no more than the annotation.
+        let assigned = self.speculate(|this| {
+            let given = this.type_of(literal, env, Expected::of(declared));
+            this.try_filter(declared, |this, leaf| {
+                this.leaves(given).into_iter().try_any(|given| this.assignable(given, leaf))
+            })
+        });
+        assigned
+            .filter(|&assigned| {
+                !self.leaves(assigned).into_iter().all(|leaf| matches!(self.kind(leaf), Type::Error(_)))
+            })
+            .unwrap_or(declared)
     }
 
     pub fn value_of(&mut self, symbol: SymbolId, env: Env) -> TypeId {
@@ -89,8 +96,29 @@ impl<'a> Evaluator<'a> {
     }
 
     fn property_of_value(&mut self, object: TypeId, key: TypeId, site: Site) -> TypeId {
-        let object = self.base_constraint(object);
-        self.try_indexed(object, key).unwrap_or_else(|missing| self.missing_property(object, missing, site))
+        // The properties of a union of object literals are read as a variable would have them.
+        let object = self.widen_objects(object);
+        // Only a key that is generic too makes the access wait.
+        let found =
+            if self.is_generic(key) { self.try_indexed(object, key) } else { self.apparent_member(object, key) };
+        match found {
+            Ok(ty) if self.checks.unchecked_indexes && self.may_lack(object, key) => {
+                self.union([ty, TypeId::UNDEFINED])
+            }
+            Ok(ty) => ty,
+            Err(missing) => self.missing_property(object, missing, site),
+        }
+    }
+
+    /// Whether a key is found only by an index signature, which does not promise that it is there.
+    fn may_lack(&mut self, object: TypeId, key: TypeId) -> bool {
+        self.leaves(object).into_iter().any(|object| {
+            let (members, is_enum) = (self.members(object), matches!(self.kind(object), Type::Static { .. }));
+            let mut keys = self.leaves(key).into_iter();
+            !members.indexes.is_empty()
+                && !is_enum
+                && keys.any(|key| self.as_key(key).is_none_or(|(key, _)| members.get(key).is_none()))
+        })
     }
 
     pub(in crate::types) fn compute_value(&mut self, id: SymbolId, env: Env) -> TypeId {
@@ -99,7 +127,10 @@ impl<'a> Evaluator<'a> {
         if let Some(parent) = symbol.parent.filter(|_| symbol.is_property) {
             let (name, site) = (symbol.name, self.budget.site);
             let (object, key) = (self.value_of(parent, env), self.string(name));
-            return site.map_or(TypeId::NEVER, |site| self.property_of_value(object, key, site));
+            return match site.or_else(|| self.program.declaration_site(parent)) {
+                Some(site) => self.property_of_value(object, key, site),
+                None => self.failure(Code::Unsupported, format!("cannot evaluate the export `{name}`")),
+            };
         }
         let mut is_function_only = !symbol.declarations.is_empty();
         for declaration in symbol.declarations.clone() {
@@ -157,116 +188,14 @@ impl<'a> Evaluator<'a> {
                     ExprKind::Array(items) if items.is_empty() => {
                         self.unsupported(Unsupported::Construct("an array that starts empty"), site)
                     }
-                    _ if variable.is_const => ty,
-                    _ => self.widen(ty),
+                    _ if variable.is_const => self.widen_objects(ty),
+                    _ => {
+                        let ty = self.widen_literals(ty);
+                        self.widen_objects(ty)
+                    }
                 }
             }
             (None, None) => self.unsupported(Unsupported::Construct("a variable with no type and no value"), site),
         }
-    }
-
-    /// `ty` with each literal that came from an expression replaced by `replace`'s result.
-    fn map_fresh(&mut self, ty: TypeId, replace: fn(&mut Self, TypeId) -> TypeId) -> TypeId {
-        let ty = self.force(ty);
-        match self.get(ty) {
-            Type::Fresh(literal) => replace(self, literal),
-            Type::Union(members) => {
-                let members: Vec<_> = members.iter().map(|&member| self.map_fresh(member, replace)).collect();
-                self.union(members)
-            }
-            Type::Documented { doc, role, inner } => {
-                let inner = self.map_fresh(inner, replace);
-                self.documented(Some(doc), role, inner)
-            }
-            _ => ty,
-        }
-    }
-
-    /// The type of a mutable place that is given this value.
-    pub(in crate::types) fn widen(&mut self, ty: TypeId) -> TypeId {
-        self.map_fresh(ty, |this, literal| match this.get(literal) {
-            Type::EnumMember { symbol, .. } => {
-                this.program.symbol(symbol).parent.map_or(literal, |parent| this.named(parent, &[], Env::EMPTY, None))
-            }
-            _ => this.primitive_of(literal).unwrap_or(literal),
-        })
-    }
-
-    /// `ty` with literals that no longer widen.
-    pub(in crate::types) fn regular(&mut self, ty: TypeId) -> TypeId {
-        self.map_fresh(ty, |_, literal| literal)
-    }
-
-    pub(in crate::types) fn infer_return(&mut self, function: Node<'a, Function>, env: Env) -> TypeId {
-        let Some(body) = &function.syntax.body else { return TypeId::ANY };
-        if function.is_generator {
-            return self.unsupported(Unsupported::Construct("the result of a generator"), function.at(function.span));
-        }
-        let this = function.syntax.this.as_ref().map(|this| (TypeId::THIS, self.on_demand(function.with(this), env)));
-        let (env, slot) = (self.bind(env, this), self.intern(Type::ReturnSlot(function)));
-        let expected = self.bound(env, slot).and_then(Expected::of);
-        let returned = |value: &'a Expr| {
-            let ty = self.type_of(function.with(value), env, expected);
-            if function.is_async { self.awaited(ty) } else { ty }
-        };
-        let mut types: Vec<_> = body.returned.iter().map(returned).collect();
-        if body.may_fall_through {
-            types.push(if types.is_empty() { TypeId::VOID } else { TypeId::UNDEFINED });
-        }
-        let mut ty = self.union_of_values(types);
-        if self.leaves(ty).len() == 1 {
-            ty = self.place_literal(ty, expected);
-        }
-        if function.is_async { self.builtin("Promise", &[ty]) } else { ty }
-    }
-
-    /// The union of several values' types. Object literals of one shape count once, and each gets the keys that only
-    /// the others have as optional `undefined`, as the compiler has it.
-    fn union_of_values(&mut self, types: Vec<TypeId>) -> TypeId {
-        let mut distinct: Vec<TypeId> = Vec::new();
-        let mut shapes = rustc_hash::FxHashSet::default();
-        let all = self.union(types);
-        for ty in if let Type::Union(members) = self.get(all) { members } else { std::slice::from_ref(&all) } {
-            if shapes.insert(self.shape_of_value(*ty)) {
-                distinct.push(*ty);
-            }
-        }
-        let properties_of = |this: &Self, ty| {
-            if let Type::Record { properties, indexes: [] } = this.get(ty) { properties } else { &[][..] }
-        };
-        let mut keys: Vec<_> =
-            distinct.iter().flat_map(|&ty| properties_of(self, ty)).map(|property| property.key).collect();
-        keys.sort_unstable();
-        keys.dedup();
-        for ty in distinct
-            .iter_mut()
-            .filter(|ty| matches!(self.get(**ty), Type::Record { indexes: [], .. }))
-            .collect::<Vec<_>>()
-        {
-            let own = properties_of(self, *ty);
-            let absent = keys.iter().filter(|&&key| own.iter().all(|property| property.key != key));
-            let padded: Vec<_> = own
-                .iter()
-                .copied()
-                .chain(absent.map(|&key| Property { optional: true, ..Property::new(key, TypeId::NEVER) }))
-                .collect();
-            *ty = self.record(&padded, &[]);
-        }
-        self.union(distinct)
-    }
-
-    /// The type without the places that its properties were written at.
-    fn shape_of_value(&mut self, ty: TypeId) -> TypeId {
-        let stripped = match self.get(ty) {
-            Type::Record { properties, indexes } => {
-                let mut properties: Vec<_> =
-                    properties.iter().map(|&property| Property { site: None, doc: None, ..property }).collect();
-                properties.sort_by_key(|property| property.key);
-                self.record(&properties, indexes)
-            }
-            Type::Array { .. } | Type::Tuple { .. } | Type::Union(_) => ty,
-            _ => return ty,
-        };
-        self.map_parts(stripped, &mut |this, part| this.shape_of_value(part))
     }
 }
