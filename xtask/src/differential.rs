@@ -12,6 +12,12 @@ use crate::tools;
 
 const TYPES_PER_BATCH: u64 = 500;
 
+/// Types and values that every run tries, because the compiler's verdict on them is easy to misread.
+const KEPT: [(&str, &str); 2] = [
+    (r#"{ a: number; b?: "x" | 1 } | { a: Size; b?: string | number }"#, r#"{"a":3,"b":"-"}"#),
+    (r#"Partial<{ a: null }> & Omit<{ a: "y" } | { c: "x" }, "c">"#, "0"),
+];
+
 #[derive(clap::Args)]
 pub struct Arguments {
     /// How many types to try
@@ -75,15 +81,17 @@ pub fn validator(schema: &Value) -> Result<jsonschema::Validator> {
 }
 
 /// Undoes the conventions by which our objects are stricter than the compiler's: a literal may mix the keys of a union's
-/// members, `{}` takes anything but `null`, and a list or a string can be an object with a number index.
-fn relax(schema: &mut Value, is_in_union: bool) {
+/// members, `{}` takes anything but `null`, and a list or a string can be an object with a number index. Where the type
+/// `has_intersection`, that may be `{}` with optional properties.
+fn relax(schema: &mut Value, is_in_union: bool, has_intersection: bool) {
     let is_object = schema["type"] == "object";
     let has_no_properties = schema["properties"].as_object().is_none_or(serde_json::Map::is_empty);
     match schema {
-        Value::Array(items) => items.iter_mut().for_each(|item| relax(item, is_in_union)),
+        Value::Array(items) => items.iter_mut().for_each(|item| relax(item, is_in_union, has_intersection)),
         Value::Object(entries) => {
-            entries.iter_mut().for_each(|(key, value)| relax(value, is_in_union || key == "anyOf"));
-            if is_object && has_no_properties && entries.get("additionalProperties") == Some(&json!(false)) {
+            entries.iter_mut().for_each(|(key, value)| relax(value, is_in_union || key == "anyOf", has_intersection));
+            let needs_nothing = has_no_properties || (has_intersection && !entries.contains_key("required"));
+            if is_object && needs_nothing && entries.get("additionalProperties") == Some(&json!(false)) {
                 entries.shift_remove("type");
                 entries.insert("not".to_owned(), json!({ "type": "null" }));
             }
@@ -104,6 +112,24 @@ fn case(seed: u64) -> Case {
     let source = format!("{}type Root = {root};", types.constants);
     let schema = schema_of(&source);
     Case { seed, values: schema.as_ref().map(|schema| values_near(seed, schema)).unwrap_or_default(), source, schema }
+}
+
+/// The value as TypeScript in which no number widens. As `number`, it would fit every numeric enum.
+fn exactly(value: &Value) -> String {
+    match value {
+        Value::Number(number) => format!("{number} as const"),
+        Value::Array(items) => format!("[{}]", items.iter().map(exactly).collect::<Vec<_>>().join(",")),
+        Value::Object(entries) => {
+            let entry = |(key, value): (&String, &Value)| format!("{}:{}", json!(key), exactly(value));
+            format!("{{{}}}", entries.iter().map(entry).collect::<Vec<_>>().join(","))
+        }
+        other => other.to_string(),
+    }
+}
+
+fn kept_case((index, (root, value)): (usize, (&str, &str))) -> Result<Case> {
+    let source = format!("type Root = {root};");
+    Ok(Case { seed: index as u64, schema: schema_of(&source), source, values: vec![serde_json::from_str(value)?] })
 }
 
 /// The compiler's first error on each line of `text`.
@@ -134,7 +160,7 @@ fn judge(cases: &[Case], tally: &mut Tally) -> Result<()> {
         case.values
             .iter()
             .enumerate()
-            .try_for_each(|(index, value)| writeln!(text, "const sample{index}: Root = {value};"))?;
+            .try_for_each(|(index, value)| writeln!(text, "const sample{index}: Root = {};", exactly(value)))?;
         text += "}\n";
     }
     let errors = compile(&text)?;
@@ -148,7 +174,7 @@ fn judge(cases: &[Case], tally: &mut Tally) -> Result<()> {
         }
         tally.types += 1;
         let difference = match &case.schema {
-            Ok(schema) => compare(schema, &case.values, |index| errors.get(&(line + 1 + index)), tally)?,
+            Ok(schema) => compare(schema, case, |index| errors.get(&(line + 1 + index)), tally)?,
             Err(error) => Some(format!("we fail: {error}")),
         };
         tally
@@ -161,18 +187,18 @@ fn judge(cases: &[Case], tally: &mut Tally) -> Result<()> {
 /// The smallest value on which the two disagree.
 fn compare<'e>(
     schema: &Value,
-    values: &[Value],
+    Case { source, values, .. }: &Case,
     compiler_error: impl Fn(usize) -> Option<&'e String>,
     tally: &mut Tally,
 ) -> Result<Option<String>> {
-    let mut relaxed = schema.clone();
-    relax(&mut relaxed["definitions"]["Root"], false);
+    let (mut relaxed, has_intersection) = (schema.clone(), source.contains(" & ") || source.contains("Meet<"));
+    relax(&mut relaxed["definitions"]["Root"], false, has_intersection);
     relaxed["definitions"]
         .as_object_mut()
         .into_iter()
         .flatten()
         .filter(|(name, _)| *name != "Root")
-        .for_each(|(_, definition)| relax(definition, true));
+        .for_each(|(_, definition)| relax(definition, true, has_intersection));
     let (ours, relaxed) = (validator(schema)?, validator(&relaxed)?);
     let mut differences = Vec::new();
     for (index, value) in values.iter().enumerate() {
@@ -192,6 +218,7 @@ fn compare<'e>(
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let mut tally = Tally::default();
+    judge(&KEPT.into_iter().enumerate().map(kept_case).collect::<Result<Vec<_>>>()?, &mut tally)?;
     let end = arguments.seed + arguments.types;
     for start in (arguments.seed..end).step_by(TYPES_PER_BATCH as usize) {
         judge(&(start..end.min(start + TYPES_PER_BATCH)).map(case).collect::<Vec<_>>(), &mut tally)?;

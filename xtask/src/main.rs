@@ -16,6 +16,7 @@ mod peer_suite;
 mod random;
 mod resolutions;
 mod strict;
+mod sweep;
 mod tools;
 mod verdicts;
 
@@ -37,6 +38,8 @@ enum Task {
         #[arg(allow_hyphen_values = true)]
         arguments: Vec<String>,
     },
+    /// Compare our schemas with the compiler's types, against the list of known misses
+    Sweep { only: Option<sweep::Subject> },
     /// Compare our files with the peer's, byte for byte
     Bytes,
     /// Compare our verdicts with the compiler's, on random types and values
@@ -78,6 +81,7 @@ fn main() -> ExitCode {
         Task::Conformance { arguments } => {
             tools::conformance(&arguments).and_then(|mut runner: Command| tools::run(&mut runner))
         }
+        Task::Sweep { only } => sweep::run(only),
         Task::Bytes => bytes::run(),
         Task::Differential(arguments) => differential::run(&arguments),
         Task::Bench(arguments) => bench::run(&arguments),

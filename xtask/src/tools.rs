@@ -56,8 +56,11 @@ pub fn built(profile: &str) -> Result<Utf8PathBuf> {
     messages.lines().rev().find_map(executable).context("cargo built no executable")
 }
 
+/// With no arguments, it runs every suite.
 pub fn conformance(arguments: &[String]) -> Result<Command> {
-    Ok(conformance_of(&binary()?, arguments))
+    let all = "peer vega-lite reports packages inference resolution libraries switching requests commands";
+    let all: Vec<_> = all.split(' ').map(str::to_owned).collect();
+    Ok(conformance_of(&binary()?, if arguments.is_empty() { &all } else { arguments }))
 }
 
 pub fn conformance_of(binary: &Utf8Path, arguments: &[String]) -> Command {
@@ -91,17 +94,27 @@ fn installed(name: &str, pins: &[&str], install: impl FnOnce(&Utf8Path) -> Resul
         .collect::<Result<Vec<_>, _>>()?;
     if fs::read_to_string(folder.join("installed")).ok() != Some(texts.concat()) {
         fs::create_dir_all(&folder)?;
-        pins.iter().zip(&texts).try_for_each(|(pin, text)| fs::write(folder.join(pin), text))?;
+        pins.iter()
+            .zip(&texts)
+            .try_for_each(|(pin, text)| fs::write(folder.join(pin.rsplit('/').next().unwrap_or(pin)), text))?;
         install(&folder)?;
         fs::write(folder.join("installed"), texts.concat())?;
     }
     Ok(folder)
 }
 
+fn npm_install(folder: &Utf8Path) -> Result<()> {
+    run(Command::new("npm").args(["ci", "--loglevel=error"]).current_dir(folder))
+}
+
+/// A project with the packages that `fixtures/libraries` imports.
+pub fn libraries() -> Result<Utf8PathBuf> {
+    installed("libraries", &["libraries/package.json", "libraries/package-lock.json", ".npmrc"], npm_install)
+}
+
 /// The `node_modules` folder with the compiler, Ajv and two of the peers.
 pub fn node_modules() -> Result<Utf8PathBuf> {
-    let install = |folder: &Utf8Path| run(Command::new("npm").args(["ci", "--loglevel=error"]).current_dir(folder));
-    Ok(installed("npm", &["package.json", "package-lock.json", ".npmrc"], install)?.join("node_modules"))
+    Ok(installed("npm", &["package.json", "package-lock.json", ".npmrc"], npm_install)?.join("node_modules"))
 }
 
 pub fn tsc() -> Result<Command> {

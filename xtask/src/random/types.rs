@@ -18,6 +18,15 @@ declare function first<T extends string | number>(...values: T[]): T;
 declare function over(value: string): "x";
 declare function over(value: number): "y";
 declare function over(value: unknown): "xy";
+declare function apply<T, U>(value: T, map: (value: T) => U): U;
+declare function gather<T extends unknown[]>(...values: T): T;
+declare function either<T>(one: T, other: T): T;
+declare function orElse<T, U>(value: T | null, other: U): T | U;
+declare function unbox<T>(boxes: { [K in keyof T]: { a: T[K] } }): T;
+declare function pluck<T, K extends keyof T>(from: T, key: K): T[K];
+declare function compose<P extends unknown[], T, U>(first: (...values: P) => T, then: (value: T) => U): (...values: P) => U;
+declare function taken<T>(take: (value: T) => void): T[];
+function nest<T>(value: T) { return { c: [value], d: wrap(value) }; }
 declare class Holder<T> { constructor(a: T); a: T }
 type Equal<A, B> = (<G>() => G extends A ? 1 : 2) extends <G>() => G extends B ? 1 : 2 ? true : false;
 type Meet<U> = (U extends unknown ? (all: U) => void : never) extends (all: infer I) => void ? I : never;
@@ -209,6 +218,22 @@ const VALUE: &[&str] = &[
     "(1 > 2 ? V : V)",
     "`x${1}`",
     "(V satisfies unknown)",
+    "wrap(V)",
+    "nest(V)",
+    "apply(V, wrap)",
+    "apply(V, (a) => [a, V])",
+    "apply(V, keep)",
+    "gather(V, V)",
+    "either(V, V)",
+    "either({ a: V }, { c: V })",
+    "orElse(V, V)",
+    "unbox({ c: wrap(V), d: { a: V } })",
+    "pluck({ a: V, c: V }, \"c\")",
+    "compose(wrap, nest)(V)",
+    "compose(gather, wrap)(V)",
+    "taken((a: P) => {})",
+    "[V, V].map(wrap)",
+    "[V, V].filter((a) => a !== null)",
 ];
 
 pub struct Types {
