@@ -1,9 +1,9 @@
 //! The command, as `cargo gen-schemas`.
 
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+mod allocator;
 
 fn main() -> std::process::ExitCode {
+    allocator::prepare();
     // Cargo passes the subcommand's name first.
     let mut arguments = std::env::args_os().skip(1).peekable();
     arguments.next_if(|first| first == "gen-schemas");

@@ -1,8 +1,8 @@
 //! The command.
 
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+mod allocator;
 
 fn main() -> std::process::ExitCode {
+    allocator::prepare();
     gen_schemas::run_command("gen-schemas", std::env::args_os().skip(1))
 }

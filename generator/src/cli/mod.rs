@@ -14,7 +14,7 @@ use camino::{Utf8Path, Utf8PathBuf};
 use clap::{CommandFactory, Parser};
 
 use crate::diagnostics::{
-    Code, Diagnostic, MessageFormat, catching_bugs, count, display_path, on_large_stack_beside, reference_page,
+    Code, Diagnostic, MessageFormat, catching_bugs, count, display_path, on_large_stack, reference_page,
 };
 use crate::project::{
     self, Config, Entry, Index, Job, Outcome, Revision, RoundOptions, Session, Workspace, find_config, hint_quoted,
@@ -42,7 +42,7 @@ pub fn run_command(name: &str, arguments: impl IntoIterator<Item = impl Into<OsS
     if std::env::var_os("RUST_BACKTRACE").is_none() {
         std::panic::set_hook(Box::new(|_| {}));
     }
-    let status = on_large_stack_beside(|| _ = crate::program::prelude(), || run(name, words));
+    let status = on_large_stack(|| run(name, words));
     ExitCode::from(status.unwrap_or_else(|error| {
         Console::new(MessageFormat::Human, false).report([&error]);
         1

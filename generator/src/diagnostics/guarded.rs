@@ -19,19 +19,10 @@ pub fn catching_bugs<T>(subject: impl FnOnce() -> String, work: impl FnOnce() ->
 }
 
 pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, Diagnostic> {
-    on_large_stack_beside(|| {}, work)
-}
-
-/// The calling thread does `meanwhile` instead of only waiting.
-pub fn on_large_stack_beside<T: Send>(
-    meanwhile: impl FnOnce(),
-    work: impl FnOnce() -> T + Send,
-) -> Result<T, Diagnostic> {
     std::thread::scope(|scope| {
         let guarded = || catching_bugs(|| "this run".to_owned(), work);
         let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, guarded);
         let thread = thread.map_err(|error| Diagnostic::new(Code::Limit, format!("cannot start a thread: {error}")))?;
-        meanwhile();
         thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
 }

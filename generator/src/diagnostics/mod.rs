@@ -13,7 +13,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 pub use codes::{Code, Severity, reference_page};
-pub use guarded::{catching_bugs, on_large_stack, on_large_stack_beside};
+pub use guarded::{catching_bugs, on_large_stack};
 pub use location::{Location, SourceText, Span, display_path, relative_path};
 pub use render::{MessageFormat, Style, annotation, printable, render};
 pub use suggest::{did_you_mean, nearest};

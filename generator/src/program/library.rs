@@ -18,7 +18,7 @@ pub const PRELUDE: FileId = FileId(0);
 /// Every choice of libraries starts from this one.
 const CORE: &str = "es5";
 
-/// Parsed once in a process.
+/// Parsed once in a process, if it is needed.
 pub fn prelude() -> &'static (Arc<SourceText>, Arc<Module>) {
     static PARSED: OnceLock<(Arc<SourceText>, Arc<Module>)> = OnceLock::new();
     PARSED.get_or_init(|| {
@@ -122,7 +122,12 @@ impl<'a> Program<'a> {
         let core = self.library.core.take().unwrap_or_else(|| {
             let mut core = Vec::new();
             self.take_libraries(&[CORE.to_owned()], false, &mut core);
-            if core.is_empty() { vec![LibraryFile::Module(PRELUDE)] } else { core }
+            if core.is_empty() {
+                let (source, module) = prelude().clone();
+                self.set_file(PRELUDE, source, module, true);
+                core.push(LibraryFile::Module(PRELUDE));
+            }
+            core
         });
         let files = self.parts_declaring(&core, name);
         self.library.core = Some(core);

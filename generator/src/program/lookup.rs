@@ -338,8 +338,7 @@ impl<'a> Program<'a> {
             }
             false => "import it, or install the package that declares it; the DOM's types come with `typescript`",
         };
-        let standard =
-            self.module(super::library::PRELUDE).scopes[0].declarations.iter().map(|one| one.id.name.as_str());
+        let standard = super::library::prelude().1.scopes[0].declarations.iter().map(|one| one.id.name.as_str());
         let keywords = ["string", "number", "boolean", "unknown"].into_iter().filter(|_| meaning == Meaning::Type);
         let standard = standard.filter(|other| !keywords.clone().any(|keyword| keyword.eq_ignore_ascii_case(other)));
         let globals = standard

@@ -25,7 +25,6 @@ use crate::diagnostics::{Code, Diagnostic, Location, SourceText, Span};
 use crate::sources::{Resolver, Sources, is_in_package};
 use crate::syntax::{Declaration, DeclarationKind, Export, LocalId, Module, ParseCache, ScopeId};
 pub use expression::is_expression;
-pub use library::prelude;
 pub use lookup::Meaning;
 use reach::Layer;
 pub use roots::Root;
@@ -241,8 +240,9 @@ impl<'a> Program<'a> {
             errors: Vec::new(),
             gaps: Vec::new(),
         };
-        let (source, module) = prelude().clone();
-        program.add_file(source, module, true);
+        // It holds the prelude's place.
+        let empty = Module { scopes: vec![Default::default()], ..Module::default() };
+        program.add_file(Arc::new(SourceText::new("prelude.d.ts", "")), Arc::new(empty), true);
         program.scan_own_files();
         program
     }
@@ -369,8 +369,12 @@ impl<'a> Program<'a> {
     }
 
     fn add_file(&mut self, source: Arc<SourceText>, module: Arc<Module>, is_standard: bool) -> FileId {
+        self.set_file(FileId(self.files.len() as u32), source, module, is_standard)
+    }
+
+    /// `id` is the next one, or that of a file which declares nothing.
+    fn set_file(&mut self, id: FileId, source: Arc<SourceText>, module: Arc<Module>, is_standard: bool) -> FileId {
         let (source, module) = self.arena.files.alloc((source, module));
-        let id = FileId(self.files.len() as u32);
         let symbol = self.add_symbol(Symbol {
             name: source.path.file_stem().unwrap_or_default(),
             file: Some(id),
@@ -378,7 +382,11 @@ impl<'a> Program<'a> {
         });
         let scopes = module.scopes.iter().map(|_| (Table::default(), symbol)).collect();
         let is_module = module.is_module || (!is_standard && self.setup.resolver.forces_module(&source.path));
-        self.files.push(File { source, module, symbol, is_standard, is_module, globals: FxHashMap::default(), scopes });
+        let file = File { source, module, symbol, is_standard, is_module, globals: FxHashMap::default(), scopes };
+        match self.files.get_mut(id.0 as usize) {
+            Some(place) => *place = file,
+            None => self.files.push(file),
+        }
         self.bytes_loaded += source.text.len();
         self.bind_file(id);
         id

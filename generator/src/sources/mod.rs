@@ -37,6 +37,9 @@ pub use outline::{Directive, Outline, directives, resolution_mode};
 pub use resolve::{Format, ImportStyle, Resolver, package_root, split_specifier, types_name};
 pub use tsconfig::Tsconfig;
 
+/// The answer about the content of a file that cannot be read.
+pub const UNREADABLE: u64 = 0;
+
 /// A question put to the file system.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub enum Probe {
@@ -256,7 +259,7 @@ impl Sources {
     /// A digest of the answer to `probe`.
     pub fn answer(&self, probe: &Probe) -> u64 {
         match probe {
-            Probe::Content(path) => self.read(path).map_or(0, |input| input.digest),
+            Probe::Content(path) => self.read(path).map_or(UNREADABLE, |input| input.digest),
             Probe::Outline(path) => digest_of(&(&self.outline(path).facts, self.load(path).is_ok())),
             Probe::Kind(path) => self.kind(path).map_or(0, |kind| 1 + kind as u64),
             Probe::RealPath(path) => digest_of(&self.real_path(path).as_str()),
@@ -269,7 +272,7 @@ impl Sources {
     pub fn confirms(&self, probe: &Probe, answer: u64) -> bool {
         let unread = match probe {
             Probe::Content(path) => match locked(&self.known.contents).get(path.as_str()) {
-                Some(known) => return known.as_ref().map_or(0, |input| input.digest) == answer,
+                Some(known) => return known.as_ref().map_or(UNREADABLE, |input| input.digest) == answer,
                 None => Some(path),
             },
             Probe::Output(path) if self.is_file(path) => Some(path),

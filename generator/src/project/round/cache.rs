@@ -14,7 +14,7 @@ use crate::diagnostics::Diagnostic;
 use crate::program::Surroundings;
 use crate::project::job::KeptScan;
 use crate::project::write_files;
-use crate::sources::{Probe, Sources, digest_of, folder_of};
+use crate::sources::{Probe, Sources, UNREADABLE, digest_of, folder_of};
 
 const FOLDER: &str = ".gen-schemas-cache";
 
@@ -93,7 +93,11 @@ pub fn merged(
         let Some(path) = probe.path() else { return !globs.contains(probe) };
         let from = all.partition_point(|(other, _)| other.path_text() < path.as_str());
         let mut namesakes = all[from..].iter().take_while(|(other, _)| other.path_text() == path.as_str());
-        !namesakes.any(|(other, _)| other == probe)
+        let settles = |other: &Probe, answer| match (other, probe) {
+            (Probe::Content(_), Probe::Outline(_) | Probe::Kind(_)) => answer != UNREADABLE,
+            _ => other == probe,
+        };
+        !namesakes.any(|(other, answer)| settles(other, *answer))
     });
     if !new.is_empty() {
         all.append(&mut new);

@@ -86,6 +86,11 @@ impl Interests {
         self.is_asked_about(path) || (self.is_listed(path) && !is_ours)
     }
 
+    /// The paths that were asked about and lead to `path`.
+    pub fn names_of(&self, path: &Path) -> &[Utf8PathBuf] {
+        self.names.get(path).map_or(&[], Vec::as_slice)
+    }
+
     /// Drops from `sources` what may have changed at these paths. With each comes whether its name came or went.
     pub fn forget(&self, sources: &Sources, touched: &FxHashMap<PathBuf, bool>) -> Remains {
         let mut remains = Remains::AllButTheFiles;
@@ -99,7 +104,7 @@ impl Interests {
             {
                 return Remains::Nothing;
             }
-            let names = self.names.get(path.as_std_path()).map_or(&[][..], Vec::as_slice);
+            let names = self.names_of(path.as_std_path());
             let is_known = names.iter().any(|name| sources.knows_file(name));
             names.iter().for_each(|name| sources.forget_file(name));
             let matches_hold = match kind {

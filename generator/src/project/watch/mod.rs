@@ -17,7 +17,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Outcome;
 use crate::diagnostics::{Code, Diagnostic};
-use crate::sources::{Disk, Sources};
+use crate::sources::{Disk, Probe, Sources};
 use interests::{Interests, Remains, digest_of_questions};
 
 /// A save is over once this long has passed without an event.
@@ -150,6 +150,14 @@ impl Watches {
     }
 }
 
+/// Whether the answers of `last` hold: those about globs and the `doubted` paths, or else all.
+fn is_current(last: &Outcome, sources: &Sources, doubted: Option<FxHashSet<&str>>) -> bool {
+    let is_sure = |probe: &Probe| {
+        probe.path().zip(doubted.as_ref()).is_some_and(|(path, doubted)| !doubted.contains(path.as_str()))
+    };
+    sources.quietly(|| last.probes.iter().all(|(probe, answer)| is_sure(probe) || sources.confirms(probe, *answer)))
+}
+
 /// Calls `round` now and after each change, until Ctrl-C.
 pub fn watch(poll: bool, mut round: impl FnMut(&Sources) -> Outcome) -> Result<(), Diagnostic> {
     let (sender, messages) = mpsc::channel();
@@ -162,21 +170,23 @@ pub fn watch(poll: bool, mut round: impl FnMut(&Sources) -> Outcome) -> Result<(
     let watcher = (!poll).then(|| RecommendedWatcher::new(move |event| _ = events.send(Message::Event(event)), config));
     let watcher = watcher.transpose().map_err(|error| cannot_watch(&error))?;
     let mut watches = Watches { watcher, watched: FxHashSet::default(), interests: Interests::default(), messages };
-    let (mut sources, mut remains) = (Sources::new(Disk), Remains::Nothing);
+    let (mut sources, mut remains, mut burst) = (Sources::new(Disk), Remains::Nothing, Burst::default());
     let mut last: Option<Outcome> = None;
     loop {
-        let is_current = |last: &Outcome| {
-            sources.quietly(|| last.probes.iter().all(|(probe, answer)| sources.confirms(probe, *answer)))
-        };
-        let outcome = match last.take() {
+        let doubted = burst.touched.keys().flat_map(|path| watches.interests.names_of(path));
+        let doubted = (remains != Remains::Nothing).then(|| doubted.map(|path| path.as_str()).collect());
+        let outcome = match last.take().filter(|last| is_current(last, &sources, doubted)) {
             // A new, empty folder changes no answer, but must be watched.
-            Some(last) if is_current(&last) => Outcome { folders: sources.listed_folders(), ..last },
-            _ => round(&sources),
+            Some(last) => Outcome { folders: sources.listed_folders(), ..last },
+            None => {
+                let outcome = round(&sources);
+                sources.forget_all_but(outcome.probes.keys());
+                outcome
+            }
         };
         if remains == Remains::Nothing || watches.interests.digest != digest_of_questions(&outcome) {
             watches.interests = Interests::of(&outcome);
         }
-        sources.forget_all_but(outcome.probes.keys());
         last = Some(outcome);
         remains = if watches.update()? {
             Remains::Nothing
@@ -184,11 +194,9 @@ pub fn watch(poll: bool, mut round: impl FnMut(&Sources) -> Outcome) -> Result<(
             sources.forget_matches();
             Remains::AllButTheFiles
         } else {
-            match watches.wait() {
-                None => return Ok(()),
-                Some(burst) if burst.is_blind => Remains::Nothing,
-                Some(burst) => watches.interests.forget(&sources, &burst.touched),
-            }
+            let Some(next) = watches.wait() else { return Ok(()) };
+            burst = next;
+            if burst.is_blind { Remains::Nothing } else { watches.interests.forget(&sources, &burst.touched) }
         };
         if remains == Remains::Nothing {
             sources = Sources::new(Disk);
