@@ -46,12 +46,6 @@ enum Task {
     Differential(differential::Arguments),
     /// Time us beside the peers
     Bench(bench::Arguments),
-    #[command(hide = true)]
-    Measure {
-        program: String,
-        #[arg(allow_hyphen_values = true, trailing_var_arg = true)]
-        arguments: Vec<String>,
-    },
     /// Damage Vega-Lite's example charts, and count the reports that point at the damage
     Damage(damage::Arguments),
     /// Feed the example project's schemas to Ajv, a code generator and an OpenAPI validator
@@ -85,7 +79,6 @@ fn main() -> ExitCode {
         Task::Bytes => bytes::run(),
         Task::Differential(arguments) => differential::run(&arguments),
         Task::Bench(arguments) => bench::run(&arguments),
-        Task::Measure { program, arguments } => bench::measure::report(&program, &arguments),
         Task::Damage(arguments) => damage::run(&arguments),
         Task::Consumers => consumers::run(),
         Task::Verdicts(arguments) => verdicts::run(&arguments),

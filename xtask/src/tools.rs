@@ -6,6 +6,9 @@ use std::process::{Command, Stdio};
 use anyhow::{Context, Result, ensure};
 use camino::{Utf8Path, Utf8PathBuf};
 
+/// The profile that this program was built under.
+pub const OWN_PROFILE: &str = if cfg!(debug_assertions) { "dev" } else { "release" };
+
 pub fn root() -> &'static Utf8Path {
     Utf8Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap_or(".".into())
 }
@@ -36,21 +39,17 @@ pub fn scratch() -> Result<(tempfile::TempDir, Utf8PathBuf)> {
 
 /// The command, built with optimisation if this program was.
 pub fn binary() -> Result<Utf8PathBuf> {
-    built(if cfg!(debug_assertions) { "dev" } else { "release" })
+    built(OWN_PROFILE)
 }
 
 /// The command, built under one of the workspace's profiles.
 pub fn built(profile: &str) -> Result<Utf8PathBuf> {
-    let build = [
-        "build",
-        "--quiet",
-        "--profile",
-        profile,
-        "--bin",
-        "gen-schemas",
-        "--message-format",
-        "json-render-diagnostics",
-    ];
+    built_program("gen-schemas", profile)
+}
+
+pub fn built_program(name: &str, profile: &str) -> Result<Utf8PathBuf> {
+    let build =
+        ["build", "--quiet", "--profile", profile, "--bin", name, "--message-format", "json-render-diagnostics"];
     let messages = output(Command::new(env!("CARGO")).args(build).current_dir(root()))?;
     let executable = |line| Some(serde_json::from_str::<serde_json::Value>(line).ok()?["executable"].as_str()?.into());
     messages.lines().rev().find_map(executable).context("cargo built no executable")

@@ -1,10 +1,13 @@
 //! The time and the peak memory of a process.
 
-use std::process::{Command, Stdio};
+use std::process::Command;
+use std::sync::OnceLock;
 use std::time::Instant;
 
 use anyhow::{Context, Result};
-use wait4::Wait4;
+use camino::{Utf8Path, Utf8PathBuf};
+
+use crate::tools;
 
 #[derive(Clone, Copy)]
 pub struct Cost {
@@ -30,15 +33,13 @@ pub fn milliseconds_since(start: Instant) -> f64 {
     start.elapsed().as_secs_f64() * 1000.0
 }
 
-/// Runs a program and prints its exit status and its cost. A child's peak memory starts from its parent's, so the parent is this task, in a
-/// fresh process.
-pub fn report(program: &str, arguments: &[String]) -> Result<()> {
-    let start = Instant::now();
-    let usage = Command::new(program).args(arguments).stdout(Stdio::null()).stderr(Stdio::null()).spawn()?.wait4()?;
-    let milliseconds = milliseconds_since(start);
-    let status = usage.status.code().with_context(|| format!("{program} failed with {}", usage.status))?;
-    println!("{status} {milliseconds} {}", usage.rusage.maxrss as f64 / 1e6);
-    Ok(())
+fn stopwatch() -> Result<&'static Utf8Path> {
+    static BUILT: OnceLock<Utf8PathBuf> = OnceLock::new();
+    if let Some(path) = BUILT.get() {
+        return Ok(path);
+    }
+    let path = tools::built_program("stopwatch", tools::OWN_PROFILE)?;
+    Ok(BUILT.get_or_init(|| path))
 }
 
 /// Fails where the process does.
@@ -47,8 +48,7 @@ pub fn once(command: &mut Command) -> Result<Cost> {
 }
 
 pub fn once_ending_with(command: &mut Command, status: i32) -> Result<Cost> {
-    let output = Command::new(std::env::current_exe()?)
-        .arg("measure")
+    let output = Command::new(stopwatch()?)
         .arg(command.get_program())
         .args(command.get_args())
         .current_dir(command.get_current_dir().unwrap_or(".".as_ref()))

@@ -4,7 +4,7 @@ mod build;
 mod chart;
 mod daily;
 mod diff;
-pub mod measure;
+mod measure;
 mod node;
 mod peers;
 mod projects;
