@@ -158,3 +158,28 @@ fn large_projects_are_routine() {
         );
     }
 }
+
+#[test]
+fn a_huge_file_gives_what_a_small_one_does() {
+    let fields = lines(30, |number| format!("/** The }} of no. {number}. */ field{number}?: \"{{\" | Code;"));
+    let source = format!(
+        "type Code = number; export {{ Code as Date }};
+        export interface All {{
+            plain: {{ {fields} readonly inner?: {{ {fields} at: Date }}[] | null }};
+            generic<T>(one: 1, other: {{ {fields} t: T }}): {{ {fields} t: T }};
+            chosen: [1] extends [infer U] ? (U extends 2 ? U : {{ {fields} u: U }}) : never;
+            mapped: {{ [K in \"a\"]: {{ {fields} k: K; all?: this }} }};
+            wrong: {{ {fields}\n lost: Lost }};
+        }}
+        export type Root = Omit<All, \"wrong\" | \"mapped\"> & {{ k: All[\"mapped\"][\"a\"][\"k\"] }};
+        export type Wrong = All[\"wrong\"];\n"
+    );
+    let padding = lines(10_000, |number| format!("interface Unused{number} {{ a: 1; b: 2 }}"));
+    let [small, huge] = ["", &padding].map(|padding| {
+        let sandbox = Sandbox::new([("main.ts", format!("{source}{padding}").as_str())]);
+        let schema = sandbox.run("-p main.ts -t Root").expect(0, &[]).stdout;
+        (schema, sandbox.run("-p main.ts -t Wrong").expect(1, &["cannot find the type `Lost`"]).stderr)
+    });
+    assert!(small.0.contains("date-time") && small.0.contains("The } of no. 29."));
+    assert_eq!(small, huge);
+}

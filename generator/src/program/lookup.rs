@@ -98,7 +98,7 @@ impl<'a> Program<'a> {
 
     /// The symbols that a name may mean in `scope` and around it, nearest first; globals are not among them.
     pub(super) fn visible(&self, file: FileId, scope: ScopeId) -> impl Iterator<Item = &super::Table<'a>> {
-        let file = self.file(file);
+        let file = self.file(self.file(file).whole);
         let scopes = std::iter::successors(Some(scope), |scope| file.module.scopes[scope.0 as usize].parent);
         scopes.flat_map(move |scope| {
             let (private, owner) = &file.scopes[scope.0 as usize];
@@ -115,6 +115,7 @@ impl<'a> Program<'a> {
     }
 
     pub(super) fn lookup_in_file(&mut self, file: FileId, scope: ScopeId, name: &'a str, meaning: Meaning) -> Found {
+        let file = self.file(file).whole;
         let is_visible = |this: &Self, symbol: SymbolId| {
             // What an augmentation sees of its module counts, even where that module only re-exports it.
             this.symbol(symbol).declarations.iter().any(|one| one.export != Export::Only || one.file != file)

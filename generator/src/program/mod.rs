@@ -1,6 +1,7 @@
 //! Modules, exports, namespaces, merging and globals. A module is parsed when a name is needed from it.
 
 mod bind;
+mod blocks;
 mod expression;
 mod globals;
 mod library;
@@ -169,6 +170,8 @@ struct File<'a> {
     source: &'a Arc<SourceText>,
     module: &'a Module,
     symbol: SymbolId,
+    /// Itself, or for a block of a huge file, that file.
+    whole: FileId,
     /// It is our prelude, or of the compiler's `lib`.
     is_standard: bool,
     /// By its syntax, or by the tsconfig.
@@ -200,6 +203,7 @@ pub struct Program<'a> {
     names_missed: usize,
     symbols: Vec<Symbol<'a>>,
     locals: FxHashMap<(FileId, LocalId), SymbolId>,
+    blocks: FxHashMap<Site, FileId>,
     globals: globals::Globals<'a>,
     modules: modules::Modules<'a>,
     library: library::Library<'a>,
@@ -229,6 +233,7 @@ impl<'a> Program<'a> {
             names_missed: 0,
             symbols,
             locals: FxHashMap::default(),
+            blocks: FxHashMap::default(),
             globals,
             modules: modules::Modules::default(),
             library: library::Library::default(),
@@ -352,7 +357,7 @@ impl<'a> Program<'a> {
         let input = sources.read(&path)?;
         let module = self.setup.parses.parse(&input);
         self.by_path.insert(path.into_string(), FileId(self.files.len() as u32));
-        Ok(self.add_file(module.translation.clone().unwrap_or(input.source), module, false))
+        Ok(self.add_file(module.rewritten.clone().unwrap_or(input.source), module, false))
     }
 
     /// Loads a file for what it declares without being imported. If it is broken, that loss must not go unseen.
@@ -382,7 +387,8 @@ impl<'a> Program<'a> {
         });
         let scopes = module.scopes.iter().map(|_| (Table::default(), symbol)).collect();
         let is_module = module.is_module || (!is_standard && self.setup.resolver.forces_module(&source.path));
-        let file = File { source, module, symbol, is_standard, is_module, globals: FxHashMap::default(), scopes };
+        let file =
+            File { source, module, symbol, whole: id, is_standard, is_module, globals: FxHashMap::default(), scopes };
         match self.files.get_mut(id.0 as usize) {
             Some(place) => *place = file,
             None => self.files.push(file),

@@ -98,6 +98,15 @@ impl<'t> Scanner<'t> {
         self.at
     }
 
+    /// One that starts here, and knows of no open braces.
+    pub fn branch(&self) -> Self {
+        Self::new(self.text, self.at)
+    }
+
+    pub fn is_after(&self, byte: u8) -> bool {
+        self.text.as_bytes().get(self.at.wrapping_sub(1)) == Some(&byte)
+    }
+
     /// How many braces are open.
     pub fn depth(&self) -> usize {
         self.braces.len()

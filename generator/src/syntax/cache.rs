@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak, mpsc};
 
 use rustc_hash::FxHashMap;
 
-use super::{Module, parse};
+use super::{Module, parse_lazily};
 use crate::diagnostics::limits::STACK_BYTES;
 use crate::diagnostics::thread_count;
 use crate::sources::Input;
@@ -21,7 +21,7 @@ struct Entry {
 
 impl Entry {
     fn module(&self) -> &Arc<Module> {
-        self.module.get_or_init(|| Arc::new(parse(&self.input.source)))
+        self.module.get_or_init(|| Arc::new(parse_lazily(&self.input.source)))
     }
 }
 

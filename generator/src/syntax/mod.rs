@@ -1,5 +1,6 @@
 //! One file's text as a small, owned tree. No oxc type leaves this stage.
 
+mod blocks;
 mod cache;
 mod guard;
 mod javascript;
@@ -23,14 +24,22 @@ pub use tree::*;
 const SYNTAX_ERRORS_SHOWN: usize = 5;
 
 pub fn parse(source: &SourceText) -> Module {
+    parse_as(source, source_type_of(source))
+}
+
+/// Like [`parse`], but parts of a huge file are left for later.
+fn parse_lazily(source: &Arc<SourceText>) -> Module {
+    blocks::parse_huge(source, source_type_of(source)).unwrap_or_else(|| parse(source))
+}
+
+fn source_type_of(source: &SourceText) -> SourceType {
     let name = source.path.file_name().unwrap_or_default().to_ascii_lowercase();
-    let source_type = match name.rsplit('.').next() {
+    match name.rsplit('.').next() {
         Some("tsx") => SourceType::tsx(),
         _ if is_javascript(&name) => SourceType::unambiguous().with_jsx(true),
         _ if is_declarations(&name) => SourceType::d_ts(),
         _ => SourceType::ts(),
-    };
-    parse_as(source, source_type)
+    }
 }
 
 fn parse_as(source: &SourceText, source_type: SourceType) -> Module {
@@ -62,7 +71,7 @@ fn parse_as(source: &SourceText, source_type: SourceType) -> Module {
     }
     if source_type.is_javascript() {
         let translation = Arc::new(javascript::translate(source, &parsed.program));
-        return Module { translation: Some(translation.clone()), ..parse_as(&translation, SourceType::tsx()) };
+        return Module { rewritten: Some(translation.clone()), ..parse_as(&translation, SourceType::tsx()) };
     }
     let mut module = lower::module(&allocator, parsed.program, source_type.is_typescript_definition());
     module.errors = errors;

@@ -48,8 +48,10 @@ pub struct Module {
     pub functions: Vec<Function>,
     /// By the offset of its specifier, how each import is written that is not a plain one.
     pub import_styles: FxHashMap<u32, ImportStyle>,
-    /// For JavaScript, the TypeScript that it was rewritten as. All spans are of that text.
-    pub translation: Option<Arc<SourceText>>,
+    /// The text that was parsed in the file's place: JavaScript as TypeScript, or a huge file without its `blocks`.
+    /// All spans are of that text.
+    pub rewritten: Option<Arc<SourceText>>,
+    pub blocks: Option<super::blocks::Blocks>,
     /// By the start of a class member's span.
     pub fields: FxHashMap<u32, FieldDetails>,
     /// A file without imports and exports is a script: its declarations are global.

@@ -77,6 +77,15 @@ impl<'a> Evaluator<'a> {
                 let members = self.eval_all(node.file, members, env);
                 self.intersection(&members)
             }
+            TypeKind::Object(object)
+                if object.members.is_empty()
+                    && let Some(block) = self.program.block_at(node.at(object.span)) =>
+            {
+                match block {
+                    Ok(block) => self.eval(block, Env::EMPTY),
+                    Err(fault) => self.error(fault),
+                }
+            }
             TypeKind::Object(object) => {
                 let env = self.captured(env, node.file, &object.captures);
                 self.intern(Type::Shape { node: node.with(object), env })

@@ -92,6 +92,11 @@ impl<'a> Evaluator<'a> {
             return known;
         }
         let result = self.deeper_type(|this| {
+            // Its pattern would no longer match a value with other arguments, so it is worked out first.
+            if matches!(this.get(ty), Type::Lazy(Thunk::Unmapped { .. })) && substitution != Env::ERASE {
+                let original = this.force(ty);
+                return this.instantiate_once(original, substitution, done);
+            }
             let mapped = this.map_parts(ty, &mut |this, part| this.instantiate_once(part, substitution, done));
             match this.get(mapped) {
                 _ if mapped == ty => ty,
