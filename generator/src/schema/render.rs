@@ -10,7 +10,7 @@ use super::ids::Ids;
 use super::layout::{Plan, Reason};
 use super::names::Names;
 use super::{Dialect, Options, strict, text};
-use crate::diagnostics::Diagnostic;
+use crate::diagnostics::{Diagnostic, piped};
 
 /// What JavaScript's `encodeURIComponent` encodes.
 const ENCODED: &AsciiSet = &NON_ALPHANUMERIC
@@ -23,6 +23,8 @@ const ENCODED: &AsciiSet = &NON_ALPHANUMERIC
     .remove(b'\'')
     .remove(b'(')
     .remove(b')');
+
+const DEFINITIONS_WORTH_A_THREAD: usize = 40;
 
 pub(super) type Schema = Map<String, Value>;
 
@@ -63,15 +65,24 @@ pub fn render(graph: &Graph, roots: &[(String, NodeId)], options: &Options, purp
     if options.dialect == Dialect::OpenAiStrict {
         return strict::render(graph, roots, options, purpose);
     }
-    render_each(graph, roots, options, purpose, |definition| definition)
+    render_each(graph, roots, options, purpose, &mut |definition| definition)
 }
 
 /// The text of the output, and the warnings. Each definition is printed as soon as it is made, which is quicker and
 /// takes less memory than holding them all. It is not for `openai-strict`, whose documents are small.
 pub fn render_text(graph: &Graph, roots: &[(String, NodeId)], options: &Options) -> (String, Vec<Diagnostic>) {
-    let document = render_each(graph, roots, options, Purpose::Output, |definition| {
-        text::definition_text(&definition, options).into()
-    });
+    let make = |hand_over: &mut dyn FnMut(Value)| {
+        render_each(graph, roots, options, Purpose::Output, &mut |definition| {
+            hand_over(definition);
+            Value::Null
+        })
+    };
+    let (mut document, texts) = piped(DEFINITIONS_WORTH_A_THREAD, make, |one| text::definition_text(&one, options));
+    let definitions =
+        options.dialect.definitions_path().iter().fold(&mut document.schema, |outer, key| &mut outer[key]);
+    for (place, text) in definitions.as_object_mut().into_iter().flat_map(Map::values_mut).zip(texts) {
+        *place = text.into();
+    }
     (text::with_printed_definitions(&document.schema, options), document.warnings)
 }
 
@@ -80,7 +91,7 @@ fn render_each(
     roots: &[(String, NodeId)],
     options: &Options,
     purpose: Purpose,
-    finish: impl Fn(Value) -> Value,
+    finish: &mut dyn FnMut(Value) -> Value,
 ) -> Document {
     let nodes: Vec<_> = roots.iter().map(|(_, node)| *node).collect::<IndexSet<_>>().into_iter().collect();
     let plan = Plan::new(graph, &nodes, options);

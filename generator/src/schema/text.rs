@@ -60,19 +60,27 @@ struct Writer<'o> {
 impl Writer<'_> {
     fn new_line(&mut self, depth: usize) {
         if !self.options.minify {
-            self.out.push('\n');
-            (0..depth).for_each(|_| self.out.push_str("  "));
+            const MARGIN: &str = "\n                                ";
+            let (first, more) = (MARGIN.len().min(1 + 2 * depth), depth.saturating_sub(MARGIN.len() / 2));
+            self.out += &MARGIN[..first];
+            (0..more).for_each(|_| self.out += "  ");
         }
     }
 
     fn string(&mut self, text: &str) {
         // No early exit, so that the loop is vectorised.
-        let may_need_escape = |byte| (byte < b' ') | (byte == b'"') | (byte == b'\\') | (byte == STAND_IN_LEAD);
-        if text.bytes().fold(false, |found, byte| found | may_need_escape(byte)) {
-            self.out += &quoted(text);
-        } else {
-            self.out.extend(["\"", text, "\""]);
+        let is_rare = |byte| ((byte < b' ') & (byte != b'\n')) | (byte == STAND_IN_LEAD);
+        if text.bytes().fold(false, |found, byte| found | is_rare(byte)) {
+            return self.out += &quoted(text);
         }
+        self.out.push('"');
+        let mut from = 0;
+        for at in memchr::memchr3_iter(b'"', b'\\', b'\n', text.as_bytes()) {
+            self.out.extend([&text[from..at], "\\", if text.as_bytes()[at] == b'\n' { "n" } else { &text[at..=at] }]);
+            from = at + 1;
+        }
+        self.out += &text[from..];
+        self.out.push('"');
     }
 
     fn list<T>(&mut self, [open, close]: [char; 2], items: &[T], depth: usize, write: impl Fn(&mut Self, &T)) {

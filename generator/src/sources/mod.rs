@@ -335,11 +335,24 @@ pub fn join(base: &Utf8Path, relative: impl AsRef<Utf8Path>) -> Utf8PathBuf {
 }
 
 pub fn folder_of(path: &Utf8Path) -> &Utf8Path {
-    path.parent().unwrap_or(path)
+    // Our paths are normalised, and as text this is many times quicker.
+    match memchr::memrchr(b'/', path.as_str().as_bytes()) {
+        Some(slash @ 1..) if cfg!(unix) && slash + 1 < path.as_str().len() => path.as_str()[..slash].into(),
+        _ => path.parent().unwrap_or(path),
+    }
 }
 
 pub fn is_in_package(path: &Utf8Path) -> bool {
-    path.as_str().contains("node_modules") && path.components().any(|step| step.as_str() == "node_modules")
+    const NAME: &str = "node_modules";
+    let text = path.as_str();
+    memchr::memchr_iter(b'_', text.as_bytes()).any(|underscore| {
+        let Some((before, rest)) = underscore.checked_sub("node".len()).and_then(|at| text.split_at_checked(at)) else {
+            return false;
+        };
+        let is_edge = |beside: Option<char>| beside.is_none_or(std::path::is_separator);
+        rest.strip_prefix(NAME)
+            .is_some_and(|after| is_edge(before.chars().next_back()) && is_edge(after.chars().next()))
+    })
 }
 
 pub fn is_typescript(name: &str) -> bool {
