@@ -119,6 +119,16 @@ fn an_overlay_hides_a_file_and_adds_no_root() {
 }
 
 #[test]
+fn a_private_value_is_no_root_for_sharing_its_name_with_an_exported_type() {
+    let source = "export interface C<T> { item: T } const C = 1; export type D = 2; const D = 3; type Own = 4;";
+    let generator =
+        Generator::from_sources([("main.ts", source)]).options(|options| options.expose = gen_schemas::Expose::All);
+    let schema: serde_json::Value = serde_json::from_str(&generator.attempt(&["*"]).text.unwrap()).unwrap();
+    let definitions = json!({ "D": { "type": "number", "const": 2 }, "Own": { "type": "number", "const": 4 } });
+    assert_eq!(schema["definitions"], definitions);
+}
+
+#[test]
 fn options_come_from_the_keys_of_the_config_in_either_case() {
     let read = |keys: serde_json::Value| Options::from_keys(keys.as_object().unwrap());
     let options = read(json!({ "topRef": false, "additional-properties": true })).unwrap();

@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 
 use super::{Fault, FileId, Meaning, Program, SymbolId};
 use crate::diagnostics::{Code, did_you_mean, display_path};
-use crate::syntax::{DeclarationKind, ExprKind, ScopeId};
+use crate::syntax::{DeclarationKind, Export, ExprKind, ScopeId};
 
 #[derive(Debug, Clone)]
 pub struct Root {
@@ -133,6 +133,8 @@ impl<'a> Program<'a> {
                     .into_iter()
                     .find(|one| one.covers(&declaration.kind));
                 let symbol = match self.file(file).is_module {
+                    // A private symbol of the same name is another declaration's.
+                    true if matches!(declaration.export, Export::Yes | Export::Only) => None,
                     true => private.get(name).copied(),
                     false if matches!(declaration.kind, DeclarationKind::AmbientModule(_)) => None,
                     false => meaning.and_then(|meaning| self.global(name, meaning)),
