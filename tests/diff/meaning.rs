@@ -289,3 +289,24 @@ fn schemas_that_explode_or_never_end_stop_at_a_limit() {
     let error = summary(12_000, &|next| next, ["number", "integer"]).unwrap_err();
     assert!(error.diagnostics()[0].message().contains("limit"), "{error:?}");
 }
+
+#[test]
+fn the_validator_confirms_witnesses_in_long_lists() {
+    let witnesses = |old: Value, new: Value| {
+        let comparison = gen_schemas::diff(&old, &new, Direction::Narrowing).unwrap();
+        Vec::from_iter(comparison.reports.iter().map(|report| report.witness().map(|witness| witness.to_string())))
+    };
+    let numbers = |more: &[u32]| Vec::from_iter((0..200).chain(more.to_vec()).map(|n| json!({ "const": n })));
+    for keyword in ["anyOf", "oneOf"] {
+        let found = witnesses(json!({ keyword: numbers(&[500]) }), json!({ keyword: numbers(&[]) }));
+        assert_eq!(found, [Some("500".to_owned())], "{keyword}");
+    }
+    // The two members that overlap are far apart, or neighbours.
+    for twice in [5, 199] {
+        let found = witnesses(json!({ "oneOf": numbers(&[]) }), json!({ "oneOf": numbers(&[twice]) }));
+        assert_eq!(found, [Some(twice.to_string())]);
+    }
+    let at_least =
+        |end: u32| json!({ "enum": [199, 200], "allOf": Vec::from_iter((0..=end).map(|n| json!({ "minimum": n }))) });
+    assert_eq!(witnesses(at_least(199), at_least(200)), [Some("199".to_owned())]);
+}
