@@ -179,7 +179,13 @@ impl<'a> Program<'a> {
         let names = |library: &LibraryFile<'a>| match library {
             LibraryFile::Script { values, .. } => values.clone(),
             LibraryFile::Module(file) => {
-                let declarations = self.module(*file).scopes[0].declarations.iter().filter(|_| *file == PRELUDE);
+                let scopes = &self.module(*file).scopes;
+                let blocks = scopes[0].declarations.iter().filter_map(|one| match one.kind {
+                    syntax::DeclarationKind::Global(scope) => Some(&scopes[scope.0 as usize]),
+                    _ => None,
+                });
+                let global = blocks.chain((*file == PRELUDE).then(|| &scopes[0]));
+                let declarations = global.flat_map(|scope| &scope.declarations);
                 declarations.filter(|one| Meaning::Value.covers(&one.kind)).map(|one| one.id.name.as_str()).collect()
             }
         };

@@ -77,7 +77,8 @@ impl<'a> Builder<'_, 'a> {
     }
 
     pub(super) fn report(&mut self, error: TypeId) {
-        if self.errors >= SOURCE_ERRORS {
+        // Past a limit, all that follows meets it again.
+        if self.is_stopped {
             return;
         }
         let Some((fault, name)) = self.evaluator.fault(error).filter(|_| self.reported.insert(error)) else { return };

@@ -125,10 +125,19 @@ impl<'a> Evaluator<'a> {
         if is_recursion {
             return Ok(true);
         }
-        let branch_fits = |this: &mut Self, (index, branch): (usize, &TypeNode)| {
+        let branch_fits = |this: &mut Self, (index, branch): (usize, &'a TypeNode)| {
             let depth = this.relations.in_branches.len();
             this.relations.in_branches.extend((!matches!(branch.kind, TypeKind::Parameter(_))).then(|| x.at(x.span)));
-            let fits = this.related(p[index], q[index], relation);
+            let fits = match (this.related(p[index], q[index], relation), &x.check.kind) {
+                // In the first branch, a tested parameter is also known to be what it is tested for.
+                (Ok(false), &TypeKind::Parameter(tested)) if index == 2 && relation != Relation::Identical => {
+                    let known = this.intersection(&[p[1], p[0]]);
+                    let env = this.bind_params(from, x.file, &[tested], &[known]);
+                    let narrowed = this.lazy(Thunk::Node(x.with(branch), env));
+                    this.related(narrowed, q[index], relation)
+                }
+                (fits, _) => fits,
+            };
             this.relations.in_branches.truncate(depth);
             fits
         };
