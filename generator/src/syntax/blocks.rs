@@ -15,6 +15,8 @@ use crate::sources::scanner::Scanner;
 const HUGE_FILE_BYTES: usize = 256 * 1024;
 /// A smaller block costs less to parse than to set aside.
 const LARGE_BLOCK_BYTES: usize = 400;
+/// Each level of blocks reads its text once more, so deeper ones are parsed whole.
+const LEVELS: u8 = 4;
 /// A block is parsed as the body of an alias.
 const ALIAS: &str = "type Block=";
 
@@ -23,6 +25,8 @@ const ALIAS: &str = "type Block=";
 pub struct Blocks {
     whole: Arc<SourceText>,
     source_type: SourceType,
+    /// How many blocks stand around these.
+    level: u8,
     /// By the offset of the `{}` that stands for it, each block with its braces.
     spans: FxHashMap<u32, Span>,
 }
@@ -34,8 +38,10 @@ impl Blocks {
         let mut scanner = Scanner::new(&self.whole.text[..span.end as usize], span.start as usize);
         scanner.next();
         let mut inner = Vec::new();
-        find_in_members(&mut scanner, &mut inner);
-        Some(parse_without(&self.whole, self.source_type, (ALIAS, span), &inner))
+        if self.level + 1 < LEVELS {
+            find_in_members(&mut scanner, &mut inner);
+        }
+        Some(parse_without(&self.whole, (self.source_type, self.level + 1), (ALIAS, span), &inner))
     }
 }
 
@@ -54,7 +60,9 @@ pub(super) fn parse_huge(source: &Arc<SourceText>, source_type: SourceType) -> O
         before = [before[1], before[2], token];
     }
     let all = ("", Span::new(0, source.text.len()));
-    (!blocks.is_empty()).then(|| parse_without(source, source_type, all, &blocks)).filter(|one| one.errors.is_empty())
+    (!blocks.is_empty())
+        .then(|| parse_without(source, (source_type, 0), all, &blocks))
+        .filter(|one| one.errors.is_empty())
 }
 
 /// Goes through the members of the object type whose `{` has just been passed.
@@ -90,7 +98,7 @@ fn find_in_members(scanner: &mut Scanner<'_>, blocks: &mut Vec<Span>) {
 /// Parses `prefix` and a `part` of the text, with `{}` for each of the blocks.
 fn parse_without(
     whole: &Arc<SourceText>,
-    source_type: SourceType,
+    (source_type, level): (SourceType, u8),
     (prefix, part): (&str, Span),
     blocks: &[Span],
 ) -> Module {
@@ -104,6 +112,6 @@ fn parse_without(
     }
     pieces.push((from as usize, whole.slice(Span { start: from, end: part.end })));
     let text = Arc::new(SourceText::derived(whole, pieces));
-    let blocks = Some(Blocks { whole: whole.clone(), source_type, spans });
+    let blocks = Some(Blocks { whole: whole.clone(), source_type, level, spans });
     Module { rewritten: Some(text.clone()), blocks, ..parse_as(&text, source_type) }
 }

@@ -42,7 +42,12 @@ impl<'a> Builder<'_, 'a> {
             Functions::Comment => (Code::NoJsonForm, "the schema accepts any value for it"),
             Functions::Hide => (Code::NoJsonForm, "left out of the schema"),
         };
-        let help = self.way_here(Some(self.evaluator.symbol_name(symbol)));
+        let mut help = self.way_here(Some(self.evaluator.symbol_name(symbol)));
+        let is_collection =
+            matches!(self.evaluator.symbol_name(builtin), "Map" | "ReadonlyMap" | "Set" | "ReadonlySet");
+        if is_collection && !self.options.reads(Reading::Collections) {
+            help += "\nor choose `--with collections`";
+        }
         self.diagnostics.insert(
             Diagnostic::new(code, format!("`{text}` has no JSON form")).at(self.use_location(), label).with_help(help),
         );

@@ -106,6 +106,9 @@ impl<'a> Evaluator<'a> {
                 self.union([ty, TypeId::UNDEFINED])
             }
             Ok(ty) => ty,
+            Err(_) if matches!(self.kind(object), Type::Function { .. }) => {
+                self.unsupported(Unsupported::Construct("a property that is assigned to a function"), site)
+            }
             Err(missing) => self.missing_property(object, missing, site),
         }
     }

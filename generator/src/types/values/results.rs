@@ -17,6 +17,7 @@ impl<'a> Evaluator<'a> {
             let faults = self.faults.len();
             let generic =
                 self.speculate(|this| this.returned_in(function, open)).filter(|_| self.faults.len() == faults);
+            let generic = generic.filter(|&generic| !self.is_error(generic));
             self.values.generic_results.insert((function, open), generic);
         }
         match self.values.generic_results[&(function, open)] {
