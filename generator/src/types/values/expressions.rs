@@ -8,10 +8,7 @@ impl<'a> Evaluator<'a> {
     /// The type of an expression in a place that expects something of it, or nothing.
     pub(in crate::types) fn type_of(&mut self, expr: Node<'a, Expr>, env: Env, expected: Option<Expected>) -> TypeId {
         // `as const` reaches only into literals.
-        let is_literal = matches!(
-            expr.kind,
-            ExprKind::Array(_) | ExprKind::Object(_) | ExprKind::Template(..) | ExprKind::Satisfies(_)
-        );
+        let is_literal = matches!(expr.kind, ExprKind::Array(_) | ExprKind::Object(_) | ExprKind::Template(..));
         let expected = expected.map(|expected| Expected { is_const: expected.is_const && is_literal, ..expected });
         let ty = self.type_by_kind(expr, env, expected);
         self.fitted_to_place(ty, expected)
@@ -65,8 +62,7 @@ impl<'a> Evaluator<'a> {
             }
             ExprKind::Satisfies(parts) => {
                 let wanted = self.on_demand(expr.with(&parts.1), env);
-                let is_const = expected.is_some_and(|expected| expected.is_const);
-                self.type_of(expr.with(&parts.0), env, Expected::part(None, Some(wanted), is_const))
+                self.type_of(expr.with(&parts.0), env, Expected::of(wanted))
             }
             ExprKind::Destructured(parts) => {
                 let shape = self.eval(expr.with(&parts.1), env);
