@@ -212,8 +212,12 @@ impl<'a> Evaluator<'a> {
         if bases.next().is_none_or(|first| first.is_some() && bases.all(|base| base == first)) {
             return Ok(all);
         }
-        let wider = |widest, &next| Ok(if self.related(widest, next, Relation::Subtype)? { next } else { widest });
-        let widest = present[1..].iter().try_fold(present[0], wider).map_err(|error: TypeId| error)?;
+        let mut widest = present[0];
+        for &next in &present[1..] {
+            if self.related(widest, next, Relation::Subtype)? {
+                widest = next;
+            }
+        }
         let absent: Vec<_> = candidates.iter().flat_map(|&ty| self.leaves(ty)).collect();
         let absent: Vec<_> =
             absent.into_iter().filter(|&leaf| matches!(self.kind(leaf), Type::Null | Type::Undefined)).collect();

@@ -1,7 +1,7 @@
 //! The walk over an array or a tuple.
 
 use super::*;
-use crate::types::operators::fixed_start;
+use crate::types::operators::{fixed_end, fixed_start};
 
 impl<'a> Evaluator<'a> {
     pub(super) fn match_list(
@@ -49,10 +49,8 @@ impl<'a> Evaluator<'a> {
         {
             return from.iter().zip(to).try_for_each(|pair| pairwise(self, pair));
         }
-        let fixed_end =
-            |elements: &[Element<'a>]| elements.iter().rev().take_while(|element| !element.is_variable()).count();
         let start = fixed_start(from).min(fixed_start(to));
-        let end = if fixed_start(to) == to.len() { 0 } else { fixed_end(&from[start..]).min(fixed_end(to)) };
+        let end = from[start..].iter().rev().take(fixed_end(to)).take_while(|one| !one.is_variable()).count();
         let mut ends = from[..start].iter().zip(to).chain(from.iter().rev().zip(to.iter().rev()).take(end));
         ends.try_for_each(|pair| pairwise(self, pair))?;
         match (&from[start..from.len() - end], &to[start..to.len() - end]) {

@@ -10,7 +10,7 @@ mod union;
 
 use super::*;
 pub(super) use mapped::homomorphic_param;
-pub(super) use tuple::{fixed_start, min_length};
+pub(super) use tuple::{fixed_end, fixed_start, min_length};
 pub(super) use union::dedup;
 
 #[derive(Default)]

@@ -20,6 +20,11 @@ pub fn fixed_start(elements: &[Element<'_>]) -> usize {
     elements.iter().take_while(|element| !element.is_variable()).count()
 }
 
+/// How many stand after the last one of variable length; none where there is no such element.
+pub fn fixed_end(elements: &[Element<'_>]) -> usize {
+    elements.iter().rev().position(Element::is_variable).unwrap_or(0)
+}
+
 pub fn min_length(elements: &[Element<'_>]) -> usize {
     elements.iter().filter(|element| element.kind == ElementKind::Required).count()
 }

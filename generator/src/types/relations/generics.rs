@@ -13,10 +13,8 @@ impl<'a> Evaluator<'a> {
             Type::Keyof(object) if matches!(self.get(object), Type::Mapped { .. }) => Some(self.known_keys(object)),
             _ => self.constraint(pair.source),
         };
-        let mut constraints = self.distributed_constraint(pair.source).into_iter().chain(constraint);
-        constraints
-            .by_ref()
-            .try_any(|source| Ok(self.resolve(source) != pair.source && self.compare(Pair { source, ..pair })?))
+        let constraints = self.distributed_constraint(pair.source).into_iter().chain(constraint);
+        constraints.try_any(|source| Ok(self.resolve(source) != pair.source && self.compare(Pair { source, ..pair })?))
     }
 
     /// What a distributive conditional type comes to for the constraint of what it tests.

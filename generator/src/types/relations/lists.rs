@@ -1,7 +1,7 @@
 //! Comparing arrays and tuples.
 
 use super::*;
-use crate::types::operators::{fixed_start, min_length};
+use crate::types::operators::{fixed_end, fixed_start, min_length};
 
 impl Evaluator<'_> {
     /// The array or tuple type that an interface or a class extends.
@@ -30,8 +30,7 @@ impl Evaluator<'_> {
         {
             return Ok(false);
         }
-        let fixed_end =
-            if is_bounded { 0 } else { to.iter().rev().take_while(|element| !element.is_variable()).count() };
+        let fixed_end = fixed_end(to);
         from.iter().enumerate().try_all(|(index, &element)| {
             let position =
                 if index < fixed_to { index } else { to.len() - 1 - (from.len() - 1 - index).min(fixed_end) };

@@ -15,9 +15,8 @@ impl<'a> Evaluator<'a> {
             // A recursive function goes by its arguments from here on.
             self.values.generic_results.insert((function, open), None);
             let faults = self.faults.len();
-            let generic =
-                self.speculate(|this| this.returned_in(function, open)).filter(|_| self.faults.len() == faults);
-            let generic = generic.filter(|&generic| !self.is_error(generic));
+            let generic = self.speculate(|this| this.returned_in(function, open));
+            let generic = generic.filter(|&generic| self.faults.len() == faults && !self.is_error(generic));
             self.values.generic_results.insert((function, open), generic);
         }
         match self.values.generic_results[&(function, open)] {
@@ -89,7 +88,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The `T` of `Promise<T>`, also where it is generic; any other type as it is.
-    pub(super) fn promised_by_declaration(&mut self, ty: TypeId) -> TypeId {
+    fn promised_by_declaration(&mut self, ty: TypeId) -> TypeId {
         match self.kind(ty) {
             Type::Instance { symbol, env }
                 if self.is_builtin(symbol, "Promise") || self.is_builtin(symbol, "PromiseLike") =>
