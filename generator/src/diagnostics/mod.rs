@@ -17,7 +17,7 @@ pub use guarded::{catching_bugs, on_large_stack};
 pub use location::{Location, SourceText, Span, display_path, relative_path};
 pub use render::{MessageFormat, Style, annotation, printable, render};
 pub use suggest::{did_you_mean, nearest};
-pub use threads::{piped, side_by_side, thread_count};
+pub use threads::{side_by_side, thread_count};
 
 /// One error or warning, with the places that it is about.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]

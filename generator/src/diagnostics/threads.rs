@@ -1,13 +1,9 @@
 //! Independent pieces of work, side by side. Results come in the order of the pieces, however many threads there are.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{LazyLock, mpsc};
+use std::sync::LazyLock;
 
 use super::limits::STACK_BYTES;
-
-/// Pieces that are handed over at once: waking a thread costs more than one piece does.
-const BATCH: usize = 8;
-const BATCHES_WAITING: usize = 4;
 
 /// Helpers at work in the process, so that work within work does not multiply them.
 static HELPERS: AtomicUsize = AtomicUsize::new(0);
@@ -72,40 +68,3 @@ pub fn side_by_side<'i, T: Sync, R: Send>(
     results.into_iter().map(|(_, result)| result).collect()
 }
 
-/// Runs `make`, and `finish` for each piece that it hands over. Those past the first `worth_a_thread` go to another core.
-pub fn piped<T: Send, R: Send, M>(
-    worth_a_thread: usize,
-    make: impl FnOnce(&mut dyn FnMut(T)) -> M,
-    finish: impl Fn(T) -> R + Sync,
-) -> (M, Vec<R>) {
-    std::thread::scope(|scope| {
-        let finish = &finish;
-        let start = |permit: Permit| {
-            let (sender, receiver) = mpsc::sync_channel::<Vec<T>>(BATCHES_WAITING);
-            let help = move || {
-                let _held = permit;
-                receiver.into_iter().flatten().map(finish).collect::<Vec<_>>()
-            };
-            Some((sender, std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, help).ok()?))
-        };
-        let (mut results, mut batch, mut helper) = (Vec::new(), Vec::new(), None);
-        let made = make(&mut |piece| {
-            if results.len() == worth_a_thread && helper.is_none() {
-                helper = Permit::take().and_then(start);
-            }
-            let Some((sender, _)) = &helper else { return results.push(finish(piece)) };
-            batch.push(piece);
-            if batch.len() == BATCH {
-                // This fails only after a panic, which `join` brings here.
-                let _ = sender.send(std::mem::take(&mut batch));
-            }
-        });
-        let thread = helper.map(|(_, thread)| thread);
-        let last: Vec<_> = batch.into_iter().map(finish).collect();
-        results.extend(
-            thread.into_iter().flat_map(|one| one.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))),
-        );
-        results.extend(last);
-        (made, results)
-    })
-}

@@ -1,12 +1,11 @@
 //! Adds a comment's keywords to a schema that is spelt already, so that both hold.
 
-use serde_json::{Value, json};
-
+use super::draft::{Draft, Entry, Json};
 use super::graph::{Annotations, JsonType, constrained_by};
-use super::render::{Renderer, Schema, drop_repeats};
+use super::render::{Renderer, drop_repeats};
 
-impl Renderer<'_> {
-    pub(super) fn annotate(&mut self, mut written: Schema, annotations: &Annotations) -> Schema {
+impl<'g> Renderer<'g> {
+    pub(super) fn annotate(&mut self, mut written: Draft<'g>, annotations: &'g Annotations) -> Draft<'g> {
         if !annotations.keywords.is_empty() {
             written = self.with_room_beside_ref(
                 written,
@@ -16,13 +15,13 @@ impl Renderer<'_> {
         let mut added = Vec::with_capacity(annotations.keywords.len());
         for keyword in &annotations.keywords {
             if keyword.name != "$id" {
-                self.spell_keyword(keyword, annotations, &mut added);
+                self.spell_keyword(keyword, &keyword.value, annotations, &mut added);
             } else if let Some(id) = self.own_id(keyword, annotations, &written) {
-                self.spell_keyword(&id, annotations, &mut added);
+                self.spell_keyword(keyword, id, annotations, &mut added);
             }
         }
-        if let Some((_, Value::Array(names))) = added.iter_mut().find(|(name, _)| name == "required")
-            && let Some(Value::Array(own)) = written.get_mut("required")
+        if let Some((_, Json::Array(names))) = added.iter_mut().find(|(name, _)| *name == "required")
+            && let Some(Json::Array(own)) = written.get_mut("required")
         {
             // The names add up. A tag that has them all keeps its order.
             if !own.iter().all(|name| names.contains(name)) {
@@ -32,47 +31,46 @@ impl Renderer<'_> {
             own.clone_from(names);
         }
         // Draft 4 spells a bound with two keywords, which must stay together.
-        let is_bound = |name: &String| name.ends_with("inimum") || name.ends_with("aximum");
+        let is_bound = |name: &str| name.ends_with("inimum") || name.ends_with("aximum");
         let splits_bound = self.dialect.is_draft4_based()
             && added.iter().any(|(name, _)| is_bound(name))
-            && written.keys().any(is_bound);
+            && written.entries().iter().any(|(name, _)| is_bound(name));
         added.retain(|(name, value)| {
-            splits_bound || written.get(name).is_none_or(|inner| !is_tighter(name, inner, value))
+            splits_bound || written.get(name).is_none_or(|inner| !is_tighter(name, inner.as_f64(), value.as_f64()))
         });
         let clashes =
-            |(name, value): &(String, Value)| written.get(name).is_some_and(|inner| !replaces(name, value, inner));
+            |(name, value): &Entry<'g>| written.get(name).is_some_and(|inner| !replaces(name, value, inner));
         if splits_bound || added.iter().any(clashes) {
-            let (rules, notes): (Schema, Schema) = written.into_iter().partition(|(name, _)| !is_note(name));
+            let (rules, notes): (Draft<'g>, Draft<'g>) = written.into_iter().partition(|(name, _)| !is_note(name));
             written = notes;
-            written.extend(rules.get("type").map(|name| ("type".to_owned(), name.clone())));
-            written.extend(rules.get("nullable").map(|flag| ("nullable".to_owned(), flag.clone())));
-            written.insert("allOf".to_owned(), json!([rules]));
+            written.extend(["type", "nullable"].into_iter().filter_map(|name| Some((name, rules.get(name)?.clone()))));
+written.set("allOf", Json::list([rules]));
         }
         written.extend(added);
         if annotations.nullable { self.or_null(written) } else { written }
     }
 
-    fn or_null(&mut self, mut written: Schema) -> Schema {
-        let has_only = |written: &Schema, kept: &str| {
+    fn or_null(&mut self, mut written: Draft<'g>) -> Draft<'g> {
+        let has_only = |written: &Draft<'_>, kept: &str| {
             ["$ref", "allOf", "anyOf", "oneOf", "not", "if"]
                 .iter()
-                .all(|name| *name == kept || !written.contains_key(*name))
+                .all(|name| *name == kept || !written.has(name))
         };
         let null = self.types(&[JsonType::Null]);
         if has_only(&written, "anyOf")
-            && !written.contains_key("type")
-            && let Some(Value::Array(members)) = written.get_mut("anyOf")
+            && !written.has("type")
+            && let Some(Json::Array(members)) = written.get_mut("anyOf")
         {
             members.push(null.into());
             drop_repeats(members);
             return written;
         }
-        if has_only(&written, "") && written.get("type").is_some_and(|name| name != "object") {
+        if has_only(&written, "") && written.get("type").is_some_and(|name| name.as_str() != Some("object")) {
             self.add_null_type(&mut written);
             return written;
         }
-        let (mut outer, inner): (Schema, Schema) =
-            written.into_iter().partition(|(name, _)| matches!(name.as_str(), "description" | "title" | "default"));
+        let (mut outer, inner): (Draft<'g>, Draft<'g>) =
+            written.into_iter().partition(|(name, _)| matches!(*name, "description" | "title" | "default"));
         outer.extend(self.any_of(vec![inner, null]));
         outer
     }
@@ -93,16 +91,16 @@ fn is_note(keyword: &str) -> bool {
 }
 
 /// Whether a comment's keyword may take the place of the same one further in, and nothing is lost.
-fn replaces(keyword: &str, outer: &Value, inner: &Value) -> bool {
+fn replaces(keyword: &str, outer: &Json<'_>, inner: &Json<'_>) -> bool {
     outer == inner
         || matches!(keyword, "type" | "format")
         || constrained_by(keyword).is_none()
-        || is_tighter(keyword, outer, inner)
+        || is_tighter(keyword, outer.as_f64(), inner.as_f64())
 }
 
 /// Whether the keyword is a bound, and `a` lets less through than `b`.
-pub(super) fn is_tighter(keyword: &str, a: &Value, b: &Value) -> bool {
-    a.as_f64().zip(b.as_f64()).is_some_and(|(a, b)| match keyword {
+pub(super) fn is_tighter(keyword: &str, a: Option<f64>, b: Option<f64>) -> bool {
+    a.zip(b).is_some_and(|(a, b)| match keyword {
         "minimum" | "exclusiveMinimum" | "minLength" | "minItems" | "minProperties" => a > b,
         "maximum" | "exclusiveMaximum" | "maxLength" | "maxItems" | "maxProperties" => a < b,
         _ => false,

@@ -1,20 +1,20 @@
 //! What each dialect spells in its own way, or cannot spell.
 
-use indexmap::IndexSet;
+use indexmap::IndexMap;
 use serde_json::{Value, json};
 
 use super::Dialect;
+use super::draft::{Draft, Entry, Json, draft};
 use super::graph::{Annotations, Case, JsonType, Keyword, Object, Others, Tuple};
-use super::render::{Purpose, Renderer, Schema, schema};
+use super::render::{Purpose, Renderer};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::program::Site;
 
-fn one_or_list(types: impl IntoIterator<Item = JsonType>) -> Value {
-    let names: Vec<_> = types.into_iter().map(JsonType::name).collect();
-    if let [only] = names[..] { only.into() } else { names.into() }
+fn one_or_list(types: &[JsonType]) -> Json<'static> {
+    if let [only] = types { only.name().into() } else { Json::list(types.iter().map(|one| one.name())) }
 }
 
-impl Renderer<'_> {
+impl<'g> Renderer<'g> {
     pub(super) fn loosen(&mut self, site: Option<Site>, what: &str, effect: &str) {
         let message = format!("{} cannot say {what}", self.dialect);
         let warning = Diagnostic::new(Code::Loosened, message)
@@ -27,25 +27,21 @@ impl Renderer<'_> {
     }
 
     /// Older dialects ignore what stands beside a `$ref`. Draft 7 does too, but the peer's spelling is kept there.
-    pub(super) fn with_room_beside_ref(&self, written: Schema, adds_rules: bool) -> Schema {
+    pub(super) fn with_room_beside_ref(&self, mut written: Draft<'g>, adds_rules: bool) -> Draft<'g> {
         let ignores = self.dialect.is_draft4_based()
             || (self.dialect == Dialect::Draft07 && self.purpose == Purpose::Validation && adds_rules);
-        match written.get("$ref").filter(|_| ignores).cloned() {
-            Some(target) => written
-                .into_iter()
-                .filter(|(name, _)| name != "$ref")
-                .chain([("allOf".to_owned(), json!([{ "$ref": target }]))])
-                .collect(),
-            None => written,
+        if ignores && let Some(target) = written.remove("$ref") {
+            written.set("allOf", Json::list([Json::object([("$ref", target)])]));
         }
+        written
     }
 
-    pub(super) fn types(&mut self, types: &[JsonType]) -> Schema {
+    pub(super) fn types(&mut self, types: &[JsonType]) -> Draft<'g> {
         match types {
-            _ if self.dialect != Dialect::OpenApi30 => schema([("type", one_or_list(types.iter().copied()))]),
+            _ if self.dialect != Dialect::OpenApi30 => draft([("type", one_or_list(types))]),
             // `nullable` counts only beside a `type`.
-            [JsonType::Null] => schema([("type", "object".into()), ("nullable", true.into()), ("enum", json!([null]))]),
-            [only] => schema([("type", only.name().into())]),
+            [JsonType::Null] => draft([("type", "object".into()), ("nullable", true.into()), ("enum", Json::list([Json::Null]))]),
+            [only] => draft([("type", only.name().into())]),
             _ => {
                 let members = types.iter().map(|&one| self.types(&[one])).collect();
                 self.any_of(members)
@@ -53,50 +49,49 @@ impl Renderer<'_> {
         }
     }
 
-    pub(super) fn values(&mut self, values: &[Value]) -> Schema {
-        let types: IndexSet<_> = values.iter().map(JsonType::of).collect();
-        match values {
-            [only] if !self.dialect.is_draft4_based() => {
-                schema([("type", one_or_list(types)), ("const", only.clone())])
-            }
-            [Value::Null] => self.types(&[JsonType::Null]),
+    pub(super) fn values(&mut self, values: Vec<Json<'g>>) -> Draft<'g> {
+        let mut types = Vec::new();
+        for one in values.iter().map(Json::sort) {
+            types.extend((!types.contains(&one)).then_some(one));
+        }
+        match &values[..] {
+            [only] if !self.dialect.is_draft4_based() => draft([("type", one_or_list(&types)), ("const", only.clone())]),
+            [Json::Null] => self.types(&[JsonType::Null]),
             _ if self.dialect != Dialect::OpenApi30 || types.len() == 1 => {
-                schema([("type", one_or_list(types)), ("enum", values.into())])
+                draft([("type", one_or_list(&types)), ("enum", Json::Array(values))])
             }
             _ => {
-                let of_type =
-                    |one| values.iter().filter(|value| JsonType::of(value) == one).cloned().collect::<Vec<_>>();
-                let members = types.into_iter().map(|one| self.values(&of_type(one))).collect();
+                let of_type = |one| values.iter().filter(|value| value.sort() == one).cloned().collect();
+                let members = types.into_iter().map(|one| self.values(of_type(one))).collect();
                 self.any_of(members)
             }
         }
     }
 
-    pub(super) fn add_null_type(&self, written: &mut Schema) {
-        if let Some(only) = written.shift_remove("const") {
-            written.insert("enum".to_owned(), json!([only]));
+    pub(super) fn add_null_type(&self, written: &mut Draft<'g>) {
+        if let Some(only) = written.remove("const") {
+            written.set("enum", Json::list([only]));
         }
-        if let Some(Value::Array(values)) = written
-            .get_mut("enum")
-            .filter(|values| values.as_array().is_some_and(|values| !values.contains(&Value::Null)))
+        if let Some(Json::Array(values)) = written.get_mut("enum")
+            && !values.contains(&Json::Null)
         {
-            values.push(Value::Null);
+            values.push(Json::Null);
         }
         match written.get_mut("type") {
-            _ if self.dialect == Dialect::OpenApi30 => _ = written.insert("nullable".to_owned(), true.into()),
-            Some(Value::Array(names)) if !names.contains(&"null".into()) => names.push("null".into()),
-            Some(name) if name.is_string() && name != "null" => *name = json!([name.take(), "null"]),
+            _ if self.dialect == Dialect::OpenApi30 => written.set("nullable", true),
+            Some(Json::Array(names)) if !names.contains(&"null".into()) => names.push("null".into()),
+            Some(&mut Json::String(name)) if name != "null" => written.set("type", Json::list([name, "null"])),
             _ => {}
         }
     }
 
     /// In OpenAPI 3.0, `T | null` is `T` with `nullable`, wherever a member can take that.
-    pub(super) fn fold_null(&mut self, members: &mut Vec<Value>) {
+    pub(super) fn fold_null(&mut self, members: &mut Vec<Json<'g>>) {
         if self.dialect != Dialect::OpenApi30 {
             return;
         }
-        let null = Value::from(self.types(&[JsonType::Null]));
-        let can_take = |member: &Value| {
+        let null = Json::from(self.types(&[JsonType::Null]));
+        let can_take = |member: &Json<'g>| {
             *member != null
                 && member.get("type").is_some()
                 && ["allOf", "oneOf", "anyOf"].iter().all(|name| member.get(name).is_none())
@@ -104,14 +99,16 @@ impl Renderer<'_> {
         if let (Some(at), Some(host)) =
             (members.iter().position(|member| *member == null), members.iter().position(can_take))
         {
-            members[host].as_object_mut().into_iter().for_each(|host| self.add_null_type(host));
+            if let Json::Object(host) = &mut members[host] {
+self.add_null_type(host);
+}
             members.remove(at);
         }
     }
 
-    pub(super) fn tuple(&mut self, tuple: &Tuple) -> Schema {
-        let mut written = schema([("type", "array".into())]);
-        let mut set = |name: &str, value: Value| _ = written.insert(name.to_owned(), value);
+    pub(super) fn tuple(&mut self, tuple: &Tuple) -> Draft<'g> {
+        let mut written = draft([("type", "array".into())]);
+        let mut set = |name, value: Json<'g>| written.set(name, value);
         if tuple.is_uniform {
             set("items", self.value(tuple.items[0]));
         }
@@ -119,7 +116,7 @@ impl Renderer<'_> {
         match (&tuple.items[..], tuple.rest) {
             _ if tuple.is_uniform => {}
             ([], Some(rest)) => set("items", self.value(rest)),
-            ([], None) if self.dialect == Dialect::OpenApi30 => set("items", json!({})),
+            ([], None) if self.dialect == Dialect::OpenApi30 => set("items", Json::object([])),
             ([], None) => {}
             (items, rest) if self.dialect == Dialect::OpenApi30 => {
                 self.loosen(
@@ -136,7 +133,7 @@ impl Renderer<'_> {
                 } else {
                     ["items", "additionalItems"]
                 };
-                set(fixed, items.iter().map(|&item| self.value(item)).collect());
+                set(fixed, self.list(items));
                 rest.into_iter().for_each(|rest| set(others, self.value(rest)));
             }
         }
@@ -147,7 +144,7 @@ impl Renderer<'_> {
     }
 
     /// `patternProperties` and `propertyNames`.
-    pub(super) fn add_key_rules(&mut self, object: &Object, written: &mut Schema) {
+    pub(super) fn add_key_rules(&mut self, object: &'g Object, written: &mut Draft<'g>) {
         match &object.patterns[..] {
             [] => {}
             [first, ..] if self.dialect == Dialect::OpenApi30 => {
@@ -156,19 +153,18 @@ impl Renderer<'_> {
                 let members =
                     object.patterns.iter().map(|field| field.node).chain(others).map(|node| self.node(node)).collect();
                 if object.others != Others::Anything {
-                    written.insert("additionalProperties".to_owned(), self.any_of(members).into());
+                    written.set("additionalProperties", self.any_of(members));
                 }
             }
             fields => {
-                _ = written.insert(
-                    "patternProperties".to_owned(),
-                    fields.iter().map(|field| (field.pattern.clone(), self.value(field.node))).collect(),
-                )
+                let mut by_pattern = Draft::default();
+by_pattern.extend(fields.iter().map(|field| (field.pattern.as_str(), self.value(field.node))));
+written.set("patternProperties", by_pattern);
             }
         }
         let Some(keys) = &object.keys else { return };
         if !self.dialect.is_draft4_based() {
-            written.insert("propertyNames".to_owned(), self.annotate(Schema::new(), keys).into());
+            written.set("propertyNames", self.annotate(Draft::default(), keys));
         } else if let Some(rule) =
             keys.keywords.iter().find(|keyword| super::graph::constrained_by(&keyword.name).is_some())
         {
@@ -176,17 +172,18 @@ impl Renderer<'_> {
         }
     }
 
-    pub(super) fn one_of_tagged(&mut self, key: &str, cases: &[Case]) -> Schema {
+    pub(super) fn one_of_tagged(&mut self, key: &'g str, cases: &'g [Case]) -> Draft<'g> {
         let members: Vec<_> = cases.iter().map(|case| self.value(case.node)).collect();
         let targets = cases.iter().zip(&members).flat_map(|(case, member)| {
-            case.values.iter().map(move |value| Some((value.as_str()?.to_owned(), member.get("$ref")?.clone())))
+            case.values.iter().map(move |value| Some((value.as_str()?, member.get("$ref")?.clone())))
         });
-        let mapping: Option<Schema> = targets.collect();
-        let mut written = schema([("type", "object".into()), ("required", json!([key])), ("oneOf", members.into())]);
+        let mapping: Option<IndexMap<_, _>> = targets.collect();
+        let mut written = draft([("type", "object".into()), ("required", Json::list([key])), ("oneOf", Json::Array(members))]);
         if self.dialect.is_openapi() {
             match mapping {
                 Some(mapping) => {
-                    written.insert("discriminator".to_owned(), json!({ "propertyName": key, "mapping": mapping }));
+                    let mapping = Draft::of_distinct(mapping.into_iter().collect());
+written.set("discriminator", Json::object([("propertyName", key.into()), ("mapping", mapping.into())]));
                 }
                 None => {
                     let message =
@@ -201,15 +198,13 @@ impl Renderer<'_> {
         written
     }
 
-    /// Adds the entries that a tag becomes.
-    pub(super) fn spell_keyword(&mut self, keyword: &Keyword, all: &Annotations, entries: &mut Vec<(String, Value)>) {
-        let (name, value, dialect) = (keyword.name.as_str(), &keyword.value, self.dialect);
-        let mut add = |name: &str, value: &Value| entries.push((name.to_owned(), value.clone()));
+    /// Adds the entries that a tag becomes, with `value` in the place of its own.
+    pub(super) fn spell_keyword(&mut self, keyword: &'g Keyword, value: &'g Value, all: &Annotations, entries: &mut Vec<Entry<'g>>) {
+        let (name, dialect) = (keyword.name.as_str(), self.dialect);
+        let mut add = |name, value: &'g Value| entries.push((name, value.into()));
         let bound = |name| all.get(name).and_then(|keyword| keyword.value.as_f64());
-        let has_exclusive_minimum =
-            bound("exclusiveMinimum").is_some_and(|limit| bound("minimum").is_none_or(|other| limit >= other));
-        let has_exclusive_maximum =
-            bound("exclusiveMaximum").is_some_and(|limit| bound("maximum").is_none_or(|other| limit <= other));
+        let has_exclusive_minimum = || bound("exclusiveMinimum").is_some_and(|limit| bound("minimum").is_none_or(|other| limit >= other));
+        let has_exclusive_maximum = || bound("exclusiveMaximum").is_some_and(|limit| bound("maximum").is_none_or(|other| limit <= other));
         match name {
             "$id" | "$ref"
                 if self.purpose == Purpose::Validation
@@ -218,11 +213,11 @@ impl Renderer<'_> {
             // These refuse nothing, and a strict validator of draft 4 refuses them.
             "deprecated" | "examples" | "readOnly" | "writeOnly" | "contentMediaType" | "contentEncoding"
                 if dialect == Dialect::Draft04 => {}
-            "deprecated" => add(name, &(value != false).into()),
+            "deprecated" => add(name, self.keep(value != false)),
             "$id" if dialect == Dialect::Draft04 => add("id", value),
             "$id" if dialect.is_openapi() => {}
             "$id" if let Some(anchor) = value.as_str().and_then(|id| id.strip_prefix('#')) => {
-                add("$anchor", &anchor.into())
+                add("$anchor", self.keep(anchor))
             }
             "$ref" | "contains" | "propertyNames" | "if" | "then" | "else" | "not" | "allOf" | "anyOf" | "oneOf"
             | "items"
@@ -231,18 +226,18 @@ impl Renderer<'_> {
                 entries.extend(self.foreign(&json!({ name: value }), keyword.site))
             }
             _ if !dialect.is_draft4_based() => add(name, value),
-            "const" => add("enum", &json!([value])),
-            "minimum" if has_exclusive_minimum => {}
-            "maximum" if has_exclusive_maximum => {}
+            "const" => add("enum", self.keep(json!([value]))),
+            "minimum" if has_exclusive_minimum() => {}
+            "maximum" if has_exclusive_maximum() => {}
             "exclusiveMinimum" | "exclusiveMaximum" => {
                 let (inclusive, decides) = if name == "exclusiveMinimum" {
-                    ("minimum", has_exclusive_minimum)
+                    ("minimum", has_exclusive_minimum())
                 } else {
-                    ("maximum", has_exclusive_maximum)
+                    ("maximum", has_exclusive_maximum())
                 };
                 if decides {
                     add(inclusive, value);
-                    add(name, &true.into());
+                    add(name, &Value::Bool(true));
                 }
             }
             "contains" | "propertyNames" | "if" => {
@@ -256,7 +251,7 @@ impl Renderer<'_> {
             // Only the finished schema can be held against these.
             "type" | "default" => add(name, value),
             "nullable" | "discriminator" | "example" | "externalDocs" | "xml" if dialect == Dialect::OpenApi30 => {
-                add(&format!("x-{name}"), value)
+                add(self.keep_text(format!("x-{name}")), value)
             }
             _ if dialect == Dialect::OpenApi30 => entries.extend(self.foreign(&json!({ name: value }), keyword.site)),
             _ => add(name, value),

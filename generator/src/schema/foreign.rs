@@ -1,8 +1,12 @@
 //! Schemas that users wrote, in whichever dialect: overrides, and the tags that hold a schema.
 
-use serde_json::Value;
+use serde_json::{Map, Value};
 
-use super::render::Schema;
+pub type Schema = Map<String, Value>;
+
+pub(super) fn schema<const N: usize>(entries: [(&str, Value); N]) -> Schema {
+    entries.into_iter().map(|(key, value)| (key.to_owned(), value)).collect()
+}
 
 /// The schemas right inside a schema, each with its keyword. Data, such as that of `const`, is passed over.
 pub fn subschemas(schema: &mut Schema) -> impl Iterator<Item = (&str, &mut Value)> {

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 use serde_json::Value;
 
+use super::draft::{Draft, Json};
 use super::graph::{Annotations, Graph, Keyword, NodeId, Shape};
-use super::render::Schema;
 use crate::diagnostics::{Code, Diagnostic};
 use crate::program::Site;
 
@@ -20,15 +20,19 @@ pub struct Ids {
     pub hoisted: Option<Value>,
 }
 
-fn has_local_ref(schema: &Schema) -> bool {
-    fn within(value: &Value) -> bool {
-        value.as_object().is_some_and(has_local_ref) || value.as_array().is_some_and(|items| items.iter().any(within))
+fn has_local_ref(schema: &Draft<'_>) -> bool {
+    fn within(value: &Json<'_>) -> bool {
+        match value {
+            Json::Object(inner) => has_local_ref(inner),
+            Json::Array(items) => items.iter().any(within),
+            _ => false,
+        }
     }
-    schema.get("$ref").is_some_and(is_local) || schema.values().any(within)
+    is_local(schema.get("$ref").and_then(Json::as_str)) || schema.entries().iter().any(|(_, value)| within(value))
 }
 
-fn is_local(address: &Value) -> bool {
-    address.as_str().is_some_and(|address| address.starts_with('#'))
+fn is_local(address: Option<&str>) -> bool {
+    address.is_some_and(|address| address.starts_with('#'))
 }
 
 /// What every draft takes as the name of an anchor.
@@ -55,7 +59,7 @@ impl Ids {
         graph: &Graph,
         tag: &Keyword,
         notes: &Annotations,
-        written: &Schema,
+        written: &Draft<'_>,
     ) -> Result<Option<Keyword>, Diagnostic> {
         let id = tag.value.as_str().unwrap_or_default();
         let refuse = |why: &str| {
@@ -67,8 +71,8 @@ impl Ids {
             return if first == tag.site || first.is_none() { Ok(None) } else { Err(refuse("is taken already")) };
         }
         self.taken.insert(id.to_owned(), tag.site);
-        let has_refs = has_local_ref(written) || notes.get("$ref").is_some_and(|target| is_local(&target.value));
-        if !has_refs || is_local(&tag.value) {
+        let has_refs = has_local_ref(written) || notes.get("$ref").is_some_and(|target| is_local(target.value.as_str()));
+        if !has_refs || is_local(tag.value.as_str()) {
             return Ok(Some(tag.clone()));
         }
         if self.of_root.is_some() && self.of_root == tag.site {

@@ -9,6 +9,7 @@ mod build;
 mod classes;
 mod conventions;
 mod dialects;
+mod draft;
 pub mod foreign;
 pub mod graph;
 mod hook;

@@ -3,9 +3,10 @@
 use serde_json::{Value, json};
 
 use super::Dialect;
-use super::foreign::{BOUNDS, add_part, allow_null, flags_to_bounds, set_reference_apart, subschemas};
+use super::draft::{Draft, Entry, Json, draft};
+use super::foreign::{BOUNDS, Schema, add_part, allow_null, flags_to_bounds, schema, subschemas};
 use super::graph::JsonType;
-use super::render::{Renderer, Schema, schema};
+use super::render::Renderer;
 use crate::program::Site;
 
 /// The keywords of a schema in OpenAPI 3.0. Others must start with `x-`.
@@ -49,30 +50,49 @@ fn any_of(mut members: Vec<Value>) -> Value {
 }
 
 /// Mends, at no loss, what OpenAPI 3.0 forbids in one schema's own keywords.
-pub(super) fn conform_30(written: &mut Schema) {
-    if written.get("type").is_some_and(|name| name == "null") {
-        written.extend(schema([("type", "object".into()), ("nullable", true.into())]));
-        demand(written, "enum", json!([null]));
+pub(super) fn conform_30<'g>(written: &mut Draft<'g>) {
+    let type_name = |written: &Draft<'g>| written.get("type").and_then(Json::as_str);
+    let is_on = |written: &Draft<'_>, name| written.get(name) == Some(&true.into());
+    if type_name(written) == Some("null") {
+        written.extend([("type", "object".into()), ("nullable", true.into())]);
+        let only_null = ("enum", Json::list([Json::Null]));
+        if written.has("enum") { add_to_all_of(written, only_null) } else { written.extend([only_null]) }
     }
-    if written.get("type").is_some_and(|name| name == "array") {
-        written.entry("items").or_insert_with(|| json!({}));
+    if type_name(written) == Some("array") && !written.has("items") {
+        written.set("items", Draft::default());
     }
-    let fits = |value: &Value, name: &str| match JsonType::of(value) {
-        JsonType::Null => written.get("nullable") == Some(&Value::Bool(true)),
+    let fits = |value: &Json<'_>, name: &str| match value.sort() {
+        JsonType::Null => is_on(written, "nullable"),
         JsonType::Number if name == "integer" => value.as_f64().is_some_and(|number| number.fract() == 0.0),
         kind => kind.name() == name,
     };
-    let name = written.get("type").and_then(Value::as_str);
-    if written.get("default").zip(name).is_some_and(|(value, name)| !fits(value, name)) {
-        rename(written, "default", "x-default");
+    let misfits = written.get("default").zip(type_name(written)).is_some_and(|(value, name)| !fits(value, name));
+    let clashes = is_on(written, "readOnly") && is_on(written, "writeOnly");
+    for (is_due, extension) in [(misfits, "x-default"), (clashes, "x-readOnly"), (clashes, "x-writeOnly")] {
+        if is_due && let Some(value) = written.remove(&extension["x-".len()..]) {
+            written.set(extension, value);
+        }
     }
-    if ["readOnly", "writeOnly"].iter().all(|name| written.get(*name) == Some(&Value::Bool(true))) {
-        rename(written, "readOnly", "x-readOnly");
-        rename(written, "writeOnly", "x-writeOnly");
+    if written.entries().len() > 1
+        && let Some(target) = written.remove("$ref")
+    {
+        add_to_all_of(written, ("$ref", target));
     }
-    set_reference_apart(written);
-    let members = written.get_mut("anyOf").and_then(Value::as_array_mut).into_iter().flatten();
-    members.filter_map(Value::as_object_mut).for_each(conform_30);
+    if let Some(Json::Array(members)) = written.get_mut("anyOf") {
+        for member in members {
+            if let Json::Object(member) = member {
+                conform_30(member);
+            }
+        }
+    }
+}
+
+fn add_to_all_of<'g>(written: &mut Draft<'g>, rule: Entry<'g>) {
+    match written.get_mut("allOf") {
+        Some(Json::Array(parts)) => parts.push(Json::object([rule])),
+        Some(_) => {}
+        None => written.set("allOf", Json::list([Json::object([rule])])),
+    }
 }
 
 /// Restates the keywords of older drafts in those of 2020-12.
@@ -173,7 +193,9 @@ impl Converter<'_, '_> {
             spell_types_30(written);
             spell_values_30(written);
             *written = std::mem::take(written).into_iter().map(|(name, value)| (name_30(&name), value)).collect();
-            conform_30(written);
+            let mut conforming = Draft::from(&*written);
+            conform_30(&mut conforming);
+            *written = conforming.to_map();
         } else if written.shift_remove("nullable") == Some(Value::Bool(true)) {
             allow_null(written);
         }
@@ -235,9 +257,9 @@ fn name_30(name: &str) -> String {
     if is_among(KEYWORDS_30, name) || name.starts_with("x-") { name.to_owned() } else { format!("x-{name}") }
 }
 
-impl Renderer<'_> {
+impl<'g> Renderer<'g> {
     /// A schema that a user wrote at `site`, in the dialect.
-    pub(super) fn foreign(&mut self, given: &Value, site: Option<Site>) -> Schema {
+    pub(super) fn foreign(&mut self, given: &Value, site: Option<Site>) -> Draft<'g> {
         let mut value = given.clone();
         if self.dialect.is_openapi() {
             let mut converter = Converter { renderer: self, whole: given, open: Vec::new(), lost: Vec::new() };
@@ -246,10 +268,10 @@ impl Renderer<'_> {
                 self.loosen(site, &what, "left out of the schema");
             }
         }
-        match value {
-            Value::Object(written) => written,
-            Value::Bool(false) => schema([("not", json!({}))]),
-            _ => Schema::new(),
+        match self.keep(value) {
+            Value::Object(written) => written.into(),
+            Value::Bool(false) => draft([("not", Json::object([]))]),
+            _ => Draft::default(),
         }
     }
 }

@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use serde_json::Value;
 
 use super::Options;
+use super::draft::{Entry, Json};
 use crate::sources::surrogates::STAND_IN_LEAD;
 use crate::types::{number_text, quoted};
 
@@ -24,37 +25,32 @@ fn array_index(key: &str) -> Option<u32> {
 
 /// It has no line break at its end, as the peer's files have none.
 pub fn to_text(schema: &Value, options: &Options) -> String {
-    print(schema, 0, options, None)
+    print(schema.into(), options)
 }
 
-/// A definition, indented for its place in the document.
-pub fn definition_text(definition: &Value, options: &Options) -> String {
-    print(definition, options.dialect.definitions_path().len() + 1, options, None)
-}
-
-/// A document whose definitions are strings from [`definition_text`].
-pub fn with_printed_definitions(document: &Value, options: &Options) -> String {
-    print(
-        document,
-        0,
-        options,
-        Some(options.dialect.definitions_path().iter().fold(document, |outer, key| &outer[key])),
-    )
-}
-
-fn print(value: &Value, depth: usize, options: &Options, printed: Option<&Value>) -> String {
-    let texts = printed.and_then(Value::as_object).into_iter().flatten();
-    let capacity = 1024 + texts.map(|(name, text)| name.len() + text.as_str().map_or(0, str::len) + 16).sum::<usize>();
-    let mut writer = Writer { out: String::with_capacity(capacity), options, printed };
-    writer.value(value, depth);
+pub(super) fn print(document: Json<'_>, options: &Options) -> String {
+    let mut writer = Writer { out: String::with_capacity(usual_length(&document, 0)), options };
+    writer.value(document, 0);
     writer.out
+}
+
+/// A little more than the text takes, unless its strings are full of escapes. Growing would copy it.
+fn usual_length(value: &Json<'_>, depth: usize) -> usize {
+    let line = 2 * depth + 4;
+    line + match value {
+        Json::String(text) => text.len() + text.len() / 16 + 2,
+        Json::Array(items) => line + items.iter().map(|item| usual_length(item, depth + 1)).sum::<usize>(),
+        Json::Object(object) => {
+            let entry = |(key, item): &Entry<'_>| key.len() + 4 + usual_length(item, depth + 1);
+            line + object.entries().iter().map(entry).sum::<usize>()
+        }
+        _ => 8,
+    }
 }
 
 struct Writer<'o> {
     out: String,
     options: &'o Options,
-    /// The object whose values are text that is printed already.
-    printed: Option<&'o Value>,
 }
 
 impl Writer<'_> {
@@ -68,58 +64,57 @@ impl Writer<'_> {
     }
 
     fn string(&mut self, text: &str) {
-        // No early exit, so that the loop is vectorised.
-        let is_rare = |byte| ((byte < b' ') & (byte != b'\n')) | (byte == STAND_IN_LEAD);
-        if text.bytes().fold(false, |found, byte| found | is_rare(byte)) {
-            return self.out += &quoted(text);
-        }
+        // No early exit, so that the loops are vectorised.
+        let has = |is_wanted: fn(u8) -> bool| text.bytes().fold(false, |found, byte| found | is_wanted(byte));
         self.out.push('"');
         let mut from = 0;
-        for at in memchr::memchr3_iter(b'"', b'\\', b'\n', text.as_bytes()) {
-            self.out.extend([&text[from..at], "\\", if text.as_bytes()[at] == b'\n' { "n" } else { &text[at..=at] }]);
-            from = at + 1;
+        if has(|byte| (byte < b' ') | (byte == b'"') | (byte == b'\\') | (byte == STAND_IN_LEAD)) {
+            if has(|byte| ((byte < b' ') & (byte != b'\n')) | (byte == STAND_IN_LEAD)) {
+                return self.out += &quoted(text)[1..];
+            }
+            for at in memchr::memchr3_iter(b'"', b'\\', b'\n', text.as_bytes()) {
+                let escaped = if text.as_bytes()[at] == b'\n' { "n" } else { &text[at..=at] };
+                self.out.extend([&text[from..at], "\\", escaped]);
+                from = at + 1;
+            }
         }
         self.out += &text[from..];
         self.out.push('"');
     }
 
-    fn list<T>(&mut self, [open, close]: [char; 2], items: &[T], depth: usize, write: impl Fn(&mut Self, &T)) {
+    fn list<T>(&mut self, [open, close]: [char; 2], items: impl IntoIterator<Item = T>, depth: usize, write: impl Fn(&mut Self, T)) {
         self.out.push(open);
-        for (index, item) in items.iter().enumerate() {
-            if index > 0 {
+        let mut is_empty = true;
+        for item in items {
+            if !std::mem::take(&mut is_empty) {
                 self.out.push(',');
             }
             self.new_line(depth + 1);
             write(self, item);
         }
-        if !items.is_empty() {
+        if !is_empty {
             self.new_line(depth);
         }
         self.out.push(close);
     }
 
-    fn value(&mut self, value: &Value, depth: usize) {
+    fn value(&mut self, value: Json<'_>, depth: usize) {
         match value {
-            Value::String(text) => self.string(text),
-            Value::Number(number) => self.out += &number_text(number.as_f64().unwrap_or_default()),
-            Value::Bool(flag) => self.out += if *flag { "true" } else { "false" },
-            Value::Null => self.out += "null",
-            Value::Array(items) => self.list(['[', ']'], items, depth, |this, item| this.value(item, depth + 1)),
-            Value::Object(entries) => {
-                let is_printed = self.printed.is_some_and(|printed| std::ptr::eq(printed, value));
-                let mut entries: Vec<_> = entries.iter().collect();
+            Json::String(text) => self.string(text),
+            Json::Number(number) => self.out += &number_text(number.as_f64().unwrap_or_default()),
+            Json::Bool(flag) => self.out += if flag { "true" } else { "false" },
+            Json::Null => self.out += "null",
+            Json::Array(items) => self.list(['[', ']'], items, depth, |this, item| this.value(item, depth + 1)),
+            Json::Object(mut object) => {
                 if self.options.keeps_order() {
-                    entries.sort_by_key(|(key, _)| array_index(key).unwrap_or(u32::MAX));
+                    object.entries_mut().sort_by_key(|(key, _)| array_index(key).unwrap_or(u32::MAX));
                 } else {
-                    entries.sort_unstable_by(|(a, _), (b, _)| js_order(a, b));
+                    object.entries_mut().sort_unstable_by(|(a, _), (b, _)| js_order(a, b));
                 }
-                self.list(['{', '}'], &entries, depth, |this, (key, item)| {
+                self.list(['{', '}'], object, depth, |this, (key, item)| {
                     this.string(key);
                     this.out += if this.options.minify { ":" } else { ": " };
-                    match item {
-                        Value::String(text) if is_printed => this.out += text,
-                        _ => this.value(item, depth + 1),
-                    }
+                    this.value(item, depth + 1);
                 });
             }
         }

@@ -127,8 +127,8 @@ impl Speller<'_> {
                 leaf.schema.insert(rule.name.clone(), rule.value.clone());
             }
             _ if name == "type" => {}
-            Some(own) if *own == rule.value || is_tighter(name, own, &rule.value) => {}
-            Some(own) if !is_tighter(name, &rule.value, own) => self.drop_rule(leaf, rule),
+            Some(own) if *own == rule.value || is_tighter(name, own.as_f64(), rule.value.as_f64()) => {}
+            Some(own) if !is_tighter(name, rule.value.as_f64(), own.as_f64()) => self.drop_rule(leaf, rule),
             _ if !is_kept(rule) => self.drop_rule(leaf, rule),
             _ => {
                 if matches!(name, "enum" | "const") {

@@ -12,10 +12,11 @@ use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
 use super::Options;
+use super::foreign::{Schema, schema};
 use super::graph::{Annotations, Graph, JsonType, Keyword, NodeId, Object, Others, Shape, Tuple, constrained_by};
 use super::layout::Plan;
 use super::names::Names;
-use super::render::{Document, Purpose, Schema, schema};
+use super::render::{Document, Purpose};
 use super::sorts::{SortFinder, sort_named};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::program::Site;
