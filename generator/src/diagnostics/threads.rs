@@ -1,7 +1,7 @@
 //! Independent pieces of work, side by side. Results come in the order of the pieces, however many threads there are.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::LazyLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::limits::STACK_BYTES;
 
@@ -67,4 +67,3 @@ pub fn side_by_side<'i, T: Sync, R: Send>(
     results.sort_unstable_by_key(|(index, _)| *index);
     results.into_iter().map(|(_, result)| result).collect()
 }
-

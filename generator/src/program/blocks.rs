@@ -1,32 +1,45 @@
-//! The blocks that were left out of a huge file. Each is parsed as a file of its own, which sees that file's names.
+//! What was left out of a file's parse: its functions, and the blocks of a huge one. Each is parsed as a file of its own, which sees that file's names.
 
 use std::sync::Arc;
 
-use super::{Fault, File, FileId, Node, Program, Site};
-use crate::syntax::{DeclarationKind, TypeNode};
+use super::{Fault, File, FileId, Node, Program, Site, Table};
+use crate::syntax::{Declaration, DeclarationKind, Function, Module, TypeNode, parse_part};
 
 impl<'a> Program<'a> {
     /// The type that the `{}` at `site` stands for; `None` where it is what was written.
     pub fn block_at(&mut self, site: Site) -> Option<Result<Node<'a, TypeNode>, Fault>> {
-        let file = self.blocks.get(&site).copied().or_else(|| self.add_block_file(site))?;
+        let file = self.part_at(site, |program| program.module(site.file).blocks.as_ref()?.parse(site.span.start))?;
         Some(match (self.syntax_errors(file), self.module(file).scopes[0].declarations.first().map(|one| &one.kind)) {
             ([], Some(DeclarationKind::Alias { body, .. })) => Ok(Node { file, syntax: body }),
             (errors, _) => Err(Fault::Reported(errors.to_vec())),
         })
     }
 
-    fn add_block_file(&mut self, site: Site) -> Option<FileId> {
-        let module = self.module(site.file).blocks.as_ref()?.parse(site.span.start)?;
+    /// The function that a declaration is, if it is one.
+    pub fn declared_function(&mut self, declaration: Node<'a, Declaration>) -> Option<Node<'a, Function>> {
+        match declaration.kind {
+            DeclarationKind::Function(id) => {
+                Some(declaration.with(&self.module(declaration.file).functions[id.0 as usize]))
+            }
+            DeclarationKind::UnreadFunction(span) => {
+                let source = self.file(declaration.file).source;
+                let file = self.part_at(declaration.at(span), |_| Some(parse_part(source, &[span])))?;
+                self.declared_function(Node { file, syntax: self.module(file).scopes[0].declarations.first()? })
+            }
+            _ => None,
+        }
+    }
+
+    fn part_at(&mut self, site: Site, parse: impl FnOnce(&Self) -> Option<Module>) -> Option<FileId> {
+        if let Some(&known) = self.blocks.get(&site) {
+            return Some(known);
+        }
+        let module = parse(self)?;
         let (source, module) = self.arena.files.alloc((module.rewritten.clone()?, Arc::new(module)));
-        let id = FileId(self.files.len() as u32);
+        let (id, around) = (FileId(self.files.len() as u32), self.file(site.file));
+        let scopes = module.scopes.iter().map(|_| (Table::default(), around.symbol)).collect();
+        self.files.push(File { source, module, globals: Default::default(), scopes, ..*around });
         self.bytes_loaded += source.text.len();
-        self.files.push(File {
-            source,
-            module,
-            globals: Default::default(),
-            scopes: Vec::new(),
-            ..*self.file(site.file)
-        });
         self.blocks.insert(site, id);
         Some(id)
     }

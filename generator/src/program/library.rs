@@ -7,11 +7,12 @@ use std::sync::{Arc, OnceLock};
 use camino::{Utf8Path, Utf8PathBuf};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::reach::Layer;
 use super::{FileId, Meaning, Program};
 use crate::diagnostics::{SourceText, Span};
-use crate::sources::{Directive, FileSet, directives, scanner};
+use crate::sources::{Directive, FileSet, directives, scanner, search};
 use crate::syntax::{self, Module};
 
 pub const PRELUDE: FileId = FileId(0);
@@ -28,9 +29,11 @@ pub fn prelude() -> &'static (Arc<SourceText>, Arc<Module>) {
     })
 }
 
+type Spans = SmallVec<[Span; 2]>;
+
 enum LibraryFile<'a> {
     /// The top-level statements, by the name that each declares, and the names that are values.
-    Script { source: &'a Arc<SourceText>, statements: FxHashMap<&'a str, Vec<Span>>, values: Vec<&'a str> },
+    Script { source: &'a Arc<SourceText>, statements: FxHashMap<&'a str, Spans>, values: Vec<&'a str> },
     /// One with `declare global`, which is parsed whole.
     Module(FileId),
 }
@@ -47,20 +50,25 @@ pub struct Library<'a> {
 }
 
 /// In these files a statement starts at the margin, and its other lines are indented or start with a bracket.
-fn index_statements(source: &Arc<SourceText>) -> LibraryFile<'_> {
+/// `None` for a module.
+fn index_statements(source: &Arc<SourceText>) -> Option<LibraryFile<'_>> {
     let text = source.text.as_str();
-    let lines = memchr::memchr_iter(b'\n', text.as_bytes()).map(|line_break| line_break + 1);
+    let lines = search::unindented_lines(text.as_bytes());
     let is_start = |&at: &usize| text.as_bytes().get(at).is_some_and(|byte| byte.is_ascii_lowercase() || *byte == b'/');
     let starts: Vec<_> = std::iter::once(0).chain(lines).filter(is_start).chain([text.len()]).collect();
-    let (mut statements, mut values) = (FxHashMap::<_, Vec<_>>::default(), Vec::new());
+    let (mut statements, mut values) = (FxHashMap::<_, Spans>::default(), Vec::new());
+    statements.reserve(starts.len() / 3);
     for pair in starts.windows(2).filter(|pair| !text[pair[0]..].starts_with('/')) {
+        if text[pair[0]..].starts_with("declare global") {
+            return None;
+        }
         let words = text[pair[0]..pair[1]].split(|c: char| c.is_ascii() && !scanner::is_word(c as u8));
         let mut words = words.filter(|word| !matches!(*word, "" | "declare" | "abstract"));
         let (Some(keyword), Some(name)) = (words.next(), words.next()) else { continue };
         statements.entry(name).or_default().push(Span::new(pair[0], pair[1]));
         values.extend(matches!(keyword, "var" | "function" | "namespace").then_some(name));
     }
-    LibraryFile::Script { source, statements, values }
+    Some(LibraryFile::Script { source, statements, values })
 }
 
 /// Older spellings of the `lib` option, with what they mean.
@@ -105,15 +113,10 @@ impl<'a> Program<'a> {
                 _ => None,
             });
             self.take_libraries(&referenced.collect::<Vec<_>>(), follows, files);
-            files.push(match index_statements(self.arena.texts.alloc(input.source.clone())) {
-                LibraryFile::Script { .. }
-                    if memchr::memmem::find(input.source.text.as_bytes(), b"\ndeclare global").is_some() =>
-                {
-                    let module = self.setup.parses.parse(&input);
-                    LibraryFile::Module(self.add_file(input.source, module, true))
-                }
-                script => script,
-            });
+            files.push(index_statements(self.arena.texts.alloc(input.source.clone())).unwrap_or_else(|| {
+                let module = self.setup.parses.parse(&input);
+                LibraryFile::Module(self.add_file(input.source, module, true))
+            }));
         }
     }
 
@@ -163,9 +166,8 @@ impl<'a> Program<'a> {
         let part = |library: &LibraryFile<'a>| match library {
             LibraryFile::Module(file) => Some(*file),
             LibraryFile::Script { source, statements, .. } => {
-                let part = SourceText::excerpt(source, statements.get(name)?);
-                let module = Arc::new(syntax::parse(&part));
-                Some(self.add_file(Arc::new(part), module, true))
+                let module = syntax::parse_part(source, statements.get(name)?);
+                Some(self.add_file(module.rewritten.clone()?, Arc::new(module), true))
             }
         };
         libraries.iter().filter_map(part).collect()

@@ -25,9 +25,10 @@ impl Meaning {
             DeclarationKind::Enum(_) => true,
             DeclarationKind::EnumMember { .. } => self != Self::Namespace,
             DeclarationKind::Namespace(_) | DeclarationKind::AmbientModule(_) => self != Self::Type,
-            DeclarationKind::Variable(_) | DeclarationKind::Parameter(..) | DeclarationKind::Function(_) => {
-                self == Self::Value
-            }
+            DeclarationKind::Variable(_)
+            | DeclarationKind::Parameter(..)
+            | DeclarationKind::Function(_)
+            | DeclarationKind::UnreadFunction(_) => self == Self::Value,
             DeclarationKind::Global(_)
             | DeclarationKind::GlobalAlias
             | DeclarationKind::Import { .. }
@@ -98,10 +99,11 @@ impl<'a> Program<'a> {
 
     /// The symbols that a name may mean in `scope` and around it, nearest first; globals are not among them.
     pub(super) fn visible(&self, file: FileId, scope: ScopeId) -> impl Iterator<Item = &super::Table<'a>> {
-        let file = self.file(self.file(file).whole);
+        let file = self.file(file);
         let scopes = std::iter::successors(Some(scope), |scope| file.module.scopes[scope.0 as usize].parent);
         scopes.flat_map(move |scope| {
-            let (private, owner) = &file.scopes[scope.0 as usize];
+            let holder = if scope == ScopeId::TOP { self.file(file.whole) } else { file };
+            let (private, owner) = &holder.scopes[scope.0 as usize];
             std::iter::once(private).chain((!self.is_global_holder(*owner)).then(|| &self.symbol(*owner).exports))
         })
     }
@@ -115,10 +117,10 @@ impl<'a> Program<'a> {
     }
 
     pub(super) fn lookup_in_file(&mut self, file: FileId, scope: ScopeId, name: &'a str, meaning: Meaning) -> Found {
-        let file = self.file(file).whole;
+        let whole = self.file(file).whole;
         let is_visible = |this: &Self, symbol: SymbolId| {
             // What an augmentation sees of its module counts, even where that module only re-exports it.
-            this.symbol(symbol).declarations.iter().any(|one| one.export != Export::Only || one.file != file)
+            this.symbol(symbol).declarations.iter().any(|one| one.export != Export::Only || one.file != whole)
         };
         for skipped in 0.. {
             let candidates = self.visible(file, scope).filter_map(|table| table.get(name).copied());

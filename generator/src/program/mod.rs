@@ -32,6 +32,9 @@ pub use roots::Root;
 pub use scan::Scanned;
 pub use usage::{Origin, Surroundings, Usage};
 
+/// A file with more imports than this is an index, of which most are not needed.
+const IMPORTS_PARSED_AHEAD: usize = 32;
+
 /// Owns what a [`Program`] and its types borrow.
 #[derive(Default)]
 pub struct Arena {
@@ -170,7 +173,7 @@ struct File<'a> {
     source: &'a Arc<SourceText>,
     module: &'a Module,
     symbol: SymbolId,
-    /// Itself, or for a block of a huge file, that file.
+    /// Itself, or for a part that was parsed on its own, the file that it is of.
     whole: FileId,
     /// It is our prelude, or of the compiler's `lib`.
     is_standard: bool,
@@ -355,6 +358,8 @@ impl<'a> Program<'a> {
             return Ok(known);
         }
         let input = sources.read(&path)?;
+        let unloaded = self.scan.typed_imports(&path).filter(|next| !self.by_path.contains_key(next.as_str()));
+        self.parse_ahead(unloaded.take(IMPORTS_PARSED_AHEAD));
         let module = self.setup.parses.parse(&input);
         self.by_path.insert(path.into_string(), FileId(self.files.len() as u32));
         Ok(self.add_file(module.rewritten.clone().unwrap_or(input.source), module, false))

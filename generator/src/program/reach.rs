@@ -5,8 +5,8 @@ use std::sync::Arc;
 use camino::{Utf8Path, Utf8PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Program;
 use super::scan::FILES_WORTH_HELP;
+use super::{Program, Setup};
 use crate::sources::{Directive, ImportStyle, Outline, digest_of, is_declarations, is_in_package};
 
 /// Where a declaration that needs no import comes from.
@@ -65,11 +65,7 @@ impl Program<'_> {
     pub(super) fn scan_own_files(&mut self) {
         let (starts, setup) = (self.starts(), self.setup);
         let files = self.scan.closure(&starts, false);
-        // Whether a file is parsed ahead changes no result, so reading it for that is not recorded.
-        let is_worth_it = setup.parses_ahead && files.len() > FILES_WORTH_HELP;
-        for (path, _) in files.iter().rev().filter(|(_, outline)| is_worth_it && outline.exports_types) {
-            setup.sources.quietly(|| setup.sources.read(path)).iter().for_each(|input| setup.parses.parse_ahead(input));
-        }
+        self.parse_ahead(files.iter().rev().filter(|(_, outline)| outline.exports_types).map(|(path, _)| path));
         // A module that goes by a package's name, as in a workspace, is one that packages can augment.
         let is_linked = |path: &Utf8Path, (specifier, style): &(String, ImportStyle)| {
             may_name_package(specifier)
@@ -79,6 +75,14 @@ impl Program<'_> {
             return self.scan_packages();
         }
         self.enter(Layer::Program, &files);
+    }
+
+    pub(super) fn parse_ahead<'p>(&self, paths: impl Iterator<Item = &'p Utf8PathBuf>) {
+        let Setup { sources, parses, parses_ahead, .. } = self.setup;
+        if *parses_ahead && self.scan.file_count() > FILES_WORTH_HELP {
+            // Whether a file is parsed ahead changes no result, so reading it for that is not recorded.
+            sources.quietly(|| parses.parse_ahead(paths.filter_map(|path| sources.read(path).ok())));
+        }
     }
 
     /// Makes the whole program known. It is called before anything is looked at that a package could add to.

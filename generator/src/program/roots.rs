@@ -106,7 +106,7 @@ impl<'a> Program<'a> {
             DeclarationKind::Variable(variable) => {
                 matches!(variable.value.as_ref().map(|value| &value.kind), Some(ExprKind::Function(_)))
             }
-            kind => matches!(kind, DeclarationKind::Function(_)),
+            kind => kind.is_function(),
         })
     }
 

@@ -24,6 +24,8 @@ struct Work {
     waiting: Vec<Utf8PathBuf>,
     seen: FxHashSet<String>,
     busy: usize,
+    /// Waking none costs a system call too.
+    asleep: usize,
     done: Vec<(Utf8PathBuf, File)>,
 }
 
@@ -43,7 +45,7 @@ pub struct Scanned {
     closures: FxHashMap<u64, Closure>,
     files: FxHashMap<String, File>,
     /// By a package's folder, that of its first copy: two copies of one version are one package.
-    originals: FxHashMap<Utf8PathBuf, Utf8PathBuf>,
+    originals: FxHashMap<String, Utf8PathBuf>,
     by_identity: FxHashMap<String, Utf8PathBuf>,
 }
 
@@ -68,8 +70,8 @@ impl<'a> Scan<'a> {
     }
 
     /// Each package that another copy stands for, with that copy.
-    pub fn copies(&self) -> std::collections::BTreeMap<&Utf8PathBuf, &Utf8PathBuf> {
-        self.scanned.originals.iter().filter(|(copy, first)| copy != first).collect()
+    pub fn copies(&self) -> std::collections::BTreeMap<&String, &Utf8PathBuf> {
+        self.scanned.originals.iter().filter(|(copy, first)| *copy != first.as_str()).collect()
     }
 
     /// `start` and all that it leads to, each file after those that it brings in, as the compiler orders them.
@@ -81,9 +83,11 @@ impl<'a> Scan<'a> {
     }
 
     fn walk(&mut self, start: &[Utf8PathBuf], enters_packages: bool) -> Vec<(Utf8PathBuf, Arc<Outline>)> {
-        let is_wanted = |path: &Utf8Path| path.extension() != Some("json") && (enters_packages || !is_in_package(path));
+        let is_wanted =
+            |path: &Utf8Path| !path.as_str().ends_with(".json") && (enters_packages || !is_in_package(path));
         let known = self.scanned.files.values().flat_map(|scanned| &scanned.brings);
-        self.read(start.iter().chain(known).filter(|path| is_wanted(path)).cloned().collect(), &is_wanted);
+        let is_due = |path: &&Utf8PathBuf| !self.scanned.files.contains_key(path.as_str()) && is_wanted(path);
+        self.read(start.iter().chain(known).filter(is_due).cloned().collect(), &is_wanted);
         let (mut ordered, mut seen) = (Vec::new(), FxHashSet::default());
         let mut stack: Vec<_> = start.iter().rev().map(|path| (path.clone(), false)).collect();
         while let Some((path, is_entered)) = stack.pop() {
@@ -92,36 +96,49 @@ impl<'a> Scan<'a> {
                 continue;
             }
             // The same file of another copy may not have been reached.
-            self.read(vec![path.clone()], &is_wanted);
+            if !self.scanned.files.contains_key(path.as_str()) {
+                self.read(vec![path.clone()], &is_wanted);
+            }
             let Some(scanned) = self.scanned.files.get(path.as_str()) else { continue };
             if is_entered {
                 ordered.push((path, scanned.outline.clone()));
             } else {
                 stack.push((path, true));
-                stack.extend(scanned.brings.iter().rev().map(|next| (next.clone(), false)));
+                let unseen = scanned.brings.iter().rev().filter(|next| !seen.contains(next.as_str()));
+                stack.extend(unseen.map(|next| (next.clone(), false)));
             }
         }
         ordered
     }
 
+    /// The files that `path` brings in and that export types.
+    pub fn typed_imports(&self, path: &Utf8Path) -> impl Iterator<Item = &Utf8PathBuf> {
+        let files = &self.scanned.files;
+        let brings = files.get(path.as_str()).into_iter().flat_map(|file| &file.brings);
+        brings.filter(|next| files.get(next.as_str()).is_some_and(|file| file.outline.exports_types))
+    }
+
+    pub fn file_count(&self) -> usize {
+        self.scanned.files.len()
+    }
+
     /// `path`, or the same file in the first copy of its package.
     pub fn original(&mut self, path: Utf8PathBuf) -> Utf8PathBuf {
         let Some(root) = crate::sources::package_root(&path) else { return path };
-        if !self.scanned.originals.contains_key(root) {
+        if !self.scanned.originals.contains_key(root.as_str()) {
             let first = self
                 .resolver
                 .identity_of(root)
                 .map(|identity| self.scanned.by_identity.entry(identity).or_insert(root.into()));
-            self.scanned.originals.insert(root.into(), first.map_or_else(|| root.into(), |first| first.clone()));
+            self.scanned.originals.insert(root.to_string(), first.map_or_else(|| root.into(), |first| first.clone()));
         }
-        let first = &self.scanned.originals[root];
-        let same = path.strip_prefix(root).ok().filter(|_| first != root).map(|rest| first.join(rest));
+        let first = Some(&self.scanned.originals[root.as_str()]).filter(|first| first.as_str() != root.as_str());
+        let same = first.and_then(|first| Some(first.join(path.strip_prefix(root).ok()?)));
         same.filter(|same| self.sources.is_file(same)).unwrap_or(path)
     }
 
     /// Scans these files and all that they lead to, on several threads once there are enough of them.
-    fn read(&mut self, mut start: Vec<Utf8PathBuf>, is_wanted: &(impl Fn(&Utf8Path) -> bool + Sync)) {
-        start.retain(|path| !self.scanned.files.contains_key(path.as_str()));
+    fn read(&mut self, start: Vec<Utf8PathBuf>, is_wanted: &(impl Fn(&Utf8Path) -> bool + Sync)) {
         if start.is_empty() {
             return;
         }
@@ -152,7 +169,10 @@ impl<'a> Scan<'a> {
         let lock = || work.lock().unwrap_or_else(PoisonError::into_inner);
         loop {
             let idle = |work: &mut Work| work.waiting.is_empty() && work.busy > 0;
-            let mut state = changed.wait_while(lock(), idle).unwrap_or_else(PoisonError::into_inner);
+            let mut state = lock();
+            state.asleep += 1;
+            state = changed.wait_while(state, idle).unwrap_or_else(PoisonError::into_inner);
+            state.asleep -= 1;
             let Some(path) = (!pauses(state.waiting.len())).then(|| state.waiting.pop()).flatten() else { return };
             state.busy += 1;
             drop(state);
@@ -160,12 +180,15 @@ impl<'a> Scan<'a> {
             let scanned = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.scan_one(&path)));
             let mut state = lock();
             state.busy -= 1;
-            changed.notify_all();
+            if state.asleep > 0 {
+                changed.notify_all();
+            }
             let scanned = scanned.unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            for next in
-                scanned.brings.iter().filter(|next| is_wanted(next) && !self.scanned.files.contains_key(next.as_str()))
-            {
-                if !state.seen.contains(next.as_str()) {
+            for next in &scanned.brings {
+                if !state.seen.contains(next.as_str())
+                    && !self.scanned.files.contains_key(next.as_str())
+                    && is_wanted(next)
+                {
                     state.seen.insert(next.to_string());
                     state.waiting.push(next.clone());
                 }

@@ -38,13 +38,12 @@ impl<'g> Renderer<'g> {
         added.retain(|(name, value)| {
             splits_bound || written.get(name).is_none_or(|inner| !is_tighter(name, inner.as_f64(), value.as_f64()))
         });
-        let clashes =
-            |(name, value): &Entry<'g>| written.get(name).is_some_and(|inner| !replaces(name, value, inner));
+        let clashes = |(name, value): &Entry<'g>| written.get(name).is_some_and(|inner| !replaces(name, value, inner));
         if splits_bound || added.iter().any(clashes) {
             let (rules, notes): (Draft<'g>, Draft<'g>) = written.into_iter().partition(|(name, _)| !is_note(name));
             written = notes;
             written.extend(["type", "nullable"].into_iter().filter_map(|name| Some((name, rules.get(name)?.clone()))));
-written.set("allOf", Json::list([rules]));
+            written.set("allOf", Json::list([rules]));
         }
         written.extend(added);
         if annotations.nullable { self.or_null(written) } else { written }
@@ -52,9 +51,7 @@ written.set("allOf", Json::list([rules]));
 
     fn or_null(&mut self, mut written: Draft<'g>) -> Draft<'g> {
         let has_only = |written: &Draft<'_>, kept: &str| {
-            ["$ref", "allOf", "anyOf", "oneOf", "not", "if"]
-                .iter()
-                .all(|name| *name == kept || !written.has(name))
+            ["$ref", "allOf", "anyOf", "oneOf", "not", "if"].iter().all(|name| *name == kept || !written.has(name))
         };
         let null = self.types(&[JsonType::Null]);
         if has_only(&written, "anyOf")

@@ -40,7 +40,9 @@ impl<'g> Renderer<'g> {
         match types {
             _ if self.dialect != Dialect::OpenApi30 => draft([("type", one_or_list(types))]),
             // `nullable` counts only beside a `type`.
-            [JsonType::Null] => draft([("type", "object".into()), ("nullable", true.into()), ("enum", Json::list([Json::Null]))]),
+            [JsonType::Null] => {
+                draft([("type", "object".into()), ("nullable", true.into()), ("enum", Json::list([Json::Null]))])
+            }
             [only] => draft([("type", only.name().into())]),
             _ => {
                 let members = types.iter().map(|&one| self.types(&[one])).collect();
@@ -55,7 +57,9 @@ impl<'g> Renderer<'g> {
             types.extend((!types.contains(&one)).then_some(one));
         }
         match &values[..] {
-            [only] if !self.dialect.is_draft4_based() => draft([("type", one_or_list(&types)), ("const", only.clone())]),
+            [only] if !self.dialect.is_draft4_based() => {
+                draft([("type", one_or_list(&types)), ("const", only.clone())])
+            }
             [Json::Null] => self.types(&[JsonType::Null]),
             _ if self.dialect != Dialect::OpenApi30 || types.len() == 1 => {
                 draft([("type", one_or_list(&types)), ("enum", Json::Array(values))])
@@ -100,8 +104,8 @@ impl<'g> Renderer<'g> {
             (members.iter().position(|member| *member == null), members.iter().position(can_take))
         {
             if let Json::Object(host) = &mut members[host] {
-self.add_null_type(host);
-}
+                self.add_null_type(host);
+            }
             members.remove(at);
         }
     }
@@ -158,8 +162,8 @@ self.add_null_type(host);
             }
             fields => {
                 let mut by_pattern = Draft::default();
-by_pattern.extend(fields.iter().map(|field| (field.pattern.as_str(), self.value(field.node))));
-written.set("patternProperties", by_pattern);
+                by_pattern.extend(fields.iter().map(|field| (field.pattern.as_str(), self.value(field.node))));
+                written.set("patternProperties", by_pattern);
             }
         }
         let Some(keys) = &object.keys else { return };
@@ -178,12 +182,16 @@ written.set("patternProperties", by_pattern);
             case.values.iter().map(move |value| Some((value.as_str()?, member.get("$ref")?.clone())))
         });
         let mapping: Option<IndexMap<_, _>> = targets.collect();
-        let mut written = draft([("type", "object".into()), ("required", Json::list([key])), ("oneOf", Json::Array(members))]);
+        let mut written =
+            draft([("type", "object".into()), ("required", Json::list([key])), ("oneOf", Json::Array(members))]);
         if self.dialect.is_openapi() {
             match mapping {
                 Some(mapping) => {
                     let mapping = Draft::of_distinct(mapping.into_iter().collect());
-written.set("discriminator", Json::object([("propertyName", key.into()), ("mapping", mapping.into())]));
+                    written.set(
+                        "discriminator",
+                        Json::object([("propertyName", key.into()), ("mapping", mapping.into())]),
+                    );
                 }
                 None => {
                     let message =
@@ -199,12 +207,20 @@ written.set("discriminator", Json::object([("propertyName", key.into()), ("mappi
     }
 
     /// Adds the entries that a tag becomes, with `value` in the place of its own.
-    pub(super) fn spell_keyword(&mut self, keyword: &'g Keyword, value: &'g Value, all: &Annotations, entries: &mut Vec<Entry<'g>>) {
+    pub(super) fn spell_keyword(
+        &mut self,
+        keyword: &'g Keyword,
+        value: &'g Value,
+        all: &Annotations,
+        entries: &mut Vec<Entry<'g>>,
+    ) {
         let (name, dialect) = (keyword.name.as_str(), self.dialect);
         let mut add = |name, value: &'g Value| entries.push((name, value.into()));
         let bound = |name| all.get(name).and_then(|keyword| keyword.value.as_f64());
-        let has_exclusive_minimum = || bound("exclusiveMinimum").is_some_and(|limit| bound("minimum").is_none_or(|other| limit >= other));
-        let has_exclusive_maximum = || bound("exclusiveMaximum").is_some_and(|limit| bound("maximum").is_none_or(|other| limit <= other));
+        let has_exclusive_minimum =
+            || bound("exclusiveMinimum").is_some_and(|limit| bound("minimum").is_none_or(|other| limit >= other));
+        let has_exclusive_maximum =
+            || bound("exclusiveMaximum").is_some_and(|limit| bound("maximum").is_none_or(|other| limit <= other));
         match name {
             "$id" | "$ref"
                 if self.purpose == Purpose::Validation

@@ -71,7 +71,8 @@ impl Ids {
             return if first == tag.site || first.is_none() { Ok(None) } else { Err(refuse("is taken already")) };
         }
         self.taken.insert(id.to_owned(), tag.site);
-        let has_refs = has_local_ref(written) || notes.get("$ref").is_some_and(|target| is_local(target.value.as_str()));
+        let has_refs =
+            has_local_ref(written) || notes.get("$ref").is_some_and(|target| is_local(target.value.as_str()));
         if !has_refs || is_local(tag.value.as_str()) {
             return Ok(Some(tag.clone()));
         }

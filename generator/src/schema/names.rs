@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use camino::Utf8Path;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conventions::Spelling;
 use super::graph::{Graph, NodeId, Shape};
 use super::layout::{Plan, is_worth_sharing};
 use super::{Dialect, Layout, Options};
-use crate::program::{FileId, is_expression};
+use crate::program::{Site, is_expression};
 use crate::types::Case;
 
 /// A name that is made of words stops growing at this length.
@@ -148,20 +149,20 @@ fn tell_apart(
 ) -> FxHashMap<NodeId, String> {
     let mut by_text: BTreeMap<&str, Vec<NodeId>> = BTreeMap::new();
     wishes.iter().for_each(|(&node, wish)| by_text.entry(&wish.text).or_default().push(node));
+    let path_of = |site: &Site| graph.sources[site.file.0 as usize].path.as_path();
     let mut texts = FxHashMap::default();
     for (text, rivals) in by_text {
-        let mut files_by_place: FxHashMap<usize, FxHashSet<FileId>> = FxHashMap::default();
+        let mut files_by_place: FxHashMap<usize, FxHashSet<&Utf8Path>> = FxHashMap::default();
         for (start, site) in rivals.iter().filter(|_| rivals.len() > 1).flat_map(|rival| &wishes[rival].names) {
-            files_by_place.entry(*start).or_default().insert(site.file);
+            files_by_place.entry(*start).or_default().insert(path_of(site));
         }
         let differing = files_by_place.iter().filter(|(_, files)| files.len() > 1);
-        let qualifiers: FxHashMap<_, _> =
-            differing.map(|(place, files)| (*place, file_qualifiers(graph, files))).collect();
+        let qualifiers: FxHashMap<_, _> = differing.map(|(place, files)| (*place, file_qualifiers(files))).collect();
         for node in rivals {
             let mut name = text.to_owned();
             for (start, site) in wishes[&node].names.iter().rev().filter(|_| Some(node) != exempt) {
                 if let Some(qualifiers) = qualifiers.get(start) {
-                    name.insert_str(*start, &format!("{}.", qualifiers[&site.file]));
+                    name.insert_str(*start, &format!("{}.", qualifiers[path_of(site)]));
                 }
             }
             texts.insert(node, name);
@@ -171,16 +172,15 @@ fn tell_apart(
 }
 
 /// For each file, the fewest last steps of its path that none of the others ends in.
-fn file_qualifiers(graph: &Graph, files: &FxHashSet<FileId>) -> FxHashMap<FileId, String> {
-    let last_steps_first = |&file: &FileId| {
-        let path = &graph.sources[file.0 as usize].path;
+fn file_qualifiers<'g>(files: &FxHashSet<&'g Utf8Path>) -> FxHashMap<&'g Utf8Path, String> {
+    let last_steps_first = |&path: &&'g Utf8Path| {
         let stem = path.file_stem().unwrap_or_default().trim_end_matches(".d");
         let folders = path.iter().rev().skip(1).filter(|step| *step != "node_modules");
-        ((stem != "index").then_some(stem).into_iter().chain(folders).collect::<Vec<_>>(), file)
+        ((stem != "index").then_some(stem).into_iter().chain(folders).collect::<Vec<_>>(), path)
     };
     let mut sorted: Vec<_> = files.iter().map(last_steps_first).collect();
     sorted.sort_unstable();
-    let qualifier = |(index, (steps, file)): (usize, &(Vec<&str>, FileId))| {
+    let qualifier = |(index, (steps, file)): (usize, &(Vec<&str>, &'g Utf8Path))| {
         // In sorted order, the longest match is with a neighbour.
         let neighbours = [index.checked_sub(1), Some(index + 1)].into_iter().filter_map(|other| sorted.get(other?));
         let shared =

@@ -106,7 +106,9 @@ impl<'g> Renderer<'g> {
     fn document(&mut self, roots: &[NodeId]) -> Draft<'g> {
         let (mut document, dialect) = (Draft::default(), self.dialect);
         let id_keyword = if dialect == Dialect::Draft04 { "id" } else { "$id" };
-        if let Some(id) = self.options.id.as_deref().filter(|_| !dialect.is_openapi() && self.purpose == Purpose::Output) {
+        if let Some(id) =
+            self.options.id.as_deref().filter(|_| !dialect.is_openapi() && self.purpose == Purpose::Output)
+        {
             document.set(id_keyword, id);
         }
         document.extend(dialect.meta_schema().map(|uri| ("$schema", uri.into())));
@@ -221,7 +223,7 @@ impl<'g> Renderer<'g> {
                 let mut comment = draft([(self.comment_keyword(), text.as_str().into())]);
                 if let Some(arguments) = arguments {
                     comment.set("type", "object");
-comment.set("properties", Json::object([("namedArgs", self.value(*arguments))]));
+                    comment.set("properties", Json::object([("namedArgs", self.value(*arguments))]));
                 }
                 comment
             }
@@ -310,7 +312,8 @@ comment.set("properties", Json::object([("namedArgs", self.value(*arguments))]))
         written.extend(names.map(|names| ("x-enum-varnames", Json::list(names))));
         if labels.iter().any(|label| label.description.is_some()) {
             let keyword = if self.dialect.is_openapi() { "x-enum-descriptions" } else { "enumDescriptions" };
-            written.set(keyword, Json::list(labels.iter().map(|label| label.description.as_deref().unwrap_or_default())));
+            written
+                .set(keyword, Json::list(labels.iter().map(|label| label.description.as_deref().unwrap_or_default())));
         }
         written
     }
@@ -352,10 +355,10 @@ pub(super) fn drop_repeats(members: &mut Vec<Json<'_>>) {
     if members.len() > FEW {
         let mut seen = FxHashSet::default();
         return members.retain(|member| {
-let mut digest = Xxh3Default::new();
-member.hash_in_order(&mut digest);
-seen.insert(digest.finish())
-});
+            let mut digest = Xxh3Default::new();
+            member.hash_in_order(&mut digest);
+            seen.insert(digest.finish())
+        });
     }
     for index in (1..members.len()).rev() {
         if members[..index].contains(&members[index]) {

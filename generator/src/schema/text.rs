@@ -1,13 +1,17 @@
 //! A schema as text, byte for byte as JavaScript would print it.
 
 use std::cmp::Ordering;
+use std::ops::Range;
 
+use rustc_hash::FxHashMap;
 use serde_json::Value;
 
 use super::Options;
 use super::draft::{Entry, Json};
 use crate::sources::surrogates::STAND_IN_LEAD;
 use crate::types::{number_text, quoted};
+
+const LONG_STRING_BYTES: usize = 48;
 
 /// JavaScript compares strings by UTF-16 units, which differs from bytes only beyond ASCII.
 pub fn js_order(a: &str, b: &str) -> Ordering {
@@ -29,7 +33,8 @@ pub fn to_text(schema: &Value, options: &Options) -> String {
 }
 
 pub(super) fn print(document: Json<'_>, options: &Options) -> String {
-    let mut writer = Writer { out: String::with_capacity(usual_length(&document, 0)), options };
+    let mut writer =
+        Writer { out: String::with_capacity(usual_length(&document, 0)), printed: FxHashMap::default(), options };
     writer.value(document, 0);
     writer.out
 }
@@ -50,6 +55,8 @@ fn usual_length(value: &Json<'_>, depth: usize) -> usize {
 
 struct Writer<'o> {
     out: String,
+    /// By its address, where a long string stands already. A description is repeated wherever its property is inherited.
+    printed: FxHashMap<*const str, Range<usize>>,
     options: &'o Options,
 }
 
@@ -64,25 +71,50 @@ impl Writer<'_> {
     }
 
     fn string(&mut self, text: &str) {
-        // No early exit, so that the loops are vectorised.
-        let has = |is_wanted: fn(u8) -> bool| text.bytes().fold(false, |found, byte| found | is_wanted(byte));
-        self.out.push('"');
-        let mut from = 0;
-        if has(|byte| (byte < b' ') | (byte == b'"') | (byte == b'\\') | (byte == STAND_IN_LEAD)) {
-            if has(|byte| ((byte < b' ') & (byte != b'\n')) | (byte == STAND_IN_LEAD)) {
-                return self.out += &quoted(text)[1..];
+        const IS_SPECIAL: [bool; 256] = {
+            let (mut table, mut byte) = ([false; 256], 0);
+            while byte < 256 {
+                table[byte] = matches!(byte as u8, ..b' ' | b'"' | b'\\' | STAND_IN_LEAD);
+                byte += 1;
             }
-            for at in memchr::memchr3_iter(b'"', b'\\', b'\n', text.as_bytes()) {
-                let escaped = if text.as_bytes()[at] == b'\n' { "n" } else { &text[at..=at] };
-                self.out.extend([&text[from..at], "\\", escaped]);
-                from = at + 1;
-            }
+            table
+        };
+        if text.bytes().any(|byte| IS_SPECIAL[byte as usize]) {
+            return self.out += &quoted(text);
         }
-        self.out += &text[from..];
+        self.out.push('"');
+        self.out += text;
         self.out.push('"');
     }
 
-    fn list<T>(&mut self, [open, close]: [char; 2], items: impl IntoIterator<Item = T>, depth: usize, write: impl Fn(&mut Self, T)) {
+    fn long_string(&mut self, text: &str) {
+        if let Some(range) = self.printed.get(&std::ptr::from_ref(text)) {
+            return self.out.extend_from_within(range.clone());
+        }
+        let start = self.out.len();
+        // No early exit, so that the loop is vectorised.
+        let is_rare = |byte| ((byte < b' ') & (byte != b'\n')) | (byte == STAND_IN_LEAD);
+        if text.bytes().fold(false, |found, byte| found | is_rare(byte)) {
+            return self.out += &quoted(text);
+        }
+        self.out.push('"');
+        let mut from = 0;
+        for at in memchr::memchr3_iter(b'"', b'\\', b'\n', text.as_bytes()) {
+            self.out.extend([&text[from..at], "\\", if text.as_bytes()[at] == b'\n' { "n" } else { &text[at..=at] }]);
+            from = at + 1;
+        }
+        self.out += &text[from..];
+        self.out.push('"');
+        self.printed.insert(text, start..self.out.len());
+    }
+
+    fn list<T>(
+        &mut self,
+        [open, close]: [char; 2],
+        items: impl IntoIterator<Item = T>,
+        depth: usize,
+        write: impl Fn(&mut Self, T),
+    ) {
         self.out.push(open);
         let mut is_empty = true;
         for item in items {
@@ -100,6 +132,7 @@ impl Writer<'_> {
 
     fn value(&mut self, value: Json<'_>, depth: usize) {
         match value {
+            Json::String(text) if text.len() >= LONG_STRING_BYTES => self.long_string(text),
             Json::String(text) => self.string(text),
             Json::Number(number) => self.out += &number_text(number.as_f64().unwrap_or_default()),
             Json::Bool(flag) => self.out += if flag { "true" } else { "false" },

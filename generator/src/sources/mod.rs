@@ -10,9 +10,11 @@ pub mod json;
 mod links;
 mod listing;
 mod outline;
+mod paths;
 mod prefix;
 mod resolve;
 pub mod scanner;
+pub mod search;
 pub mod surrogates;
 mod tsconfig;
 
@@ -22,7 +24,7 @@ use std::mem::discriminant;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use camino::{Utf8Component, Utf8Path, Utf8PathBuf};
+use camino::{Utf8Path, Utf8PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
@@ -34,6 +36,7 @@ pub use file_set::{FileSet, Pattern};
 pub use file_system::{Disk, EntryKind, FileSystem, Memory};
 pub use links::{follow_links, link_target};
 pub use outline::{Directive, Outline, directives, resolution_mode};
+pub use paths::{ancestors, folder_of, is_declarations, is_in_package, is_javascript, is_typescript, join, name_of};
 pub use resolve::{Format, ImportStyle, Resolver, package_root, split_specifier, types_name};
 pub use tsconfig::Tsconfig;
 
@@ -318,53 +321,4 @@ pub fn digest_of(value: &impl Hash) -> u64 {
 pub fn unreadable(path: &Utf8Path, error: &io::Error) -> Diagnostic {
     let code = if error.kind() == io::ErrorKind::FileTooLarge { Code::Limit } else { Code::Unreadable };
     Diagnostic::new(code, format!("cannot read {}: {error}", display_path(path)))
-}
-
-/// `base` joined with `relative`, with `.` and `..` worked out as the compiler does: without following links.
-pub fn join(base: &Utf8Path, relative: impl AsRef<Utf8Path>) -> Utf8PathBuf {
-    let mut path = base.to_owned();
-    for step in relative.as_ref().components() {
-        match step {
-            Utf8Component::CurDir => {}
-            Utf8Component::ParentDir => _ = path.pop(),
-            Utf8Component::Prefix(start) => path.push(prefix::usual_prefix(start.as_str())),
-            _ => path.push(step),
-        }
-    }
-    path
-}
-
-pub fn folder_of(path: &Utf8Path) -> &Utf8Path {
-    // Our paths are normalised, and as text this is many times quicker.
-    match memchr::memrchr(b'/', path.as_str().as_bytes()) {
-        Some(slash @ 1..) if cfg!(unix) && slash + 1 < path.as_str().len() => path.as_str()[..slash].into(),
-        _ => path.parent().unwrap_or(path),
-    }
-}
-
-pub fn is_in_package(path: &Utf8Path) -> bool {
-    const NAME: &str = "node_modules";
-    let text = path.as_str();
-    memchr::memchr_iter(b'_', text.as_bytes()).any(|underscore| {
-        let Some((before, rest)) = underscore.checked_sub("node".len()).and_then(|at| text.split_at_checked(at)) else {
-            return false;
-        };
-        let is_edge = |beside: Option<char>| beside.is_none_or(std::path::is_separator);
-        rest.strip_prefix(NAME)
-            .is_some_and(|after| is_edge(before.chars().next_back()) && is_edge(after.chars().next()))
-    })
-}
-
-pub fn is_typescript(name: &str) -> bool {
-    [".ts", ".tsx", ".mts", ".cts"].iter().any(|extension| name.ends_with(extension))
-}
-
-pub fn is_javascript(name: &str) -> bool {
-    [".js", ".jsx", ".mjs", ".cjs"].iter().any(|extension| name.ends_with(extension))
-}
-
-/// `a.d.ts`, `a.d.mts`, and `a.d.css.ts`.
-pub fn is_declarations(path: &str) -> bool {
-    let name = path.rsplit(['/', '\\']).next().unwrap_or(path);
-    name.ends_with("ts") && name.contains(".d.")
 }

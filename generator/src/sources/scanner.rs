@@ -1,6 +1,9 @@
 //! Tells code from comments, strings, templates and regular expressions, without parsing.
 
+use smallvec::SmallVec;
+
 use super::json::end_of_string_or_comment;
+use super::search::find_any;
 
 /// After one of these, a `/` starts a regular expression.
 const WORDS_BEFORE_A_VALUE: [&[u8]; 8] =
@@ -86,12 +89,12 @@ pub struct Scanner<'t> {
     /// Where the last comment ends, and where the code before it does.
     last_comment: (usize, usize),
     /// For each open brace, whether it is a template's.
-    braces: Vec<bool>,
+    braces: SmallVec<[bool; 16]>,
 }
 
 impl<'t> Scanner<'t> {
     pub fn new(text: &'t str, at: usize) -> Self {
-        Self { text, at, last_comment: (0, 0), braces: Vec::new() }
+        Self { text, at, last_comment: (0, 0), braces: SmallVec::new() }
     }
 
     pub fn offset(&self) -> usize {
@@ -129,15 +132,7 @@ impl<'t> Scanner<'t> {
     }
 
     fn find_mark(&mut self, end: usize) -> bool {
-        const MARKS: [bool; 256] = {
-            let (mut table, marks, mut index) = ([false; 256], b"/\"'`{}", 0);
-            while index < marks.len() {
-                table[marks[index] as usize] = true;
-                index += 1;
-            }
-            table
-        };
-        let found = self.text.as_bytes()[self.at..end].iter().position(|&byte| MARKS[byte as usize]);
+        let found = find_any(&self.text.as_bytes()[self.at..end], b"/\"'`{}");
         self.at = found.map_or(end, |distance| self.at + distance);
         found.is_some()
     }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use oxc_span::SourceType;
 use rustc_hash::FxHashMap;
 
-use super::{Module, parse_as};
+use super::{Functions, Module, parse_as};
 use crate::diagnostics::{SourceText, Span};
 use crate::sources::scanner::Scanner;
 
@@ -113,5 +113,5 @@ fn parse_without(
     pieces.push((from as usize, whole.slice(Span { start: from, end: part.end })));
     let text = Arc::new(SourceText::derived(whole, pieces));
     let blocks = Some(Blocks { whole: whole.clone(), source_type, level, spans });
-    Module { rewritten: Some(text.clone()), blocks, ..parse_as(&text, source_type) }
+    Module { rewritten: Some(text.clone()), blocks, ..parse_as(&text, source_type, Functions::Read) }
 }

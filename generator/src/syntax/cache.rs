@@ -1,7 +1,9 @@
 //! Parsed files, kept between schemas and between the rounds of watch mode, and parsed ahead on the other cores.
 
+use std::collections::VecDeque;
 use std::panic::catch_unwind;
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak, mpsc};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError, Weak};
 
 use rustc_hash::FxHashMap;
 
@@ -17,11 +19,57 @@ const MOST_HELPERS: usize = 3;
 struct Entry {
     input: Input,
     module: OnceLock<Arc<Module>>,
+    is_begun: AtomicBool,
 }
 
 impl Entry {
     fn module(&self) -> &Arc<Module> {
+        self.is_begun.store(true, Ordering::Relaxed);
         self.module.get_or_init(|| Arc::new(parse_lazily(&self.input.source)))
+    }
+}
+
+/// The files to parse ahead, the next one first; `None` once the helpers are to end.
+struct Queue {
+    waiting: Mutex<Option<VecDeque<Weak<Entry>>>>,
+    changed: Condvar,
+}
+
+impl Queue {
+    fn change(&self, change: impl FnOnce(&mut Option<VecDeque<Weak<Entry>>>)) {
+        change(&mut self.waiting.lock().unwrap_or_else(PoisonError::into_inner));
+        self.changed.notify_all();
+    }
+
+    fn next(&self) -> Option<Weak<Entry>> {
+        let is_empty = |waiting: &mut Option<VecDeque<_>>| waiting.as_ref().is_some_and(VecDeque::is_empty);
+        self.changed.wait_while(self.waiting.lock().ok()?, is_empty).ok()?.as_mut()?.pop_front()
+    }
+}
+
+/// They end when this is dropped.
+struct Helpers(Arc<Queue>);
+
+impl Helpers {
+    fn start() -> Self {
+        let queue = Arc::new(Queue { waiting: Mutex::new(Some(VecDeque::new())), changed: Condvar::new() });
+        for _ in 0..(thread_count() - 1).min(MOST_HELPERS) {
+            let queue = queue.clone();
+            // A panic here comes again on the thread that needs the file, which reports it.
+            let work = move || {
+                std::iter::from_fn(|| queue.next())
+                    .filter_map(|entry| entry.upgrade().filter(|entry| !entry.is_begun.load(Ordering::Relaxed)))
+                    .for_each(|entry| _ = catch_unwind(|| _ = entry.module()))
+            };
+            let _ = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work);
+        }
+        Self(queue)
+    }
+}
+
+impl Drop for Helpers {
+    fn drop(&mut self) {
+        self.0.change(|waiting| *waiting = None);
     }
 }
 
@@ -29,26 +77,7 @@ impl Entry {
 #[derive(Default)]
 pub struct ParseCache {
     entries: Mutex<FxHashMap<String, Arc<Entry>>>,
-    queue: OnceLock<Option<mpsc::Sender<Weak<Entry>>>>,
-}
-
-/// The helpers end when the sender is dropped. `None` on a machine with one core.
-fn start_helpers() -> Option<mpsc::Sender<Weak<Entry>>> {
-    let helpers = (thread_count() - 1).min(MOST_HELPERS);
-    let (sender, receiver) = mpsc::channel::<Weak<Entry>>();
-    let receiver = Arc::new(Mutex::new(receiver));
-    for _ in 0..helpers {
-        let receiver = receiver.clone();
-        let next = move || receiver.lock().ok()?.recv().ok();
-        // A panic here comes again on the thread that needs the file, which reports it.
-        let work = move || {
-            std::iter::from_fn(next)
-                .filter_map(|entry| entry.upgrade())
-                .for_each(|entry| _ = catch_unwind(|| _ = entry.module()))
-        };
-        std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work).ok()?;
-    }
-    (helpers > 0).then_some(sender)
+    helpers: OnceLock<Helpers>,
 }
 
 impl ParseCache {
@@ -60,7 +89,8 @@ impl ParseCache {
         let mut entries = self.entries();
         let path = input.source.path.as_str();
         entries.get(path).filter(|entry| entry.input.digest == input.digest).cloned().unwrap_or_else(|| {
-            let entry = Arc::new(Entry { input: input.clone(), module: OnceLock::new() });
+            let entry =
+                Arc::new(Entry { input: input.clone(), module: OnceLock::new(), is_begun: AtomicBool::new(false) });
             entries.insert(path.to_owned(), entry.clone());
             entry
         })
@@ -72,20 +102,26 @@ impl ParseCache {
 
     /// Ends the other cores' threads, until they are needed again.
     pub fn stop_helpers(&mut self) {
-        self.queue.take();
+        self.helpers.take();
     }
 
     pub fn source_bytes(&self) -> usize {
         self.entries().values().map(|entry| entry.input.source.text.len()).sum()
     }
 
-    /// Has another core parse a file that is likely to be needed.
-    pub fn parse_ahead(&self, input: &Input) {
-        let entry = self.entry(input);
-        if entry.module.get().is_none()
-            && let Some(queue) = self.queue.get_or_init(start_helpers)
-        {
-            let _ = queue.send(Arc::downgrade(&entry));
+    /// Has the other cores parse files that are likely to be needed, before those that they were given earlier.
+    pub fn parse_ahead(&self, inputs: impl Iterator<Item = Input>) {
+        if thread_count() == 1 {
+            return;
+        }
+        let due = inputs.map(|input| self.entry(&input)).filter(|entry| !entry.is_begun.load(Ordering::Relaxed));
+        let due: Vec<_> = due.map(|entry| Arc::downgrade(&entry)).collect();
+        if !due.is_empty() {
+            self.helpers.get_or_init(Helpers::start).0.change(|waiting| {
+                waiting
+                    .iter_mut()
+                    .for_each(|waiting| due.iter().rev().for_each(|entry| waiting.push_front(entry.clone())))
+            });
         }
     }
 }

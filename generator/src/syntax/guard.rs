@@ -5,6 +5,7 @@
 use crate::diagnostics::limits::{CHAIN_TOKENS, SYNTAX_DEPTH};
 use crate::diagnostics::{Code, Diagnostic, SourceText, Span};
 use crate::sources::scanner::{end_of_literal, is_comment, is_word, skip_template_text};
+use crate::sources::search::find_any;
 
 /// A line that starts with one of these starts a statement, with or without a semicolon before it.
 const STATEMENT_WORDS: [&[u8]; 9] =
@@ -23,7 +24,15 @@ pub fn check_nesting(source: &SourceText) -> Result<(), Diagnostic> {
     };
     let mut levels: Vec<Level> = Vec::new();
     let (mut at, mut chain, mut code_end) = (0, 0, 0);
-    while let Some(&byte) = bytes.get(at) {
+    loop {
+        // In a short text no chain is too long, so only brackets count, and what ends a comparison.
+        if bytes.len() <= CHAIN_TOKENS && levels.last().is_none_or(|level| level.opener != b'<') {
+            let rest = bytes.get(at..).unwrap_or_default();
+            let passed = &rest[..find_any(rest, b"/\"'`()[]{}<").unwrap_or(rest.len())];
+            at += passed.len();
+            code_end = if passed.trim_ascii_end().is_empty() { code_end } else { at };
+        }
+        let Some(&byte) = bytes.get(at) else { return Ok(()) };
         let start = at;
         at += 1;
         let mut opener = None;
@@ -76,7 +85,6 @@ pub fn check_nesting(source: &SourceText) -> Result<(), Diagnostic> {
             );
         }
     }
-    Ok(())
 }
 
 fn close(levels: &mut Vec<Level>, chain: &mut usize) {

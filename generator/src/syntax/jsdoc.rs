@@ -84,7 +84,12 @@ pub fn is_trailing(source: &str, comment: Span, next: u32) -> bool {
 pub fn has_tag(source: &str, span: Span, name: &str) -> bool {
     let text = &source[span.range()];
     let is_mentioned = memchr::memchr_iter(b'@', text.as_bytes()).any(|at| text[at + 1..].starts_with(name));
-    is_mentioned && parse(source, span).tags.iter().any(|tag| tag.name == name)
+    let is_in = |Line { text: line, .. }| {
+        let name_at = |at: usize| &line[at + 1..][..name_length(&line[at + 1..])];
+        let tag_from = |from| next_tag(line, from, ScopedNames::AreTags);
+        std::iter::successors(tag_from(0), |&at| tag_from(at + 1 + name_at(at).len())).any(|at| name_at(at) == name)
+    };
+    is_mentioned && lines(source, span).any(is_in)
 }
 
 /// The text of `@param name text`, which can be parsed like a comment of its own.

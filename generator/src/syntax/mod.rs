@@ -17,6 +17,7 @@ use oxc_span::SourceType;
 use crate::diagnostics::{Code, Diagnostic, SourceText, Span, display_path};
 use crate::sources::{is_declarations, is_javascript};
 pub use cache::ParseCache;
+use lower::Functions;
 pub use oxc_syntax::identifier::is_identifier_name as is_identifier;
 pub use tree::*;
 
@@ -24,12 +25,19 @@ pub use tree::*;
 const SYNTAX_ERRORS_SHOWN: usize = 5;
 
 pub fn parse(source: &SourceText) -> Module {
-    parse_as(source, source_type_of(source))
+    parse_as(source, source_type_of(source), Functions::Read)
 }
 
-/// Like [`parse`], but parts of a huge file are left for later.
+/// Some of a file's statements, as a module of their own.
+pub fn parse_part(source: &Arc<SourceText>, parts: &[Span]) -> Module {
+    let text = Arc::new(SourceText::excerpt(source, parts));
+    Module { rewritten: Some(text.clone()), ..parse(&text) }
+}
+
+/// Like [`parse`], but functions, and parts of a huge file, are left for later.
 fn parse_lazily(source: &Arc<SourceText>) -> Module {
-    blocks::parse_huge(source, source_type_of(source)).unwrap_or_else(|| parse(source))
+    let source_type = source_type_of(source);
+    blocks::parse_huge(source, source_type).unwrap_or_else(|| parse_as(source, source_type, Functions::Unread))
 }
 
 fn source_type_of(source: &SourceText) -> SourceType {
@@ -42,7 +50,7 @@ fn source_type_of(source: &SourceText) -> SourceType {
     }
 }
 
-fn parse_as(source: &SourceText, source_type: SourceType) -> Module {
+fn parse_as(source: &SourceText, source_type: SourceType, functions: Functions) -> Module {
     if let Err(error) = guard::check_nesting(source) {
         return Module::broken(vec![error]);
     }
@@ -65,15 +73,19 @@ fn parse_as(source: &SourceText, source_type: SourceType) -> Module {
         };
     }
     let parsed = parser.parse();
-    let errors = parsed.diagnostics.iter().take(SYNTAX_ERRORS_SHOWN).map(convert).collect();
+    let errors: Vec<_> = parsed.diagnostics.iter().take(SYNTAX_ERRORS_SHOWN).map(convert).collect();
     if parsed.panicked {
         return Module::broken(errors);
     }
     if source_type.is_javascript() {
         let translation = Arc::new(javascript::translate(source, &parsed.program));
-        return Module { rewritten: Some(translation.clone()), ..parse_as(&translation, SourceType::tsx()) };
+        return Module {
+            rewritten: Some(translation.clone()),
+            ..parse_as(&translation, SourceType::tsx(), Functions::Read)
+        };
     }
-    let mut module = lower::module(&allocator, parsed.program, source_type.is_typescript_definition());
+    let functions = if errors.is_empty() { functions } else { Functions::Read };
+    let mut module = lower::module(&allocator, parsed.program, functions);
     module.errors = errors;
     module
 }

@@ -124,12 +124,20 @@ pub enum DeclarationKind {
     Variable(Box<Variable>),
     Parameter(FunctionId, usize),
     Function(FunctionId),
+    /// One at the top of a file, with its comment. Types seldom need it, so it is [read](super::parse_part) on demand.
+    UnreadFunction(Span),
     Import {
         from: Box<Ident>,
         what: Imported,
     },
     /// Another name for a path: `import A = B.C`, `export { a }`, `export default a`.
     Link(Box<Path>),
+}
+
+impl DeclarationKind {
+    pub fn is_function(&self) -> bool {
+        matches!(self, Self::Function(_) | Self::UnreadFunction(_))
+    }
 }
 
 #[derive(Debug)]

@@ -21,6 +21,11 @@ pub fn prepare() {
     unsafe { libmimalloc_sys::mi_option_set(libmimalloc_sys::mi_option_eager_commit_delay, 0) }
 }
 
+/// Asking mimalloc for an alignment nearly doubles the cost of a block, and each of its blocks is aligned for a word.
+fn is_aligned_anyway(layout: Layout) -> bool {
+    layout.align() <= align_of::<usize>()
+}
+
 struct Allocator {
     stretch: UnsafeCell<[u8; STRETCH_BYTES]>,
     used: AtomicUsize,
@@ -57,7 +62,10 @@ impl Allocator {
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        self.take(layout).unwrap_or_else(|| unsafe { MiMalloc.alloc(layout) })
+        self.take(layout).unwrap_or_else(|| match is_aligned_anyway(layout) {
+            true => unsafe { libmimalloc_sys::mi_malloc(layout.size()).cast() },
+            false => unsafe { MiMalloc.alloc(layout) },
+        })
     }
 
     #[inline]

@@ -6,6 +6,7 @@ use serde_json::Value;
 
 use crate::diagnostics::Span;
 use crate::diagnostics::limits::DATA_DEPTH;
+use crate::sources::search::find_any;
 pub use parser::parse;
 
 #[derive(Debug, Clone)]
@@ -133,14 +134,19 @@ pub fn end_of_string_or_comment(bytes: &[u8], start: usize) -> Option<usize> {
     let length = match *rest {
         [b'/', b'/', ..] => memchr::memchr(b'\n', rest),
         [b'/', b'*', ..] => memchr::memchr_iter(b'/', rest).find(|&at| at > 2 && rest[at - 1] == b'*').map(|at| at + 1),
-        [quote @ (b'"' | b'\''), ..] => {
-            let mut at = 1;
-            while at < rest.len() && rest[at] != quote && rest[at] != b'\n' {
-                at += if rest[at] == b'\\' { 2 } else { 1 };
-            }
-            (at < rest.len()).then_some(at + 1)
-        }
+        [quote @ (b'"' | b'\''), ..] => end_of_string(rest, quote),
         _ => return None,
     };
     Some(start + length.unwrap_or(rest.len()))
+}
+
+fn end_of_string(bytes: &[u8], quote: u8) -> Option<usize> {
+    let mut at = 1;
+    loop {
+        at += find_any(bytes.get(at..)?, &[quote, b'\n', b'\\'])? + 1;
+        if bytes[at - 1] != b'\\' {
+            return Some(at);
+        }
+        at += 1;
+    }
 }

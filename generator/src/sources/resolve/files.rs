@@ -106,6 +106,7 @@ impl Lookup<'_> {
         });
         let mapped = match by_paths {
             Some(found) if found.is_some() || !self.is_lenient => found,
+            _ if is_path && self.config.root_dirs.is_empty() => None,
             _ if is_path => self.in_root_dirs(&Place::new(folder, specifier)),
             _ => base_url.and_then(|base| self.at(&Place::new(base, specifier))),
         };
@@ -223,10 +224,12 @@ impl Lookup<'_> {
             let wanted = choices.iter().filter(|(_, kind)| self.kinds.has(*kind));
             wanted.into_iter().find_map(|(extension, _)| self.existing(stem, extension))
         };
-        let replaced = match (split_extension(path.as_str()), path.extension()) {
-            (Some((stem, choices)), _) => first(stem, choices),
+        let replaced = match split_extension(path.as_str()) {
+            Some((stem, choices)) => first(stem, choices),
             // `a.css` may be described by `a.d.css.ts`.
-            (None, Some(other)) if self.kinds.has(Kinds::DECLARATION) => {
+            None if self.kinds.has(Kinds::DECLARATION)
+                && let Some(other) = path.extension() =>
+            {
                 self.existing(path.with_extension(format!("d.{other}")).as_str(), ".ts")
             }
             _ => None,

@@ -12,7 +12,8 @@ use camino::{Utf8Path, Utf8PathBuf};
 
 use super::tsconfig::{Rules, Strategy};
 use super::{
-    Compiler, Memo, Sources, Tsconfig, folder_of, is_declarations, is_in_package, is_javascript, join, memoized,
+    Compiler, Memo, Sources, Tsconfig, ancestors, folder_of, is_declarations, is_in_package, is_javascript, join,
+    memoized,
 };
 use crate::diagnostics::Diagnostic;
 use files::Kinds;
@@ -73,7 +74,7 @@ impl Installation<'_> {
 
     /// The nearest `package.json` in `folder` or above it.
     fn scope<'p>(&self, folder: &'p Utf8Path) -> Option<(&'p Utf8Path, Arc<Manifest>)> {
-        folder.ancestors().find_map(|folder| Some((folder, self.manifest(folder)?)))
+        ancestors(folder).find_map(|folder| Some((folder, self.manifest(folder)?)))
     }
 
     /// The tsconfig that `extends` names by a package.
@@ -127,6 +128,8 @@ pub struct Resolver<'a> {
     installation: Installation<'a>,
     projects: Projects,
     resolved: Memo<Option<Utf8PathBuf>>,
+    /// By folder, what the `type` of its package says.
+    package_formats: Memo<Option<Format>>,
 }
 
 impl<'a> Resolver<'a> {
@@ -134,7 +137,7 @@ impl<'a> Resolver<'a> {
         let anchors = roots.first().map(|root| folder_of(root)).into_iter().chain(tsconfig).map(Into::into).collect();
         let installation = Installation { sources, anchors, compiler: OnceLock::new(), manifests: Memo::default() };
         let projects = Projects::load(&installation, tsconfig, roots)?;
-        Ok(Self { installation, projects, resolved: Memo::default() })
+        Ok(Self { installation, projects, resolved: Memo::default(), package_formats: Memo::default() })
     }
 
     pub fn warnings(&self) -> impl Iterator<Item = &Diagnostic> {
@@ -162,16 +165,18 @@ impl<'a> Resolver<'a> {
 
     /// The format that a file's extension or its package gives it, whatever the `module` option is.
     fn declared_format(&self, file: &Utf8Path, rules: &Rules) -> Option<Format> {
-        match file.extension() {
-            Some("mts" | "mjs") => return Some(Format::Esm),
-            Some("cts" | "cjs") => return Some(Format::CommonJs),
+        match file.as_str().as_bytes() {
+            [.., b'.', b'm', b't' | b'j', b's'] => return Some(Format::Esm),
+            [.., b'.', b'c', b't' | b'j', b's'] => return Some(Format::CommonJs),
             _ if rules.strategy != Strategy::Node16 && !is_in_package(file) => return None,
             _ => {}
         }
-        match self.installation.scope(folder_of(file)).as_ref().and_then(|(_, manifest)| manifest.field("type")) {
-            Some("module") => Some(Format::Esm),
-            kind => (kind == Some("commonjs") || rules.follows_node).then_some(Format::CommonJs),
-        }
+        let folder = folder_of(file);
+        let stated = || match self.installation.scope(folder)?.1.field("type")? {
+            "module" => Some(Format::Esm),
+            kind => (kind == "commonjs").then_some(Format::CommonJs),
+        };
+        memoized(&self.package_formats, folder.as_str(), stated).or(rules.follows_node.then_some(Format::CommonJs))
     }
 
     /// Whether the options make a module of a file that neither imports nor exports.
@@ -204,8 +209,9 @@ impl<'a> Resolver<'a> {
     /// The file that the compiler finds. It may be JavaScript or JSON.
     pub fn resolve(&self, importer: &Utf8Path, specifier: &str, style: ImportStyle) -> Option<Utf8PathBuf> {
         let (lookup, folder) = (self.lookup(importer, style), folder_of(importer));
-        let (project, format, uses_exports) = (self.projects.of(importer).0, lookup.format as u8, lookup.uses_exports);
-        let key = format!("{project} {format} {uses_exports} {folder}\0{specifier}");
+        let project = if self.projects.has_several() { lookup.config.path.as_str() } else { "" };
+        let mode = ["\0a", "\0b", "\0c", "\0d"][lookup.format as usize * 2 + usize::from(lookup.uses_exports)];
+        let key = [project, mode, folder.as_str(), "\0", specifier].concat();
         memoized(&self.resolved, &key, || lookup.module(folder, &specifier.replace('\\', "/")))
     }
 

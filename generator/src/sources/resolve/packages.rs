@@ -4,14 +4,13 @@ use camino::{Utf8Path, Utf8PathBuf};
 
 use super::files::{Kinds, Place, is_relative};
 use super::{Lookup, Strategy, split_specifier, types_name};
-use crate::sources::{FileSet, join};
+use crate::sources::{FileSet, ancestors, folder_of, is_in_package, join, name_of};
 
 /// The folder of the installed package that `file` is in.
 pub fn package_root(file: &Utf8Path) -> Option<&Utf8Path> {
-    let is_store = |folder: Option<&Utf8Path>| folder.is_some_and(|folder| folder.file_name() == Some("node_modules"));
-    let is_scope = |folder: &Utf8Path| folder.file_name().is_some_and(|name| name.starts_with('@'));
-    crate::sources::is_in_package(file).then_some(file)?.ancestors().skip(1).find(|folder| {
-        folder.parent().is_some_and(|parent| is_store(if is_scope(parent) { parent.parent() } else { Some(parent) }))
+    ancestors(is_in_package(file).then_some(file)?).skip(1).find(|folder| {
+        let above = folder_of(folder);
+        name_of(if name_of(above).starts_with('@') { folder_of(above) } else { above }) == "node_modules"
     })
 }
 
@@ -31,7 +30,7 @@ impl Lookup<'_> {
     }
 
     fn stores(self, folder: &Utf8Path) -> impl Iterator<Item = Utf8PathBuf> {
-        let owners = folder.ancestors().filter(|folder| folder.file_name() != Some("node_modules"));
+        let owners = ancestors(folder).filter(|folder| name_of(folder) != "node_modules");
         owners.map(|folder| folder.join("node_modules")).filter(move |store| self.installation.sources.is_folder(store))
     }
 

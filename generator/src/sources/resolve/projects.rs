@@ -74,6 +74,10 @@ impl Projects {
         self.all.iter().flat_map(|project| &project.config.warnings)
     }
 
+    pub fn has_several(&self) -> bool {
+        self.all.len() > 1
+    }
+
     pub fn main(&self) -> &Project {
         &self.all[self.main]
     }

@@ -64,6 +64,25 @@ impl Lowering<'_> {
         }
     }
 
+    /// Declares the statement without lowering it, if it is a function that reads the same apart from its file.
+    pub(super) fn declare_unread(&mut self, statement: &Statement<'_>) -> bool {
+        let (declaration, export) = match statement {
+            Statement::ExportDeclaration(node) => (Some(&node.declaration), Export::Yes),
+            _ => (statement.as_declaration(), Export::No),
+        };
+        let Some(ast::Declaration::FunctionDeclaration(function)) = declaration else { return false };
+        let (Some(name), Some(_)) = (&function.id, &function.body) else { return false };
+        let doc = self.doc_before(statement);
+        let start = doc.unwrap_or(span_of(statement)).start;
+        // How a comment is read depends on its column.
+        let is_at_margin = start == 0 || self.text.as_bytes()[start as usize - 1] == b'\n';
+        if is_at_margin {
+            let kind = DeclarationKind::UnreadFunction(Span { start, ..span_of(statement) });
+            self.declare(None, Declaration { id: ident(&name.name, name), doc, export, kind });
+        }
+        is_at_margin
+    }
+
     fn add(&mut self, id: Ident, export: Export, kind: DeclarationKind) {
         self.declare(None, Declaration { id, doc: None, export, kind });
     }

@@ -50,7 +50,15 @@ struct Lowering<'a> {
     depth: usize,
 }
 
-pub fn module<'o>(allocator: &'o Allocator, program: ast::Program<'o>, is_declarations: bool) -> Module {
+/// What becomes of the functions at the top of a file.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Functions {
+    Read,
+    Unread,
+}
+
+pub fn module<'o>(allocator: &'o Allocator, program: ast::Program<'o>, functions: Functions) -> Module {
+    let is_declarations = program.source_type.is_typescript_definition();
     let mut lowering = Lowering::new(program.source_text);
     for comment in &program.comments {
         let text = comment.span.source_text(program.source_text);
@@ -64,6 +72,9 @@ pub fn module<'o>(allocator: &'o Allocator, program: ast::Program<'o>, is_declar
     let exports_all =
         is_declarations && lowering.module.is_module && !program.body.iter().any(declarations::lists_exports);
     for statement in program.body {
+        if functions == Functions::Unread && lowering.declare_unread(&statement) {
+            continue;
+        }
         let alone = allocator.alloc(ast::Program::dummy(allocator));
         (alone.source_type, alone.source_text) = (program.source_type, program.source_text);
         alone.body.push(statement);

@@ -97,9 +97,9 @@ impl<'a> Evaluator<'a> {
     fn finish_members(&mut self, mut built: MembersBuilder<'a>) -> &'a Members<'a> {
         let bump = &self.program.arena.bump;
         let properties: &[Property<'a>] = bump.alloc_slice_fill_iter(built.properties.into_values());
-        let by_key =
-            bump.alloc_slice_fill_iter(0..if properties.len() > FEW_PROPERTIES { properties.len() as u32 } else { 0 });
-        by_key.sort_unstable_by_key(|&at| properties[at as usize].key);
+        let indexed = if properties.len() > FEW_PROPERTIES { properties.len() } else { 0 };
+        let by_key = bump.alloc_slice_fill_with(indexed, |at| (properties[at].key.digest(), at as u32));
+        by_key.sort_unstable_by_key(|(digest, _)| *digest);
         self.budget.work += properties.len() as u64 + 2;
         operators::dedup(&mut built.errors);
         bump.alloc(Members {

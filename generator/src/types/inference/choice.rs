@@ -49,7 +49,7 @@ impl<'a> Evaluator<'a> {
             let (param, is_known) = (slot.param, slot.has_candidates() || slot.is_fixed);
             Some((param, if is_known { self.chosen(inference, index) } else { otherwise? }))
         };
-        let bindings = (0..count).filter_map(binding).collect();
+        let bindings: Vec<_> = (0..count).filter_map(binding).collect();
         self.env(bindings)
     }
 

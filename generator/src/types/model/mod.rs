@@ -4,6 +4,9 @@ mod store;
 mod substitution;
 mod wrappers;
 
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
 pub(super) use store::Store;
 pub(super) use substitution::Mapper;
 
@@ -285,6 +288,12 @@ pub enum Key<'a> {
     Symbol(TypeId),
 }
 
+impl Key<'_> {
+    pub(in crate::types) fn digest(self) -> u32 {
+        FxBuildHasher.hash_one(self) as u32
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Property<'a> {
     pub key: Key<'a>,
@@ -366,8 +375,8 @@ pub struct Parameter<'a> {
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Members<'a> {
     pub properties: &'a [Property<'a>],
-    /// Positions in `properties`, sorted by key; empty where a search from the start is as quick.
-    pub(in crate::types) by_key: &'a [u32],
+    /// Each key's digest with its position in `properties`, sorted; empty where a search from the start is as quick.
+    pub(in crate::types) by_key: &'a [(u32, u32)],
     pub indexes: &'a [Index],
     pub calls: &'a [Signature<'a>],
     pub constructs: &'a [Signature<'a>],
@@ -385,8 +394,10 @@ impl<'a> Members<'a> {
         if self.by_key.is_empty() {
             return properties.iter().find(|property| property.key == key);
         }
-        let found = self.by_key.binary_search_by(|&at| properties[at as usize].key.cmp(&key)).ok()?;
-        Some(&properties[self.by_key[found] as usize])
+        let digest = key.digest();
+        let alike =
+            self.by_key[self.by_key.partition_point(|one| one.0 < digest)..].iter().take_while(|one| one.0 == digest);
+        alike.map(|&(_, at)| &properties[at as usize]).find(|property| property.key == key)
     }
 
     pub fn is_callable(&self) -> bool {

@@ -2,6 +2,7 @@
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
 
 use super::FIXED_TYPES;
 use crate::program::FileId;
@@ -41,6 +42,7 @@ pub(in crate::types) struct Entry {
     summary: Summary,
     pub stepped: Progress,
     pub resolved: Progress,
+    pub forced: Option<TypeId>,
 }
 
 pub(in crate::types) struct Store<'a> {
@@ -48,6 +50,8 @@ pub(in crate::types) struct Store<'a> {
     entries: Vec<Entry>,
     envs: IndexSet<Bindings<'a>, FxBuildHasher>,
     env_summaries: Vec<Summary>,
+    /// A short way to the types that are asked for most.
+    param_keys: FxHashMap<(FileId, TypeParamId), TypeId>,
     /// The constraints of the key parameters of mapped types.
     pub(super) mapped_keys: FxHashMap<TypeId, TypeId>,
     /// Types without their provenance, by how many levels of arguments that reaches.
@@ -69,6 +73,7 @@ impl Store<'_> {
             entries: FIXED_TYPES.iter().map(entry).collect(),
             envs: FIXED_ENVS.into_iter().collect(),
             env_summaries: vec![Summary::default(); FIXED_ENVS.len()],
+            param_keys: FxHashMap::default(),
             mapped_keys: FxHashMap::default(),
             erased: FxHashMap::default(),
         }
@@ -251,7 +256,8 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Where a key stands twice, the first one counts.
-    pub(in crate::types) fn env(&mut self, mut bindings: Vec<(TypeId, TypeId)>) -> Env {
+    pub(in crate::types) fn env(&mut self, bindings: impl IntoIterator<Item = (TypeId, TypeId)>) -> Env {
+        let mut bindings: SmallVec<[_; 8]> = bindings.into_iter().collect();
         bindings.sort_by_key(|(key, _)| *key);
         bindings.dedup_by_key(|(key, _)| *key);
         if let Some(known) = self.store.envs.get_index_of(&bindings[..]) {
@@ -265,13 +271,18 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(in crate::types) fn bind(&mut self, env: Env, more: impl IntoIterator<Item = (TypeId, TypeId)>) -> Env {
-        let bindings = more.into_iter().chain(self.bindings(env).iter().copied()).collect();
-        self.env(bindings)
+        self.env(more.into_iter().chain(self.bindings(env).iter().copied()))
     }
 
     /// The key of a declared type parameter in an environment.
     pub(in crate::types) fn param_key(&mut self, file: FileId, id: TypeParamId) -> TypeId {
-        if id == TypeParamId::THIS { TypeId::THIS } else { self.intern(Type::Param { file, id, env: Env::EMPTY }) }
+        if id == TypeParamId::THIS {
+            return TypeId::THIS;
+        }
+        self.store.param_keys.get(&(file, id)).copied().unwrap_or_else(|| {
+            let key = self.intern(Type::Param { file, id, env: Env::EMPTY });
+            *self.store.param_keys.entry((file, id)).or_insert(key)
+        })
     }
 
     pub(in crate::types) fn bind_params(
@@ -281,7 +292,7 @@ impl<'a> Evaluator<'a> {
         params: &[TypeParamId],
         values: &[TypeId],
     ) -> Env {
-        let bindings: Vec<_> =
+        let bindings: SmallVec<[_; 8]> =
             params.iter().zip(values).map(|(&id, &value)| (self.param_key(file, id), value)).collect();
         self.bind(env, bindings)
     }
@@ -313,7 +324,8 @@ impl<'a> Evaluator<'a> {
                     }
                     _ => false,
                 };
-                let kept: Vec<_> = self.bindings(env).iter().copied().filter(|(key, _)| is_captured(*key)).collect();
+                let kept: SmallVec<[_; 8]> =
+                    self.bindings(env).iter().copied().filter(|(key, _)| is_captured(*key)).collect();
                 if kept.len() == self.bindings(env).len() { env } else { self.env(kept) }
             }
         }

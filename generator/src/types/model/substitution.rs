@@ -12,7 +12,7 @@ impl<'a> Evaluator<'a> {
     }
 
     fn map_env(&mut self, env: Env, map: Mapper<'_, 'a>) -> Env {
-        let bindings = self.bindings(env).iter().map(|&(key, value)| (key, map(self, value))).collect();
+        let bindings: Vec<_> = self.bindings(env).iter().map(|&(key, value)| (key, map(self, value))).collect();
         self.env(bindings)
     }
 
@@ -117,7 +117,7 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(in crate::types) fn substitution(&mut self, params: &[TypeId], values: &[TypeId]) -> Env {
-        self.env(params.iter().copied().zip(values.iter().copied()).collect())
+        self.env(params.iter().copied().zip(values.iter().copied()))
     }
 
     /// The declaration of a free parameter, and the environment that its constraint and default are read in.

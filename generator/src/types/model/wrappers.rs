@@ -1,5 +1,7 @@
 //! Looking through wrappers: one step at a time, or all the way to a normal form.
 
+use smallvec::SmallVec;
+
 use super::store::Progress;
 use crate::diagnostics::limits::{PROVENANCE_DEPTH, TAIL_STEPS};
 use crate::types::*;
@@ -90,14 +92,25 @@ impl<'a> Evaluator<'a> {
     }
 
     /// `ty` with what is lazy at its top worked out, and its names and comments kept.
-    pub fn force(&mut self, mut ty: TypeId) -> TypeId {
-        let mut docs = Vec::new();
+    pub fn force(&mut self, written: TypeId) -> TypeId {
+        if !matches!(self.get(written), Type::Lazy(_) | Type::Documented { .. }) {
+            return written;
+        }
+        if let Some(known) = self.store.entry(written).forced {
+            return known;
+        }
+        let (mut ty, mut docs) = (written, Vec::new());
         // Thunks can lead to each other without end: `const a = b, b = a`.
         for _ in 0..TAIL_STEPS {
             match self.get(ty) {
                 Type::Lazy(_) => {}
                 Type::Documented { doc, role, .. } => docs.push((doc, role)),
-                _ => return self.with_docs(ty, docs),
+                kind => {
+                    let forced = self.with_docs(ty, docs);
+                    // An error may be that of a step which is still under way.
+                    self.store.entry(written).forced = (!matches!(kind, Type::Error(_))).then_some(forced);
+                    return forced;
+                }
             }
             ty = self.step(ty).unwrap_or(ty);
         }
@@ -121,11 +134,14 @@ impl<'a> Evaluator<'a> {
     /// The type itself, with no wrapper at its top, and in normal form if it is a union.
     ///
     /// A chain of aliases is followed in a loop, which is what lets a conditional type recurse in tail position.
+    #[inline]
     pub fn resolve(&mut self, ty: TypeId) -> TypeId {
-        if let Progress::Done(known) = self.store.entry(ty).resolved {
-            return known;
-        }
-        let (mut chain, mut current, mut calls) = (Vec::new(), ty, 0);
+        if let Progress::Done(known) = self.store.entry(ty).resolved { known } else { self.resolve_anew(ty) }
+    }
+
+    #[inline(never)]
+    fn resolve_anew(&mut self, ty: TypeId) -> TypeId {
+        let (mut chain, mut current, mut calls) = (SmallVec::<[_; 8]>::new(), ty, 0);
         let result = loop {
             match self.store.entry(current).resolved {
                 Progress::Done(known) => break Ok(known),

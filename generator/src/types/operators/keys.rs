@@ -195,9 +195,11 @@ impl<'a> Evaluator<'a> {
         members: &Members<'a>,
         key: Key<'a>,
     ) -> Option<&'a Property<'a>> {
-        let owners: &[&str] = if members.is_callable() { &["CallableFunction", "Object"] } else { &["Object"] };
-        owners.iter().find_map(|name| {
-            let owner = self.builtin(name, &[]);
+        let owners =
+            ["Object", "CallableFunction"].into_iter().enumerate().take(1 + usize::from(members.is_callable()));
+        owners.rev().find_map(|(index, name)| {
+            let owner = self.operators.universal[index].unwrap_or_else(|| self.builtin(name, &[]));
+            self.operators.universal[index] = Some(owner);
             self.members(owner).get(key)
         })
     }

@@ -17,4 +17,8 @@ pub(super) use union::dedup;
 pub(super) struct Operators {
     /// Unions and intersections, without what their discriminants rule out.
     reduced: FxHashMap<TypeId, TypeId>,
+    /// Unions, without their `undefined`.
+    defined: FxHashMap<TypeId, TypeId>,
+    /// `Object` and `CallableFunction`.
+    universal: [Option<TypeId>; 2],
 }

@@ -1,6 +1,6 @@
 //! Unions: as written, in normal form, and mapped member by member without losing how they were written.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::types::*;
 
@@ -12,7 +12,8 @@ const FEW: usize = 16;
 impl<'a> Evaluator<'a> {
     /// The union as written. It looks into no member; `resolve` does that.
     pub fn union(&mut self, members: impl IntoIterator<Item = TypeId>) -> TypeId {
-        let mut flat = Vec::new();
+        let members = members.into_iter();
+        let mut flat = Vec::with_capacity(members.size_hint().0);
         for member in members {
             match self.get(member) {
                 Type::Union(inner) => flat.extend_from_slice(inner),
@@ -65,7 +66,7 @@ impl<'a> Evaluator<'a> {
         for head in leaves.iter().filter_map(|(_, resolved)| self.head_of(*resolved)) {
             heads.entry(head).and_modify(|is_repeated| *is_repeated = true).or_insert(false);
         }
-        let mut seen = FxHashSet::default();
+        let mut seen = FxHashSet::with_capacity_and_hasher(leaves.len(), FxBuildHasher);
         leaves.retain(|&(_, resolved)| {
             let is_covered =
                 self.primitive_of(resolved).is_some_and(|base| base != resolved && primitives.contains(&base))
@@ -139,11 +140,15 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn without_undefined(&mut self, ty: TypeId) -> TypeId {
-        if self.includes(ty, TypeId::UNDEFINED) {
-            self.filter(ty, |this, leaf| this.resolve(leaf) != TypeId::UNDEFINED)
-        } else {
-            ty
+        if let Some(&known) = self.operators.defined.get(&ty) {
+            return known;
         }
+        if !self.includes(ty, TypeId::UNDEFINED) {
+            return ty;
+        }
+        let defined = self.filter(ty, |this, leaf| this.resolve(leaf) != TypeId::UNDEFINED);
+        self.operators.defined.extend(self.budget.aborted.is_none().then_some((ty, defined)));
+        defined
     }
 
     /// The union of what `map` makes of each member. A named union whose members all come back unchanged keeps its name.
@@ -153,7 +158,8 @@ impl<'a> Evaluator<'a> {
             Type::Never => return TypeId::NEVER,
             _ => return map(self, ty),
         };
-        let mut images = Images { by_leaf: FxHashMap::default(), rebuilt: FxHashMap::default() };
+        let by_leaf = FxHashMap::with_capacity_and_hasher(members.len(), FxBuildHasher);
+        let mut images = Images { by_leaf, rebuilt: FxHashMap::default() };
         let mut is_unchanged = true;
         for &leaf in members {
             let image = map(self, leaf);
@@ -223,7 +229,7 @@ struct Images {
 /// Keeps the first of each.
 pub(in crate::types) fn dedup(types: &mut Vec<TypeId>) {
     if types.len() > FEW {
-        let mut seen = FxHashSet::default();
+        let mut seen = FxHashSet::with_capacity_and_hasher(types.len(), FxBuildHasher);
         return types.retain(|ty| seen.insert(*ty));
     }
     for index in (1..types.len()).rev() {

@@ -158,6 +158,11 @@ impl<'a> Evaluator<'a> {
             (Type::Never, _) | (_, Type::Any | Type::Unknown) | (Type::Undefined, Type::Void) => true,
             _ if source == TypeId::PENDING => true,
             (Type::Any, kind) => is_lax && kind != Type::Never,
+            (Type::Literal(_), Type::Union(members))
+                if members.iter().all(|&one| matches!(self.get(one), Type::Literal(_))) =>
+            {
+                members.contains(&source)
+            }
             (from, to) if is_compound(from) || is_compound(to) => return None,
             (from, Type::Object) => from.is_object(),
             (from, to) if to.is_object() => return (from.is_nullish() || from == Type::Unknown).then_some(false),

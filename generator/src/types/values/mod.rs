@@ -155,9 +155,7 @@ impl<'a> Evaluator<'a> {
                     let member = self.resolve(member);
                     return self.intern(Type::Fresh(member));
                 }
-                kind => {
-                    is_function_only &= matches!(kind, DeclarationKind::Function(_)) || !Meaning::Value.covers(kind)
-                }
+                kind => is_function_only &= kind.is_function() || !Meaning::Value.covers(kind),
             }
         }
         self.function_value(id, env)
@@ -167,11 +165,9 @@ impl<'a> Evaluator<'a> {
 
     /// The type that a symbol's function declarations give it.
     pub(in crate::types) fn function_value(&mut self, symbol: SymbolId, env: Env) -> Option<TypeId> {
-        let function = |declaration: &Node<'a, crate::syntax::Declaration>| match declaration.kind {
-            DeclarationKind::Function(id) => Some(self.function(declaration.file, id)),
-            _ => None,
-        };
-        let mut overloads: Vec<_> = self.program.symbol(symbol).declarations.iter().filter_map(function).collect();
+        let declarations = self.program.symbol(symbol).declarations.clone();
+        let mut overloads: Vec<_> =
+            declarations.into_iter().filter_map(|one| self.program.declared_function(one)).collect();
         if overloads.iter().any(|function| !function.is_implementation) {
             overloads.retain(|function| !function.is_implementation);
         }

@@ -30,12 +30,12 @@ impl<'a> Evaluator<'a> {
         let is_declared = |key| matches!(self.get(key), Type::Param { id, .. } if id != TypeParamId::THIS);
         let bindings = self.bindings(env);
         if bindings.iter().all(|&(key, _)| is_declared(key)) {
-            return (self.env(bindings.iter().map(|&(key, _)| (key, key)).collect()), env);
+            return (self.env(bindings.iter().map(|&(key, _)| (key, key))), env);
         }
         // The type of `this`, or of a callback's parameter, holds the outer arguments already, so those stay.
         let own: Vec<_> = function.type_params.iter().map(|&id| self.param_key(function.file, id)).collect();
         let values: Vec<_> = own.iter().map(|&key| self.bound(env, key).unwrap_or(key)).collect();
-        let outer = self.env(bindings.iter().copied().filter(|(key, _)| !own.contains(key)).collect());
+        let outer = self.env(bindings.iter().copied().filter(|(key, _)| !own.contains(key)));
         let (free, open) = self.open_params(outer, function.file, &function.syntax.type_params);
         (open, self.substitution(&free, &values))
     }

@@ -1,0 +1,74 @@
+//! What a path's text says. Our paths are normalised, and as text they are many times quicker than step by step.
+
+use camino::{Utf8Component, Utf8Path, Utf8PathBuf};
+
+use super::prefix;
+
+/// `base` joined with `relative`, with `.` and `..` worked out as the compiler does: without following links.
+pub fn join(base: &Utf8Path, relative: impl AsRef<Utf8Path>) -> Utf8PathBuf {
+    let relative = relative.as_ref();
+    let mut path = Utf8PathBuf::with_capacity(base.as_str().len() + 1 + relative.as_str().len());
+    path.push(base);
+    for step in relative.components() {
+        match step {
+            Utf8Component::CurDir => {}
+            Utf8Component::ParentDir => _ = path.pop(),
+            Utf8Component::Prefix(start) => path.push(prefix::usual_prefix(start.as_str())),
+            _ => path.push(step),
+        }
+    }
+    path
+}
+
+/// The folder and the last name, where the text alone shows them.
+fn split(path: &Utf8Path) -> Option<(&str, &str)> {
+    let text = path.as_str();
+    let slash = text.bytes().rposition(|byte| byte == b'/').filter(|_| cfg!(unix))?;
+    let (folder, name) = (&text[..slash], &text[slash + 1..]);
+    (!folder.is_empty() && !matches!(name, "" | "." | "..")).then_some((folder, name))
+}
+
+fn parent_of(path: &Utf8Path) -> Option<&Utf8Path> {
+    split(path).map(|(folder, _)| folder.into()).or_else(|| path.parent())
+}
+
+pub fn folder_of(path: &Utf8Path) -> &Utf8Path {
+    parent_of(path).unwrap_or(path)
+}
+
+/// Empty for a root.
+pub fn name_of(path: &Utf8Path) -> &str {
+    split(path).map(|(_, name)| name).or_else(|| path.file_name()).unwrap_or_default()
+}
+
+/// `path`, and each folder above it.
+pub fn ancestors(path: &Utf8Path) -> impl Iterator<Item = &Utf8Path> {
+    std::iter::successors(Some(path), |path| parent_of(path))
+}
+
+pub fn is_in_package(path: &Utf8Path) -> bool {
+    const NAME: &str = "node_modules";
+    let text = path.as_str();
+    memchr::memchr_iter(b'_', text.as_bytes()).any(|underscore| {
+        let Some((before, rest)) = underscore.checked_sub("node".len()).and_then(|at| text.split_at_checked(at)) else {
+            return false;
+        };
+        let is_edge = |beside: Option<char>| beside.is_none_or(std::path::is_separator);
+        rest.strip_prefix(NAME)
+            .is_some_and(|after| is_edge(before.chars().next_back()) && is_edge(after.chars().next()))
+    })
+}
+
+pub fn is_typescript(name: &str) -> bool {
+    [".ts", ".tsx", ".mts", ".cts"].iter().any(|extension| name.ends_with(extension))
+}
+
+pub fn is_javascript(name: &str) -> bool {
+    [".js", ".jsx", ".mjs", ".cjs"].iter().any(|extension| name.ends_with(extension))
+}
+
+/// `a.d.ts`, `a.d.mts`, and `a.d.css.ts`.
+pub fn is_declarations(path: &str) -> bool {
+    let name = path.as_bytes().rsplit(|byte| matches!(byte, b'/' | b'\\')).next().unwrap_or_default();
+    name.ends_with(b"ts") && name.windows(3).any(|part| part == b".d.")
+}
