@@ -99,6 +99,7 @@ impl Arguments {
 const ONE_SCHEMA: &str = "One schema, without schemas.toml";
 
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     /// Check data files against a type
     Validate {

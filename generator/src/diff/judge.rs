@@ -8,16 +8,13 @@ use serde_json::{Map, Value, json};
 use super::document::{Document, Schema, Target};
 use super::solver::match_if_long;
 use crate::diagnostics::abbreviate;
-use crate::samples::compile_with;
+use crate::samples::{LONGEST_LIST, compile_with};
 
 /// The keywords that 2020-12 spells as every dialect does, by what they hold.
 const PLAIN: &str = "type nullable enum const multipleOf minLength maxLength pattern format minItems maxItems uniqueItems \
     minContains maxContains minProperties maxProperties required";
 const WITH_SCHEMA: &str =
     "not if then else contains additionalProperties propertyNames unevaluatedProperties unevaluatedItems";
-
-/// The validator takes time and memory for each pair of members in a list, so a longer list is nested.
-const LONGEST_LIST: usize = 64;
 
 pub struct Judge<'d> {
     document: &'d Document,
@@ -49,21 +46,13 @@ impl<'d> Judge<'d> {
     }
 }
 
-/// For `allOf` or `anyOf`, a short list that means the same.
-fn nested(keyword: &str, members: Vec<Value>) -> Vec<Value> {
-    if members.len() <= LONGEST_LIST {
-        return members;
-    }
-    nested(keyword, members.chunks(LONGEST_LIST).map(|group| json!({ keyword: group })).collect())
-}
-
 /// A `oneOf` in short lists: one group alone has a member that fits, and some group has exactly one.
 fn exactly_one(members: &[Value]) -> Value {
     if members.len() <= LONGEST_LIST {
         return json!({ "oneOf": members });
     }
     let groups = |keyword: &str| Vec::from_iter(members.chunks(LONGEST_LIST).map(|group| json!({ keyword: group })));
-    json!({ "allOf": [exactly_one(&groups("anyOf")), { "anyOf": nested("anyOf", groups("oneOf")) }] })
+    json!({ "allOf": [exactly_one(&groups("anyOf")), { "anyOf": groups("oneOf") }] })
 }
 
 /// Writes schemas in 2020-12, without notes, and with references that are plain and local.
@@ -97,14 +86,13 @@ impl<'d> Restatement<'d> {
                 "minimum" | "maximum" | "exclusiveMinimum" | "exclusiveMaximum" if value.flag().is_none() => {
                     (keyword, value.json.to_value())
                 }
-                "anyOf" => (keyword, nested(keyword, self.list(&value)).into()),
                 "oneOf" if value.items().len() > LONGEST_LIST => {
                     // Each member is used more than once, so it is not written in place.
                     all_of
                         .push(exactly_one(&Vec::from_iter(value.items().iter().map(|member| self.reference(member)))));
                     continue;
                 }
-                "oneOf" => (keyword, self.list(&value).into()),
+                "anyOf" | "oneOf" => (keyword, self.list(&value).into()),
                 "properties" | "patternProperties" => {
                     (keyword, value.entries().iter().map(|(key, value)| (*key, self.schema(value))).collect())
                 }
@@ -134,7 +122,7 @@ impl<'d> Restatement<'d> {
         match all_of.len() {
             0 => {}
             1 if copy.is_empty() => return all_of.remove(0),
-            _ => _ = copy.insert("allOf".to_owned(), nested("allOf", all_of).into()),
+            _ => _ = copy.insert("allOf".to_owned(), all_of.into()),
         }
         copy.into()
     }

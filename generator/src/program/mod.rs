@@ -32,7 +32,7 @@ pub use roots::Root;
 pub use scan::Scanned;
 pub use usage::{Origin, Surroundings, Usage};
 
-/// A file with more imports than this is an index, of which most are not needed.
+/// A package's file with more imports than this is an index, of which most are not needed.
 const IMPORTS_PARSED_AHEAD: usize = 32;
 
 /// Owns what a [`Program`] and its types borrow.
@@ -359,7 +359,7 @@ impl<'a> Program<'a> {
         }
         let input = sources.read(&path)?;
         let unloaded = self.scan.typed_imports(&path).filter(|next| !self.by_path.contains_key(next.as_str()));
-        self.parse_ahead(unloaded.take(IMPORTS_PARSED_AHEAD));
+        self.parse_ahead(unloaded.take(if is_in_package(&path) { IMPORTS_PARSED_AHEAD } else { usize::MAX }));
         let module = self.setup.parses.parse(&input);
         self.by_path.insert(path.into_string(), FileId(self.files.len() as u32));
         Ok(self.add_file(module.rewritten.clone().unwrap_or(input.source), module, false))

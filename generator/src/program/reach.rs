@@ -65,7 +65,10 @@ impl Program<'_> {
     pub(super) fn scan_own_files(&mut self) {
         let (starts, setup) = (self.starts(), self.setup);
         let files = self.scan.closure(&starts, false);
-        self.parse_ahead(files.iter().rev().filter(|(_, outline)| outline.exports_types).map(|(path, _)| path));
+        // From a single root file, the imports of each file that is loaded are the better guide.
+        if setup.roots.len() != 1 {
+            self.parse_ahead(files.iter().rev().filter(|(_, outline)| outline.exports_types).map(|(path, _)| path));
+        }
         // A module that goes by a package's name, as in a workspace, is one that packages can augment.
         let is_linked = |path: &Utf8Path, (specifier, style): &(String, ImportStyle)| {
             may_name_package(specifier)

@@ -10,6 +10,8 @@ use crate::sources::{Directive, ImportStyle, Outline, Resolver, Sources, digest_
 
 /// Fewer files than this are done sooner than another thread starts.
 pub const FILES_WORTH_HELP: usize = 8;
+/// A thread takes megabytes of memory for itself, which scanning fewer files than this does not repay.
+const FILES_WORTH_A_SCANNER: usize = 64;
 /// The file system sets the pace beyond this many.
 const MOST_HELPERS: usize = 5;
 
@@ -146,7 +148,9 @@ impl<'a> Scan<'a> {
         work.waiting = start.into_iter().filter(|path| work.seen.insert(path.to_string())).collect();
         let shared = (Mutex::new(work), Condvar::new());
         std::thread::scope(|scope| {
-            self.work(&shared, is_wanted, |waiting| waiting > FILES_WORTH_HELP);
+            self.work(&shared, is_wanted, |work| {
+                work.waiting.len() > FILES_WORTH_HELP && work.seen.len() > FILES_WORTH_A_SCANNER
+            });
             if !shared.0.lock().unwrap_or_else(PoisonError::into_inner).waiting.is_empty() {
                 for _ in 1..thread_count().min(MOST_HELPERS + 1) {
                     let _ =
@@ -159,12 +163,12 @@ impl<'a> Scan<'a> {
         self.scanned.files.extend(done.into_iter().map(|(path, scanned)| (path.into_string(), scanned)));
     }
 
-    /// Takes files until none is left, or until `pauses` says so of the number that wait.
+    /// Takes files until none is left, or until `pauses` says so.
     fn work(
         &self,
         (work, changed): &(Mutex<Work>, Condvar),
         is_wanted: &impl Fn(&Utf8Path) -> bool,
-        pauses: fn(usize) -> bool,
+        pauses: fn(&Work) -> bool,
     ) {
         let lock = || work.lock().unwrap_or_else(PoisonError::into_inner);
         loop {
@@ -173,7 +177,7 @@ impl<'a> Scan<'a> {
             state.asleep += 1;
             state = changed.wait_while(state, idle).unwrap_or_else(PoisonError::into_inner);
             state.asleep -= 1;
-            let Some(path) = (!pauses(state.waiting.len())).then(|| state.waiting.pop()).flatten() else { return };
+            let Some(path) = (!pauses(&state)).then(|| state.waiting.pop()).flatten() else { return };
             state.busy += 1;
             drop(state);
             // After a panic the others must not wait for this file for ever.

@@ -21,7 +21,7 @@ use crate::sources::json::Located;
 pub use data::{DataFormat, read as read_data};
 use explain::Explainer;
 pub use patterns::Pattern;
-pub use verdict::{compile, compile_with};
+pub use verdict::{LONGEST_LIST, compile, compile_with};
 
 /// Checks data against a type. Build it once and use it many times, from any thread.
 pub struct Validator {

@@ -19,6 +19,9 @@ pub fn compile_with(
     shortcut: fn(&str, &str) -> Option<bool>,
 ) -> Result<jsonschema::Validator, ValidationError<'static>> {
     let mut schema = schema.clone();
+    if !refers_into_list(&schema) {
+        nest_lists(&mut schema);
+    }
     restate(&mut schema, draft);
     let components = schema.pointer_mut("/components/schemas").and_then(Value::as_object_mut);
     components.into_iter().flat_map(Map::values_mut).for_each(|component| restate(component, draft));
@@ -53,6 +56,33 @@ const PATTERN: &str = "x-javascript-pattern";
 pub fn is_multiple(number: f64, step: f64) -> bool {
     let quotient = number / step;
     quotient.fract() == 0.0 && quotient.abs() < 1e21
+}
+
+/// The crate takes time and memory for each pair of members in a list, so a longer list is nested.
+pub const LONGEST_LIST: usize = 64;
+
+fn nest_lists(schema: &mut Value) {
+    let Value::Object(schema) = schema else { return };
+    subschemas(schema).for_each(|(_, inner)| nest_lists(inner));
+    for keyword in ["allOf", "anyOf"] {
+        while let Some(Value::Array(members)) = schema.get_mut(keyword)
+            && members.len() > LONGEST_LIST
+        {
+            let groups = members.chunks_mut(LONGEST_LIST).map(|group| group.iter_mut().map(Value::take).collect());
+            *members = groups.map(|group: Value| Value::from_iter([(keyword, group)])).collect();
+        }
+    }
+}
+
+fn refers_into_list(value: &Value) -> bool {
+    match value {
+        Value::Object(entries) => entries.iter().any(|(key, value)| match value {
+            Value::String(target) => key == "$ref" && target.contains("Of/"),
+            _ => refers_into_list(value),
+        }),
+        Value::Array(items) => items.iter().any(refers_into_list),
+        _ => false,
+    }
 }
 
 /// Rewrites a schema so that the crate reads it as Ajv does. Draft 4 becomes draft 7, where `1e20` is an integer.

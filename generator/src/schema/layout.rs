@@ -130,6 +130,7 @@ impl<'g> Plan<'g> {
         }
         // The size and depth of each node when written out; `None` while it is open.
         let mut extents: FxHashMap<NodeId, Option<(usize, usize)>> = FxHashMap::default();
+        extents.reserve(self.places.len());
         let starts: Vec<_> = roots.iter().chain(self.definitions.keys()).copied().collect();
         let mut stack: Vec<_> = starts.iter().rev().map(|&node| Step::Enter(node)).collect();
         while let Some(step) = stack.pop() {

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use crate::diagnostics::Span;
 use crate::diagnostics::limits::DATA_DEPTH;
-use crate::sources::search::find_any;
+use crate::sources::search::{find_any, find_comment_end};
 pub use parser::parse;
 
 #[derive(Debug, Clone)]
@@ -133,7 +133,7 @@ pub fn end_of_string_or_comment(bytes: &[u8], start: usize) -> Option<usize> {
     let rest = &bytes[start..];
     let length = match *rest {
         [b'/', b'/', ..] => memchr::memchr(b'\n', rest),
-        [b'/', b'*', ..] => memchr::memchr_iter(b'/', rest).find(|&at| at > 2 && rest[at - 1] == b'*').map(|at| at + 1),
+        [b'/', b'*', ..] => find_comment_end(&rest[2..]).map(|at| at + "/**/".len()),
         [quote @ (b'"' | b'\''), ..] => end_of_string(rest, quote),
         _ => return None,
     };
