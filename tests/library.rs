@@ -67,6 +67,19 @@ fn one_validator_serves_many_threads() {
 }
 
 #[test]
+fn a_long_union_is_judged_like_a_short_one() {
+    let members: Vec<_> = (0..200).map(|kind| format!("{{ kind: {kind}; parent?: Root }}")).collect();
+    let pointed = "{ /** @ref #/definitions/Root/anyOf/150 */ only: unknown; any: Root }";
+    let source = format!("export type Root = {};\nexport type Pointed = {pointed};", members.join(" | "));
+    let generator = Generator::from_sources([("main.ts", source)]);
+    let (root, pointed) = (generator.validator("Root").unwrap(), generator.validator("Pointed").unwrap());
+    let fits = |kind| root.is_valid(&json!({ "kind": 0, "parent": { "kind": kind } }));
+    assert_eq!([63, 64, 199, 200].map(fits), [true, true, true, false]);
+    let fits = |kind| pointed.is_valid(&json!({ "only": { "kind": kind }, "any": { "kind": 1 } }));
+    assert_eq!([149, 150].map(fits), [false, true]);
+}
+
+#[test]
 fn a_panic_is_reported_with_the_type_in_hand() {
     let generator = Generator::from_sources([("main.ts", "export type A = 1; export type B = 2;")]);
     let error = generator

@@ -10,7 +10,7 @@ use crate::sources::{Directive, ImportStyle, Outline, Resolver, Sources, digest_
 
 /// Fewer files than this are done sooner than another thread starts.
 pub const FILES_WORTH_HELP: usize = 8;
-/// A thread takes megabytes of memory for itself, which scanning fewer files than this does not repay.
+/// A thread takes megabytes of memory for itself, which it does not repay with fewer files than this, or than are known.
 const FILES_WORTH_A_SCANNER: usize = 64;
 /// The file system sets the pace beyond this many.
 const MOST_HELPERS: usize = 5;
@@ -146,11 +146,9 @@ impl<'a> Scan<'a> {
         }
         let mut work = Work::default();
         work.waiting = start.into_iter().filter(|path| work.seen.insert(path.to_string())).collect();
-        let shared = (Mutex::new(work), Condvar::new());
+        let (shared, worth) = ((Mutex::new(work), Condvar::new()), FILES_WORTH_A_SCANNER.max(self.file_count()));
         std::thread::scope(|scope| {
-            self.work(&shared, is_wanted, |work| {
-                work.waiting.len() > FILES_WORTH_HELP && work.seen.len() > FILES_WORTH_A_SCANNER
-            });
+            self.work(&shared, is_wanted, |work| work.waiting.len() > FILES_WORTH_HELP && work.seen.len() > worth);
             if !shared.0.lock().unwrap_or_else(PoisonError::into_inner).waiting.is_empty() {
                 for _ in 1..thread_count().min(MOST_HELPERS + 1) {
                     let _ =
@@ -168,7 +166,7 @@ impl<'a> Scan<'a> {
         &self,
         (work, changed): &(Mutex<Work>, Condvar),
         is_wanted: &impl Fn(&Utf8Path) -> bool,
-        pauses: fn(&Work) -> bool,
+        pauses: impl Fn(&Work) -> bool,
     ) {
         let lock = || work.lock().unwrap_or_else(PoisonError::into_inner);
         loop {
