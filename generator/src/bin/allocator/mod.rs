@@ -26,6 +26,12 @@ fn is_aligned_anyway(layout: Layout) -> bool {
     layout.align() <= align_of::<usize>()
 }
 
+/// mimalloc keeps up to half a megabyte for each size that a thread uses, and huge pages make all of it resident. So it
+/// is asked for few sizes in the range where that is most.
+fn coarse(size: usize) -> usize {
+    if (1024..=64 * 1024).contains(&size) { size.next_power_of_two() } else { size }
+}
+
 struct Allocator {
     stretch: UnsafeCell<[u8; STRETCH_BYTES]>,
     used: AtomicUsize,
@@ -63,7 +69,7 @@ unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         self.take(layout).unwrap_or_else(|| match is_aligned_anyway(layout) {
-            true => unsafe { libmimalloc_sys::mi_malloc(layout.size()).cast() },
+            true => unsafe { libmimalloc_sys::mi_malloc(coarse(layout.size())).cast() },
             false => unsafe { MiMalloc.alloc(layout) },
         })
     }
@@ -83,7 +89,7 @@ unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         if !self.is_in_stretch(block) {
-            return unsafe { MiMalloc.realloc(block, layout, size) };
+            return unsafe { MiMalloc.realloc(block, layout, coarse(size)) };
         }
         // SAFETY: the caller vouches for the size, and both blocks hold the bytes that are copied.
         unsafe {
