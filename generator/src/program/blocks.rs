@@ -1,4 +1,6 @@
-//! What was left out of a file's parse: its functions, and the blocks of a huge one. Each is parsed as a file of its own, which sees that file's names.
+//! What was left out of a file's parse: its functions, and the blocks of a huge one.
+//!
+//! Each is parsed as a file of its own, which sees the names of the file that it is from.
 
 use std::sync::Arc;
 

@@ -10,7 +10,7 @@ use crate::sources::{Directive, ImportStyle, Outline, Resolver, Sources, digest_
 
 /// Fewer files than this are done sooner than another thread starts.
 pub const FILES_WORTH_HELP: usize = 8;
-/// A thread takes megabytes of memory for itself, which it does not repay with fewer files than this, or than are known.
+/// A thread takes megabytes for itself. One is started for more files than this, and than have been scanned before.
 const FILES_WORTH_A_SCANNER: usize = 64;
 /// The file system sets the pace beyond this many.
 const MOST_HELPERS: usize = 5;

@@ -210,8 +210,9 @@ impl<'a> Resolver<'a> {
     pub fn resolve(&self, importer: &Utf8Path, specifier: &str, style: ImportStyle) -> Option<Utf8PathBuf> {
         let (lookup, folder) = (self.lookup(importer, style), folder_of(importer));
         let project = if self.projects.has_several() { lookup.config.path.as_str() } else { "" };
-        let mode = ["\0a", "\0b", "\0c", "\0d"][lookup.format as usize * 2 + usize::from(lookup.uses_exports)];
-        let key = [project, mode, folder.as_str(), "\0", specifier].concat();
+        let format = if lookup.format == Format::Esm { "import" } else { "require" };
+        let exports = if lookup.uses_exports { "exports" } else { "" };
+        let key = [project, format, exports, folder.as_str(), specifier].join("\0");
         memoized(&self.resolved, &key, || lookup.module(folder, &specifier.replace('\\', "/")))
     }
 
