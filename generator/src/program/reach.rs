@@ -1,5 +1,6 @@
 //! How much of the program is known. The project's own files are scanned at once, and packages only when they matter.
 
+use std::cell::LazyCell;
 use std::sync::Arc;
 
 use camino::{Utf8Path, Utf8PathBuf};
@@ -121,8 +122,9 @@ impl Program<'_> {
     /// Indexes the files, and applies the augmentations among them.
     fn enter(&mut self, layer: Layer, files: &[(Utf8PathBuf, Arc<Outline>)]) {
         let (mut index, mut augmenting) = (Index::default(), Vec::new());
+        index.files.reserve(files.len());
         for (path, outline) in files {
-            let (facts, shared) = (&outline.facts, Arc::<Utf8Path>::from(path.as_path()));
+            let (facts, shared) = (&outline.facts, LazyCell::new(|| Arc::<Utf8Path>::from(path.as_path())));
             let is_module = facts.is_module || self.setup.resolver.forces_module(path);
             let mut globals = facts.globals.clone();
             // Destructuring and JSDoc declare names that only parsing finds.
@@ -136,7 +138,7 @@ impl Program<'_> {
             }
             let note = |table: &mut FxHashMap<String, Vec<Arc<Utf8Path>>>, name: &String| {
                 let files = table.entry(name.clone()).or_default();
-                files.extend((files.last() != Some(&shared)).then(|| shared.clone()));
+                files.extend((files.last() != Some(&*shared)).then(|| Arc::clone(&shared)));
             };
             for (name, is_value) in globals {
                 note(&mut index.globals, &name);

@@ -13,6 +13,8 @@ use crate::tools;
 
 const RUNS: usize = 9;
 const SAVES: usize = 200;
+/// A cold run goes between so many saves, as the machine's speed drifts.
+const SAVES_PER_COLD_RUN: usize = 10;
 /// Between saves, so that each finds the watcher idle.
 const PAUSE: Duration = Duration::from_millis(60);
 const VEGA_LITE_CONFIG: &str = "[[schema]]\nroots = [\"src/index.ts\"]\ntypes = [\"TopLevelSpec\"]\nout = \"out/schema.json\"\nref-encode = false\n";
@@ -62,8 +64,8 @@ impl<'s> Subject<'s> {
         Ok([0, 1, 2].map(|kind| measure::median(rounds.iter().map(|times| times[kind]))))
     }
 
-    /// The median time from a save to the line that says the schema is written, and the memory early and late.
-    fn watch(&self) -> Result<(f64, [f64; 2])> {
+    /// The median times from a save to the line that says the schema is written and of a cold run; the memory early and late.
+    fn watch(&self) -> Result<([f64; 2], [f64; 2])> {
         let mut child = self.command().arg("--watch").stderr(Stdio::piped()).spawn()?;
         let mut lines = BufReader::new(child.stderr.take().context("no stderr")?).lines();
         let mut wait_for = |text: &str| {
@@ -71,8 +73,11 @@ impl<'s> Subject<'s> {
         };
         let mut measure = || {
             wait_for("up to date")?;
-            let (mut times, mut memory) = (Vec::new(), Vec::new());
+            let (mut times, mut colds, mut memory) = (Vec::new(), Vec::new(), Vec::new());
             for number in 0..SAVES {
+                if number.is_multiple_of(SAVES_PER_COLD_RUN) {
+                    colds.push(measure::once(self.command().arg("--no-cache"))?.milliseconds);
+                }
                 std::thread::sleep(PAUSE);
                 memory.push(resident_megabytes(child.id())?);
                 let start = Instant::now();
@@ -81,7 +86,7 @@ impl<'s> Subject<'s> {
                 times.push(measure::milliseconds_since(start));
             }
             let quarters = [&memory[..SAVES / 4], &memory[SAVES - SAVES / 4..]];
-            Ok((measure::median(times), quarters.map(|part| measure::median(part.to_vec()))))
+            Ok(([times, colds].map(measure::median), quarters.map(|part| measure::median(part.to_vec()))))
         };
         let result = measure();
         child.kill()?;
@@ -92,10 +97,11 @@ impl<'s> Subject<'s> {
     fn row(&self, name: &str) -> Result<Vec<String>> {
         let measured = self.runs().and_then(|runs| Ok((runs, self.watch()?)));
         fs::write(&self.file, &self.original)?;
-        let ([cold, idle, edited], (save, [early, late])) = measured?;
-        let share = |time: f64| format!("{} ({:.0}%)", measure::time_text(time), 100.0 * time / cold);
+        let ([cold, idle, edited], ([save, cold_beside_saves], [early, late])) = measured?;
+        let share = |time: f64, cold: f64| format!("{} ({:.0}%)", measure::time_text(time), 100.0 * time / cold);
         let memory = format!("{early:.0} MB, then {late:.0} MB");
-        Ok(vec![name.to_owned(), measure::time_text(cold), share(idle), share(edited), share(save), memory])
+        let shares = [share(idle, cold), share(edited, cold), share(save, cold_beside_saves)];
+        Ok([name.to_owned(), measure::time_text(cold)].into_iter().chain(shares).chain([memory]).collect())
     }
 }
 

@@ -41,7 +41,7 @@ pub struct Arguments {
     #[arg(long, value_name = "PATH")]
     bin: Option<Utf8PathBuf>,
     /// How many times the native peer runs
-    #[arg(long, default_value_t = 5)]
+    #[arg(long, default_value_t = 15)]
     rounds: usize,
     /// Put the tables into docs/measurements.md, and draw docs/speed.svg
     #[arg(long)]
