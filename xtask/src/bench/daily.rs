@@ -64,7 +64,7 @@ impl<'s> Subject<'s> {
         Ok([0, 1, 2].map(|kind| measure::median(rounds.iter().map(|times| times[kind]))))
     }
 
-    /// The median times from a save to the line that says the schema is written and of a cold run; the memory early and late.
+    /// The median times of a save and of the cold runs between saves, and the memory early and late.
     fn watch(&self) -> Result<([f64; 2], [f64; 2])> {
         let mut child = self.command().arg("--watch").stderr(Stdio::piped()).spawn()?;
         let mut lines = BufReader::new(child.stderr.take().context("no stderr")?).lines();
