@@ -118,9 +118,9 @@ impl ParseCache {
         let due: Vec<_> = due.map(|entry| Arc::downgrade(&entry)).collect();
         if !due.is_empty() {
             self.helpers.get_or_init(Helpers::start).0.change(|waiting| {
-                waiting
-                    .iter_mut()
-                    .for_each(|waiting| due.iter().rev().for_each(|entry| waiting.push_front(entry.clone())))
+                if let Some(waiting) = waiting {
+                    due.into_iter().rev().for_each(|entry| waiting.push_front(entry));
+                }
             });
         }
     }

@@ -50,8 +50,6 @@ pub(in crate::types) struct Store<'a> {
     entries: Vec<Entry>,
     envs: IndexSet<Bindings<'a>, FxBuildHasher>,
     env_summaries: Vec<Summary>,
-    /// A short way to the types that are asked for most.
-    param_keys: FxHashMap<(FileId, TypeParamId), TypeId>,
     /// The constraints of the key parameters of mapped types.
     pub(super) mapped_keys: FxHashMap<TypeId, TypeId>,
     /// Types without their provenance, by how many levels of arguments that reaches.
@@ -73,7 +71,6 @@ impl Store<'_> {
             entries: FIXED_TYPES.iter().map(entry).collect(),
             envs: FIXED_ENVS.into_iter().collect(),
             env_summaries: vec![Summary::default(); FIXED_ENVS.len()],
-            param_keys: FxHashMap::default(),
             mapped_keys: FxHashMap::default(),
             erased: FxHashMap::default(),
         }
@@ -276,13 +273,7 @@ impl<'a> Evaluator<'a> {
 
     /// The key of a declared type parameter in an environment.
     pub(in crate::types) fn param_key(&mut self, file: FileId, id: TypeParamId) -> TypeId {
-        if id == TypeParamId::THIS {
-            return TypeId::THIS;
-        }
-        self.store.param_keys.get(&(file, id)).copied().unwrap_or_else(|| {
-            let key = self.intern(Type::Param { file, id, env: Env::EMPTY });
-            *self.store.param_keys.entry((file, id)).or_insert(key)
-        })
+        if id == TypeParamId::THIS { TypeId::THIS } else { self.intern(Type::Param { file, id, env: Env::EMPTY }) }
     }
 
     pub(in crate::types) fn bind_params(
