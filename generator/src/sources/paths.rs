@@ -2,8 +2,6 @@
 
 use camino::{Utf8Component, Utf8Path, Utf8PathBuf};
 
-use super::prefix;
-
 /// `base` joined with `relative`, with `.` and `..` worked out as the compiler does: without following links.
 pub fn join(base: &Utf8Path, relative: impl AsRef<Utf8Path>) -> Utf8PathBuf {
     let relative = relative.as_ref();
@@ -13,7 +11,7 @@ pub fn join(base: &Utf8Path, relative: impl AsRef<Utf8Path>) -> Utf8PathBuf {
         match step {
             Utf8Component::CurDir => {}
             Utf8Component::ParentDir => _ = path.pop(),
-            Utf8Component::Prefix(start) => path.push(prefix::usual_prefix(start.as_str())),
+            Utf8Component::Prefix(start) => path.push(usual_prefix(start.as_str())),
             _ => path.push(step),
         }
     }
@@ -71,4 +69,38 @@ pub fn is_javascript(name: &str) -> bool {
 pub fn is_declarations(path: &str) -> bool {
     let name = path.as_bytes().rsplit(|byte| matches!(byte, b'/' | b'\\')).next().unwrap_or_default();
     name.ends_with(b"ts") && name.windows(3).any(|part| part == b".d.")
+}
+
+/// A drive or a share as Explorer shows it. Files are known by their paths, so we keep to one of Windows' spellings.
+/// Editors hand out `c:`, and following a link gives `\\?\C:`.
+fn usual_prefix(prefix: &str) -> String {
+    let prefix = prefix.replace('/', r"\");
+    match prefix.strip_prefix(r"\\?\").unwrap_or(&prefix) {
+        drive if drive.len() == 2 && drive.ends_with(':') => drive.to_ascii_uppercase(),
+        rest if let Some(share) = rest.strip_prefix(r"UNC\") => format!(r"\\{share}"),
+        _ => prefix,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_drive_or_a_share_has_one_spelling() {
+        for (written, usual) in [
+            ("c:", "C:"),
+            (r"\\?\d:", "D:"),
+            (r"\\?\UNC\server\share", r"\\server\share"),
+            ("//server/share", r"\\server\share"),
+            (r"\\?\Volume{1}", r"\\?\Volume{1}"),
+        ] {
+            assert_eq!(super::usual_prefix(written), usual);
+        }
+    }
+
+    #[test]
+    #[cfg(windows)]
+    fn joining_gives_that_spelling() {
+        assert_eq!(super::join(r"D:\here".into(), r"\\?\c:\a\..\b").as_str(), r"C:\b");
+        assert_eq!(super::join(r"D:\here".into(), r"..\a/b").as_str(), r"D:\a\b");
+    }
 }

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use crate::diagnostics::Span;
 use crate::diagnostics::limits::DATA_DEPTH;
-use crate::sources::search::{find_any, find_comment_end};
+pub use crate::sources::text::scanner::end_of_string_or_comment;
 pub use parser::parse;
 
 #[derive(Debug, Clone)]
@@ -126,27 +126,4 @@ pub fn too_deep_at(text: &str) -> Option<usize> {
         at += 1;
     }
     None
-}
-
-/// The offset just past the one-line string or the comment that starts at `start`, if one does.
-pub fn end_of_string_or_comment(bytes: &[u8], start: usize) -> Option<usize> {
-    let rest = &bytes[start..];
-    let length = match *rest {
-        [b'/', b'/', ..] => memchr::memchr(b'\n', rest),
-        [b'/', b'*', ..] => find_comment_end(&rest[2..]).map(|at| at + "/**/".len()),
-        [quote @ (b'"' | b'\''), ..] => end_of_string(rest, quote),
-        _ => return None,
-    };
-    Some(start + length.unwrap_or(rest.len()))
-}
-
-fn end_of_string(bytes: &[u8], quote: u8) -> Option<usize> {
-    let mut at = 1;
-    loop {
-        at += find_any(bytes.get(at..)?, &[quote, b'\n', b'\\'])? + 1;
-        if bytes[at - 1] != b'\\' {
-            return Some(at);
-        }
-        at += 1;
-    }
 }

@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::{Entry, Flavour, Located, LocatedKind, Malformed, parsed_number};
 use crate::diagnostics::Span;
 use crate::diagnostics::limits::DATA_DEPTH;
-use crate::sources::surrogates;
+use crate::sources::text::surrogates;
 
 /// Parses the part `within` of `text`. `None` where it holds no value at all.
 pub fn parse(text: &str, within: Span, flavour: Flavour) -> Result<Option<Located>, Malformed> {

@@ -3,7 +3,7 @@
 use camino::{Utf8Path, Utf8PathBuf};
 
 use super::{Lookup, Manifest, Strategy};
-use crate::sources::{is_declarations, is_typescript, join};
+use crate::sources::paths::{is_declarations, is_typescript, join};
 
 /// The kinds of file that a lookup may end at.
 #[derive(Clone, Copy, PartialEq, Eq)]

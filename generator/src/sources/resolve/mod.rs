@@ -2,7 +2,6 @@
 
 mod exports;
 mod files;
-mod manifest;
 mod packages;
 mod projects;
 
@@ -10,49 +9,18 @@ use std::sync::{Arc, OnceLock};
 
 use camino::{Utf8Path, Utf8PathBuf};
 
-use super::tsconfig::{Rules, Strategy};
-use super::{
-    Compiler, Memo, Sources, Tsconfig, ancestors, folder_of, is_declarations, is_in_package, is_javascript, join,
-    memoized,
-};
+use super::outline::{Format, ImportStyle};
+use super::packages::{Compiler, Manifest, split_specifier, types_name};
+use super::paths::{ancestors, folder_of, is_declarations, is_in_package, is_javascript, join};
+use super::recorder::{Memo, Sources, memoized};
+use super::tsconfig::{ConfigHost, Rules, Strategy, Tsconfig};
 use crate::diagnostics::Diagnostic;
 use files::Kinds;
-pub use manifest::{Manifest, split_specifier, types_name};
 pub use packages::package_root;
 use projects::Projects;
 
 /// Each hop may have several choices, so the work grows as a power of this.
 const IMPORT_HOPS: u8 = 3;
-
-/// Which of a package's conditions an import takes: `import` or `require`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Format {
-    Esm,
-    CommonJs,
-}
-
-impl Format {
-    /// The value of a `resolution-mode` attribute.
-    pub fn of_mode(mode: &str) -> Option<Self> {
-        match mode {
-            "import" => Some(Self::Esm),
-            "require" => Some(Self::CommonJs),
-            _ => None,
-        }
-    }
-}
-
-/// How an import is written, as far as that decides its [`Format`].
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub enum ImportStyle {
-    #[default]
-    Plain,
-    Require,
-    /// `import()` as an expression.
-    Call,
-    /// With a `resolution-mode`.
-    Mode(Format),
-}
 
 /// What all lookups share, those for a tsconfig's `extends` too.
 pub(super) struct Installation<'a> {
@@ -76,9 +44,14 @@ impl Installation<'_> {
     fn scope<'p>(&self, folder: &'p Utf8Path) -> Option<(&'p Utf8Path, Arc<Manifest>)> {
         ancestors(folder).find_map(|folder| Some((folder, self.manifest(folder)?)))
     }
+}
 
-    /// The tsconfig that `extends` names by a package.
-    pub fn find_config(&self, folder: &Utf8Path, specifier: &str) -> Option<Utf8PathBuf> {
+impl ConfigHost for Installation<'_> {
+    fn sources(&self) -> &Sources {
+        self.sources
+    }
+
+    fn find_config(&self, folder: &Utf8Path, specifier: &str) -> Option<Utf8PathBuf> {
         let (config, rules) = (Tsconfig::default(), Rules::for_configs());
         let lookup = Lookup { kinds: Kinds::CONFIG, ..Lookup::new(self, &config, &rules, Format::CommonJs) };
         lookup

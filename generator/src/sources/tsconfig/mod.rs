@@ -6,9 +6,10 @@ use camino::{Utf8Path, Utf8PathBuf};
 use rustc_hash::FxHashMap;
 use serde_json::Value;
 
+use super::file_systems::{FileSet, Pattern};
 use super::json::{self, Flavour, Located};
-use super::resolve::Installation;
-use super::{FileSet, Pattern, Sources, folder_of, is_typescript, join};
+use super::paths::{folder_of, is_typescript, join};
+use super::recorder::Sources;
 use crate::diagnostics::{Code, Diagnostic, Location, SourceText, Span, display_path};
 pub use rules::{Rules, Strategy};
 
@@ -20,6 +21,13 @@ const RANKED_EXTENSIONS: [&[&str]; 3] =
 
 /// Each pattern of `paths`, with its targets.
 type PathPatterns = Vec<(String, Vec<String>)>;
+
+/// Where the files of a tsconfig come from.
+pub trait ConfigHost {
+    fn sources(&self) -> &Sources;
+    /// The tsconfig that `extends` names by a package.
+    fn find_config(&self, folder: &Utf8Path, specifier: &str) -> Option<Utf8PathBuf>;
+}
 
 /// A tsconfig with all that it extends worked in.
 #[derive(Debug, Clone, Default)]
@@ -48,10 +56,10 @@ pub struct Tsconfig {
 }
 
 impl Tsconfig {
-    pub(super) fn load(installation: &Installation<'_>, path: &Utf8Path) -> Result<Self, Diagnostic> {
-        let path = if installation.sources.is_folder(path) { path.join("tsconfig.json") } else { path.to_owned() };
+    pub(super) fn load(host: &impl ConfigHost, path: &Utf8Path) -> Result<Self, Diagnostic> {
+        let path = if host.sources().is_folder(path) { path.join("tsconfig.json") } else { path.to_owned() };
         let mut config = Self { path: path.clone(), ..Self::default() };
-        config.apply(installation, &path, None, &mut Vec::new())?;
+        config.apply(host, &path, None, &mut Vec::new())?;
         Ok(config)
     }
 
@@ -109,12 +117,12 @@ impl Tsconfig {
     /// Lays the file at `path` over what is set so far. `open` holds the files that lead to it.
     fn apply(
         &mut self,
-        installation: &Installation<'_>,
+        host: &impl ConfigHost,
         path: &Utf8Path,
         named_at: Option<Location>,
         open: &mut Vec<Utf8PathBuf>,
     ) -> Result<(), Diagnostic> {
-        let sources = installation.sources;
+        let sources = host.sources();
         let fault = |problem: &str| {
             Diagnostic::new(Code::Tsconfig, format!("{} {problem}", display_path(path)))
                 .at(named_at.clone(), "named here")
@@ -133,9 +141,9 @@ impl Tsconfig {
             .get("extends")
             .map_or(&[][..], |one| if one.as_str().is_some() { std::slice::from_ref(one) } else { one.items() });
         for base in extends {
-            let found = find_base(installation, folder_of(path), base.as_str().unwrap_or_default());
+            let found = find_base(host, folder_of(path), base.as_str().unwrap_or_default());
             if sources.is_file(&found) {
-                self.apply(installation, &found, Some(source.locate(base.span)), open)?;
+                self.apply(host, &found, Some(source.locate(base.span)), open)?;
             } else {
                 // A framework's build writes it, so a fresh clone lacks it.
                 let warning = Diagnostic::new(Code::MissingInput, format!("{} does not exist", display_path(&found)));
@@ -213,14 +221,14 @@ fn parse(source: &SourceText) -> Result<Option<Located>, Diagnostic> {
 }
 
 /// The file that `extends` names; where there is none, the path to report.
-fn find_base(installation: &Installation<'_>, folder: &Utf8Path, written: &str) -> Utf8PathBuf {
+fn find_base(host: &impl ConfigHost, folder: &Utf8Path, written: &str) -> Utf8PathBuf {
     let specifier = written.replace('\\', "/");
     let path = join(folder, &specifier);
     let is_path =
         specifier.starts_with("./") || specifier.starts_with("../") || Utf8Path::new(&specifier).is_absolute();
-    let in_package = (!is_path).then(|| installation.find_config(folder, &specifier)).flatten();
+    let in_package = (!is_path).then(|| host.find_config(folder, &specifier)).flatten();
     let choices = [path.clone(), format!("{path}.json").into(), path.join("tsconfig.json")];
     let nearby =
-        || choices.into_iter().find(|one| (is_path || specifier.starts_with('.')) && installation.sources.is_file(one));
+        || choices.into_iter().find(|one| (is_path || specifier.starts_with('.')) && host.sources().is_file(one));
     in_package.or_else(nearby).unwrap_or(path)
 }

@@ -1,7 +1,8 @@
 //! What a tsconfig's options come to, with the defaults that follow from the others and from the compiler's version.
 
 use super::Tsconfig;
-use crate::sources::{Compiler, Format};
+use crate::sources::outline::Format;
+use crate::sources::packages::Compiler;
 
 /// `moduleResolution`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

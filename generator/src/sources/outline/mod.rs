@@ -4,8 +4,8 @@ use std::sync::LazyLock;
 
 use memchr::memmem::Finder;
 
-use super::scanner::{Scanner, is_comment, is_word};
-use super::{Format, ImportStyle, is_declarations, is_javascript, json};
+use super::paths::{is_declarations, is_javascript};
+use super::text::scanner::{Scanner, end_of_string_or_comment, is_comment, is_word};
 
 /// `port` finds both `import` and `export` in one pass.
 static FINDERS: LazyLock<[Finder<'static>; 4]> =
@@ -14,6 +14,36 @@ static FINDERS: LazyLock<[Finder<'static>; 4]> =
 /// The name after one of these may be declared by it.
 const DECLARING: [&str; 12] =
     ["interface", "type", "class", "enum", "namespace", "module", "function", "var", "let", "const", "import", ","];
+
+/// Which of a package's conditions an import takes: `import` or `require`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Format {
+    Esm,
+    CommonJs,
+}
+
+impl Format {
+    /// The value of a `resolution-mode` attribute.
+    pub fn of_mode(mode: &str) -> Option<Self> {
+        match mode {
+            "import" => Some(Self::Esm),
+            "require" => Some(Self::CommonJs),
+            _ => None,
+        }
+    }
+}
+
+/// How an import is written, as far as that decides its [`Format`].
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub enum ImportStyle {
+    #[default]
+    Plain,
+    Require,
+    /// `import()` as an expression.
+    Call,
+    /// With a `resolution-mode`.
+    Mode(Format),
+}
 
 /// A triple-slash directive.
 #[derive(Debug, Hash)]
@@ -203,8 +233,7 @@ pub fn directives(text: &str) -> Vec<Directive> {
     let mut found = Vec::new();
     loop {
         rest = rest.trim_start();
-        let Some(end) =
-            is_comment(rest.as_bytes(), 0).then(|| json::end_of_string_or_comment(rest.as_bytes(), 0)).flatten()
+        let Some(end) = is_comment(rest.as_bytes(), 0).then(|| end_of_string_or_comment(rest.as_bytes(), 0)).flatten()
         else {
             return found;
         };

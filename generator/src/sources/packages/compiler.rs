@@ -3,7 +3,10 @@
 use camino::{Utf8Path, Utf8PathBuf};
 use js_semver::{Range, Version};
 
-use super::{FileSet, Sources, folder_of};
+use super::Manifest;
+use crate::sources::file_systems::FileSet;
+use crate::sources::paths::folder_of;
+use crate::sources::recorder::Sources;
 
 /// Whose view we take where none is installed.
 const DEFAULT_RELEASE: u64 = 6;
@@ -46,7 +49,7 @@ impl Compiler {
 
 /// A prerelease counts as its release, which a range could not match otherwise.
 fn read_version(sources: &Sources, package: &Utf8Path) -> Option<Version> {
-    let manifest = super::resolve::Manifest::read(sources, package)?;
+    let manifest = Manifest::read(sources, package)?;
     let version = Version::parse(manifest.field("version")?).ok()?;
     Some(Version::new(version.major, version.minor, version.patch))
 }

@@ -3,8 +3,10 @@
 use camino::Utf8Path;
 use serde_json::{Map, Value};
 
+use super::Compiler;
 use crate::diagnostics::Span;
-use crate::sources::{Compiler, Sources, json};
+use crate::sources::json;
+use crate::sources::recorder::Sources;
 
 #[derive(Debug, Default)]
 pub struct Manifest(Value);

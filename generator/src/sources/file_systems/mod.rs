@@ -1,5 +1,9 @@
 //! Where files come from: the disk, memory, or (in `project`) git's index.
 
+mod file_set;
+mod links;
+mod wildcards;
+
 use std::collections::BTreeMap;
 use std::fs;
 use std::io::{self, Read};
@@ -8,6 +12,9 @@ use camino::{Utf8Path, Utf8PathBuf};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::diagnostics::limits::FILE_BYTES;
+use crate::sources::paths::join;
+pub use file_set::{FileSet, Pattern};
+pub use links::{follow_links, link_target};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum EntryKind {
@@ -92,7 +99,7 @@ impl FileSystem for Disk {
     fn real_path(&self, path: &Utf8Path) -> Utf8PathBuf {
         let real = dunce::canonicalize(path).ok().and_then(|real| Utf8PathBuf::from_path_buf(real).ok());
         // dunce keeps `\\?\` on a share and on a long path.
-        real.map_or_else(|| path.to_owned(), |real| if cfg!(windows) { super::join("".into(), real) } else { real })
+        real.map_or_else(|| path.to_owned(), |real| if cfg!(windows) { join("".into(), real) } else { real })
     }
 }
 

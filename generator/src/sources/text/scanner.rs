@@ -2,8 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::json::end_of_string_or_comment;
-use super::search::find_any;
+use super::search::{find_any, find_comment_end};
 
 /// After one of these, a `/` starts a regular expression.
 const WORDS_BEFORE_A_VALUE: [&[u8]; 8] =
@@ -27,6 +26,29 @@ pub fn end_of_literal(bytes: &[u8], start: usize, code_end: usize) -> Option<usi
     end_of_string_or_comment(bytes, start).or_else(|| {
         (bytes[start] == b'/' && expects_value(&bytes[..code_end])).then(|| end_of_regular_expression(bytes, start))?
     })
+}
+
+/// The offset just past the one-line string or the comment that starts at `start`, if one does.
+pub fn end_of_string_or_comment(bytes: &[u8], start: usize) -> Option<usize> {
+    let rest = &bytes[start..];
+    let length = match *rest {
+        [b'/', b'/', ..] => memchr::memchr(b'\n', rest),
+        [b'/', b'*', ..] => find_comment_end(&rest[2..]).map(|at| at + "/**/".len()),
+        [quote @ (b'"' | b'\''), ..] => end_of_string(rest, quote),
+        _ => return None,
+    };
+    Some(start + length.unwrap_or(rest.len()))
+}
+
+fn end_of_string(bytes: &[u8], quote: u8) -> Option<usize> {
+    let mut at = 1;
+    loop {
+        at += find_any(bytes.get(at..)?, &[quote, b'\n', b'\\'])? + 1;
+        if bytes[at - 1] != b'\\' {
+            return Some(at);
+        }
+        at += 1;
+    }
 }
 
 pub fn is_comment(bytes: &[u8], start: usize) -> bool {

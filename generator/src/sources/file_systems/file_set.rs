@@ -1,11 +1,12 @@
 //! Globs, matched one path step at a time so that only folders that can hold a match are listed.
 
 use camino::{Utf8Path, Utf8PathBuf};
-use globset::{GlobBuilder, GlobMatcher};
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
-use super::{EntryKind, FileSystem, is_javascript, is_typescript, join};
+use super::wildcards::Wildcard;
+use super::{EntryKind, FileSystem};
+use crate::sources::paths::{folder_of, is_javascript, is_typescript, join};
 
 /// No wildcard matches the first of these folders, and none in a tsconfig matches the others.
 const PACKAGE_STORES: [&str; 3] = ["node_modules", "bower_components", "jspm_packages"];
@@ -31,62 +32,32 @@ pub struct FileSet {
 
 enum Step {
     Name(String),
-    Wildcard { text: String, matcher: Option<GlobMatcher> },
-    Grouped { text: String, regex: regress::Regex },
+    Wildcard(Wildcard),
+    /// `**`.
     AnyFolders,
 }
 
 impl Step {
-    fn new(text: &str) -> Self {
-        match text {
-            "**" => Self::AnyFolders,
-            _ if let Some(regex) = super::extended_glob::compile(text) => {
-                Self::Grouped { text: text.to_owned(), regex }
-            }
-            _ if !text.contains(['*', '?', '[', '{']) => Self::Name(text.to_owned()),
-            _ => {
-                // `*` and `*.ts` are most globs, and need no regular expression.
-                let is_suffix = text.strip_prefix('*').is_some_and(|rest| !rest.contains(['*', '?', '[', '{']));
-                let glob = (!is_suffix).then(|| GlobBuilder::new(text).backslash_escape(false).build().ok()).flatten();
-                Self::Wildcard { text: text.to_owned(), matcher: glob.map(|glob| glob.compile_matcher()) }
-            }
+    fn new(text: &str, is_of_tsconfig: bool) -> Self {
+        if text == "**" {
+            return Self::AnyFolders;
         }
+        let wildcard = if is_of_tsconfig { Wildcard::of_tsconfig(text) } else { Wildcard::new(text) };
+        wildcard.map_or_else(|| Self::Name(text.to_owned()), Self::Wildcard)
     }
 
-    fn of_tsconfig(text: &str) -> Self {
-        match text.contains(['*', '?']) {
-            true => Self::new(
-                &text
-                    .chars()
-                    .map(|c| if "[]{}(".contains(c) { format!("[{c}]") } else { c.into() })
-                    .collect::<String>(),
-            ),
-            false => Self::Name(text.to_owned()),
-        }
-    }
-
-    /// Whether the step leaves `name` out when it excludes, for which a leading dot is nothing special.
+    /// Whether the step leaves `name` out. To a tsconfig's `exclude`, a leading dot is nothing special.
     fn excludes(&self, name: &str, is_of_tsconfig: bool) -> bool {
-        self.matches(name)
-            || (is_of_tsconfig
-                && matches!(self, Self::Wildcard { .. })
-                && name.starts_with('.')
-                && self.matches(&name.replacen('.', "_", 1)))
+        match self {
+            Self::Wildcard(wildcard) if is_of_tsconfig => wildcard.matches_even_hidden(name),
+            _ => self.matches(name),
+        }
     }
 
     fn matches(&self, name: &str) -> bool {
         match self {
             Self::Name(text) => text == name,
-            // `[id]` is a common name for a folder, so a step also matches its own text.
-            Self::Wildcard { text, .. } | Self::Grouped { text, .. } if text == name => true,
-            Self::Wildcard { text, .. } | Self::Grouped { text, .. }
-                if name.starts_with('.') && !text.starts_with('.') =>
-            {
-                false
-            }
-            Self::Grouped { regex, .. } => regex.find(name).is_some(),
-            Self::Wildcard { matcher: Some(matcher), .. } => matcher.is_match(name),
-            Self::Wildcard { text, .. } => text.strip_prefix('*').is_some_and(|suffix| name.ends_with(suffix)),
+            Self::Wildcard(wildcard) => wildcard.matches(name),
             Self::AnyFolders => !name.starts_with('.'),
         }
     }
@@ -120,13 +91,13 @@ impl Pattern {
                 start = join(&start, text);
                 continue;
             }
-            match if self.is_of_tsconfig { Step::of_tsconfig(text) } else { Step::new(text) } {
+            match Step::new(text, self.is_of_tsconfig) {
                 Step::Name(name) if steps.is_empty() => start = join(&start, name),
                 step => steps.push(step),
             }
         }
         if matches!(steps.last(), Some(Step::AnyFolders)) {
-            steps.push(Step::new("*"));
+            steps.push(Step::new("*", self.is_of_tsconfig));
         }
         vec![(start, steps)]
     }
@@ -145,7 +116,7 @@ impl FileSet {
         set
     }
 
-    pub(super) fn list(&self, file_system: &dyn FileSystem, listed: &mut FxHashSet<Utf8PathBuf>) -> Vec<Utf8PathBuf> {
+    pub fn list(&self, file_system: &dyn FileSystem, listed: &mut FxHashSet<Utf8PathBuf>) -> Vec<Utf8PathBuf> {
         let exclude = self.exclude.iter().flat_map(Pattern::compile).collect();
         let mut walk = Walk { set: self, file_system, listed, exclude, open: Vec::new(), found: Vec::new() };
         for (start, steps) in self.include.iter().flat_map(Pattern::compile) {
@@ -200,7 +171,7 @@ impl Walk<'_> {
             [] => {
                 let is_file = kind.or_else(|| self.file_system.kind(path)) == Some(EntryKind::File);
                 if kind.is_none() && !is_file {
-                    self.listed.insert(super::folder_of(path).to_owned());
+                    self.listed.insert(folder_of(path).to_owned());
                 }
                 let name = path.as_str();
                 let is_script = is_javascript(name) && (kind.is_none() || !name.ends_with(".min.js"));
@@ -212,7 +183,7 @@ impl Walk<'_> {
             }
             _ if kind == Some(EntryKind::File) => {}
             [Step::Name(name), rest @ ..] => self.visit(&join(path, name), None, rest),
-            [Step::Wildcard { .. } | Step::Grouped { .. }, ..] => {
+            [Step::Wildcard(_), ..] => {
                 let entries = self.entries(path);
                 self.visit_entries(path, &entries, steps);
             }
@@ -224,7 +195,7 @@ impl Walk<'_> {
                 self.open.push(real);
                 let entries = self.entries(path);
                 match rest {
-                    [Step::Wildcard { .. } | Step::Grouped { .. }, ..] => self.visit_entries(path, &entries, rest),
+                    [Step::Wildcard(_), ..] => self.visit_entries(path, &entries, rest),
                     _ => self.visit(path, kind, rest),
                 }
                 for (name, kind) in &entries {

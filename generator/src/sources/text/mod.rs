@@ -1,0 +1,8 @@
+//! From bytes to text, and searches through that text.
+
+mod decode;
+pub mod scanner;
+pub mod search;
+pub mod surrogates;
+
+pub use decode::decode;
