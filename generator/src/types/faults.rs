@@ -9,7 +9,7 @@ impl<'a> Evaluator<'a> {
         self.named_error(fault, None)
     }
 
-    pub(super) fn named_error(&mut self, fault: Fault, name: Option<&'a str>) -> TypeId {
+    fn named_error(&mut self, fault: Fault, name: Option<&'a str>) -> TypeId {
         self.faults.push((fault, name));
         self.intern(Type::Error(self.faults.len() as u32 - 1))
     }
@@ -92,11 +92,8 @@ impl<'a> Evaluator<'a> {
         match fault {
             Fault::Reported(diagnostics) => diagnostics.clone(),
             Fault::At { code, message, site, help } => {
-                vec![
-                    Diagnostic::new(*code, message)
-                        .at(site.and_then(|site| self.program.locate(site)), "")
-                        .with_help(help.clone()),
-                ]
+                let location = site.and_then(|site| self.program.locate(site));
+                vec![Diagnostic::new(*code, message).at(location, "").with_help(help.clone())]
             }
         }
     }

@@ -1,9 +1,10 @@
-//! The evaluator. It knows nothing of JSON Schema or of output options.
+//! The evaluator: what a type or a value's type comes to. It reads the compiler's options, and knows no JSON Schema.
 //!
 //! A type is syntax evaluated in an [`Env`]. Names, members and property types are worked out only when they are looked
 //! into, so recursion needs no special case, and a fault is reported only if a root type depends on it.
 //!
-//! Each folder keeps its own state, which the others cannot reach. Only what is `pub` serves later stages.
+//! Each folder keeps its own state, and its `mod.rs` names its entry points. What is `pub(super)` serves one folder,
+//! and only what is `pub` serves later stages. A name such as `getWidenedType` is the counterpart in the compiler.
 
 /// The value of a `Result` whose error is an error type, or else returns that type.
 macro_rules! or_error {

@@ -100,22 +100,16 @@ impl Lowering<'_> {
             }
             Statement::ExportNamedDeclaration(node) => {
                 for specifier in &node.specifiers {
-                    let path = Path {
-                        head: Head::Scope(self.scope),
-                        first: export_name(&specifier.local),
-                        rest: Box::default(),
-                    };
+                    let first = export_name(&specifier.local);
+                    let path = Path { head: Head::Scope(self.scope), first, rest: Box::default() };
                     self.add(export_name(&specifier.exported), Export::Only, DeclarationKind::Link(Box::new(path)));
                 }
             }
             Statement::ExportFromDeclaration(node) => {
                 self.note_mode(&node.source, node.with_clause.as_deref().map(span_of));
                 for specifier in &node.specifiers {
-                    self.add(
-                        export_name(&specifier.exported),
-                        Export::Only,
-                        import(&node.source, Some(export_name(&specifier.local))),
-                    );
+                    let kind = import(&node.source, Some(export_name(&specifier.local)));
+                    self.add(export_name(&specifier.exported), Export::Only, kind);
                 }
             }
             Statement::ExportAllDeclaration(node) => {

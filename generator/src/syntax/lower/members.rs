@@ -185,14 +185,8 @@ impl Lowering<'_> {
 
     fn parameter_properties(&self, function: FunctionId, constructor: &ast::MethodDefinition<'_>) -> Vec<Member> {
         let declared = &self.module.functions[function.0 as usize];
-        let fields = constructor
-            .value
-            .params
-            .items
-            .iter()
-            .zip(&declared.params)
-            .enumerate()
-            .filter(|(_, (node, _))| node.has_modifier());
+        let params = constructor.value.params.items.iter().zip(&declared.params);
+        let fields = params.enumerate().filter(|(_, (node, _))| node.has_modifier());
         let member = |(index, (node, param)): (usize, (&ast::FormalParameter<'_>, &Param))| Member {
             span: param.span,
             doc: declared.param_doc(self.text, index),

@@ -1,4 +1,4 @@
-//! From oxc's tree to ours. Names inside functions and type parameters are bound here, from oxc's scopes.
+//! From oxc's tree to ours, by [`module`] or [`json_module`]. Local names and type parameters are bound here.
 
 mod declarations;
 mod expressions;
@@ -65,7 +65,9 @@ pub fn module<'o>(allocator: &'o Allocator, program: ast::Program<'o>, functions
         if text.starts_with("/**") && text.len() > "/**/".len() {
             let span = span_of(&comment.span);
             let next = next_token(program.source_text, span.end);
-            lowering.docs.extend((!super::jsdoc::is_trailing(program.source_text, span, next)).then_some((next, span)));
+            if !super::jsdoc::is_trailing(program.source_text, span, next) {
+                lowering.docs.push((next, span));
+            }
         }
     }
     lowering.module.is_module = program.body.iter().any(declarations::makes_module);

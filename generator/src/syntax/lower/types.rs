@@ -97,10 +97,8 @@ impl Lowering<'_> {
                 Box::new([Member::keyless(span_of(node), MemberKind::Call(this.function(function.as_ref().into())))])
             }),
             TSType::TSConstructorType(function) => self.object_type(span_of(node), function.r#abstract, |this| {
-                Box::new([Member::keyless(
-                    span_of(node),
-                    MemberKind::Construct(this.function(function.as_ref().into())),
-                )])
+                let signature = MemberKind::Construct(this.function(function.as_ref().into()));
+                Box::new([Member::keyless(span_of(node), signature)])
             }),
             TSType::TSNamedTupleMember(_)
             | TSType::JSDocNullableType(_)
@@ -238,15 +236,8 @@ impl Lowering<'_> {
         self.tested_for.truncate(outer_tests);
         let captures = self.captures_since(mark, &infers);
         let span = span_of(node);
-        TypeKind::Conditional(Box::new(ConditionalType {
-            span,
-            check,
-            extends,
-            then,
-            otherwise,
-            infers: infers.into(),
-            captures,
-        }))
+        let infers = infers.into();
+        TypeKind::Conditional(Box::new(ConditionalType { span, check, extends, then, otherwise, infers, captures }))
     }
 
     fn mapped(&mut self, node: &ast::TSMappedType<'_>) -> TypeKind {

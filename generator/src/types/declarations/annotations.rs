@@ -55,6 +55,7 @@ pub(in crate::types) fn is_closed(node: &TypeNode) -> bool {
 
 impl<'a> Evaluator<'a> {
     /// The type that a piece of syntax means in `env`. Names stay references, and members stay unread.
+    /// The compiler has `getTypeFromTypeNode`.
     pub(in crate::types) fn eval(&mut self, node: Node<'a, TypeNode>, env: Env) -> TypeId {
         let site = node.at(node.span);
         match &node.syntax.kind {

@@ -16,13 +16,8 @@ impl<'a> Evaluator<'a> {
 
     /// The comments of a declared type, and of what merges with it, such as a constant of the same name.
     pub fn symbol_doc(&self, symbol: SymbolId) -> Option<Doc<'a>> {
-        let docs = self
-            .program
-            .symbol(symbol)
-            .declarations
-            .iter()
-            .rev()
-            .filter_map(|declaration| self.doc_at(declaration.file, declaration.doc));
+        let declarations = &self.program.symbol(symbol).declarations;
+        let docs = declarations.iter().rev().filter_map(|declaration| self.doc_at(declaration.file, declaration.doc));
         docs.reduce(|later, doc| Doc { next: Some(self.program.arena.bump.alloc(later)), ..doc })
     }
 

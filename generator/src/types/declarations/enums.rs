@@ -33,11 +33,9 @@ impl<'a> Evaluator<'a> {
         self.program.symbol(symbol).type_declaration().is_some_and(|one| matches!(one.kind, DeclarationKind::Enum(_)))
     }
 
-    pub(in crate::types) fn is_enum_member(&self, symbol: SymbolId) -> bool {
-        self.program
-            .symbol(symbol)
-            .type_declaration()
-            .is_some_and(|one| matches!(one.kind, DeclarationKind::EnumMember { .. }))
+    pub(super) fn is_enum_member(&self, symbol: SymbolId) -> bool {
+        let declaration = self.program.symbol(symbol).type_declaration();
+        declaration.is_some_and(|one| matches!(one.kind, DeclarationKind::EnumMember { .. }))
     }
 
     /// The member's type, worked out once.
@@ -46,14 +44,14 @@ impl<'a> Evaluator<'a> {
         self.resolve(named)
     }
 
-    pub(in crate::types) fn enum_type(&mut self, symbol: SymbolId) -> TypeId {
+    pub(super) fn enum_type(&mut self, symbol: SymbolId) -> TypeId {
         let symbols: Vec<_> =
             self.program.symbol(symbol).members().into_iter().filter(|&member| self.is_enum_member(member)).collect();
         let members: Vec<_> = symbols.into_iter().map(|member| self.member_of_enum(member)).collect();
         if members.is_empty() { TypeId::NUMBER } else { self.union(members) }
     }
 
-    pub(in crate::types) fn enum_member(&mut self, symbol: SymbolId) -> TypeId {
+    pub(super) fn enum_member(&mut self, symbol: SymbolId) -> TypeId {
         let Some(declaration) = self.program.symbol(symbol).type_declaration() else { return TypeId::NEVER };
         let DeclarationKind::EnumMember { value, after, offset } = &declaration.syntax.kind else {
             return TypeId::NEVER;
@@ -82,7 +80,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// The literal that a constant expression comes to, or an error type; `None` where it is not constant.
+    /// The literal that a constant expression comes to, or an error type; `None` where it is not constant (`evaluate`).
     pub(in crate::types) fn constant(&mut self, expr: Node<'a, Expr>) -> Option<TypeId> {
         match &expr.syntax.kind {
             ExprKind::Literal(literal) => Some(self.literal(literal)),

@@ -25,7 +25,7 @@ impl<'a> Evaluator<'a> {
         self.as_key(ty).ok_or_else(|| self.resolve(ty))
     }
 
-    pub(in crate::types) fn add_declared(
+    pub(super) fn add_declared(
         &mut self,
         file: FileId,
         members: &'a [Member],
@@ -74,7 +74,11 @@ impl<'a> Evaluator<'a> {
     /// A member whose name is any string or any number makes an index signature, which all members that it covers fit.
     fn add_unnamed(&mut self, members: &[(Node<'a, Member>, TypeId)], env: Env, built: &mut MembersBuilder<'a>) {
         let mut unnamed = Vec::new();
-        for &(member, key) in members.iter().filter(|(member, _)| matches!(&member.key, syntax::Key::Computed(name) if matches!(name.kind, syntax::ExprKind::Name(_) | syntax::ExprKind::Member { .. }))) {
+        for &(member, key) in members {
+            let syntax::Key::Computed(name) = &member.key else { continue };
+            if !matches!(name.kind, syntax::ExprKind::Name(_) | syntax::ExprKind::Member { .. }) {
+                continue;
+            }
             let mut alone = MembersBuilder::default();
             self.add_property(member, (Key::Name(""), false), env, true, &mut alone);
             let key = if key == TypeId::ANY { Some(TypeId::NUMBER) } else { self.primitive_of(key) };
@@ -167,7 +171,7 @@ impl<'a> Evaluator<'a> {
         self.program.symbol(symbol).declarations.iter().filter_map(interface).collect()
     }
 
-    pub(in crate::types) fn instance_members(
+    pub(super) fn instance_members(
         &mut self,
         symbol: SymbolId,
         env: Env,
@@ -208,19 +212,17 @@ impl<'a> Evaluator<'a> {
             if let (Type::Union(_), Some(site), Env::EMPTY) =
                 (self.kind(base), self.program.declaration_site(symbol), env)
             {
-                built.errors.push(
-                    self.error(
-                        Fault::new(Code::Unsupported, "an interface or a class cannot extend a union", site)
-                            .with_help("write a type alias with `&`".to_owned()),
-                    ),
-                );
+                let fault = Fault::new(Code::Unsupported, "an interface or a class cannot extend a union", site);
+                built.errors.push(self.error(fault.with_help("write a type alias with `&`".to_owned())));
             }
             let inherited = self.members_within(base, this);
             self.inherit_docs(own, inherited, built);
             let known = built.properties.len();
             built.inherit(inherited);
             if self.is_voided(base) {
-                built.properties.values_mut().skip(known).for_each(|property| property.has_voided_owner = true);
+                for property in built.properties.values_mut().skip(known) {
+                    property.has_voided_owner = true;
+                }
             }
             if self.resolve(base) == TypeId::ANY && !matches!(self.get(base), Type::Missing(_)) {
                 built.indexes.push(Index { key: TypeId::STRING, value: TypeId::ANY, readonly: false, site: None });
@@ -279,15 +281,13 @@ impl<'a> Evaluator<'a> {
         Some(self.base_constructors(class, env)?.map_or_else(|other| other, |constructors| constructors[0].returns))
     }
 
-    pub(in crate::types) fn static_members(&mut self, symbol: SymbolId, env: Env, built: &mut MembersBuilder<'a>) {
+    pub(super) fn static_members(&mut self, symbol: SymbolId, env: Env, built: &mut MembersBuilder<'a>) {
         if self.program.is_global_holder(symbol) {
             built.add(Property::new(Key::Name("undefined"), TypeId::UNDEFINED));
             built.add(Property::new(Key::Name("globalThis"), self.intern(Type::Static { symbol, env })));
             for value in self.program.global_values() {
-                built.add(Property::new(
-                    Key::Name(self.program.symbol(value).name),
-                    self.lazy(Thunk::Value(value, env)),
-                ));
+                let key = Key::Name(self.program.symbol(value).name);
+                built.add(Property::new(key, self.lazy(Thunk::Value(value, env))));
             }
             return;
         }
@@ -363,7 +363,7 @@ impl<'a> Evaluator<'a> {
         let prototype = self.named(symbol, &vec![TypeId::ANY; params.len()], env, None);
         built.add(Property { kind: PropertyKind::Accessor, ..Property::new(Key::Name("prototype"), prototype) });
         if let Some(base) = base {
-            self.members(base).properties.iter().for_each(|&property| built.add(property));
+            built.add_all(self.members(base).properties);
         }
     }
 }

@@ -37,10 +37,16 @@ impl<'a> MembersBuilder<'a> {
         self.properties.entry(property.key).or_insert(property);
     }
 
+    pub fn add_all(&mut self, properties: &[Property<'a>]) {
+        self.properties.reserve(properties.len());
+        for &property in properties {
+            self.add(property);
+        }
+    }
+
     /// Adds what is not there yet.
     pub fn inherit(&mut self, members: &Members<'a>) {
-        self.properties.reserve(members.properties.len());
-        members.properties.iter().for_each(|&property| self.add(property));
+        self.add_all(members.properties);
         for index in members.indexes {
             if self.indexes.iter().all(|own| own.key != index.key) {
                 self.indexes.push(*index);
@@ -59,13 +65,14 @@ impl<'a> MembersBuilder<'a> {
 
 impl<'a> Evaluator<'a> {
     /// For a primitive, those of its wrapper object; for a union, those that all its members have.
+    /// The compiler has `resolveStructuredTypeMembers`.
     pub fn members(&mut self, ty: TypeId) -> &'a Members<'a> {
         let ty = self.resolve(ty);
         self.members_with_this(ty, ty)
     }
 
     /// The members of `ty` as a part of `this`, which extends it or is an intersection with it.
-    pub(in crate::types) fn members_within(&mut self, ty: TypeId, this: TypeId) -> &'a Members<'a> {
+    pub(super) fn members_within(&mut self, ty: TypeId, this: TypeId) -> &'a Members<'a> {
         let ty = self.resolve(ty);
         let plain = self.members_with_this(ty, ty);
         if plain.uses_this { self.members_with_this(ty, this) } else { plain }
@@ -123,7 +130,9 @@ impl<'a> Evaluator<'a> {
             Type::Mapped { node, env } => self.mapped_members(node, env, built),
             Type::Shape { node, env } => {
                 self.add_declared(node.file, &node.syntax.members, env, false, built);
-                built.constructs.iter_mut().for_each(|signature| signature.is_abstract = node.is_abstract);
+                for signature in &mut built.constructs {
+                    signature.is_abstract = node.is_abstract;
+                }
             }
             Type::Function { overloads, env, is_method } => {
                 for (declaration, run) in overloads.chunk_by(|a, b| a.file == b.file).enumerate() {
@@ -221,13 +230,11 @@ impl<'a> Evaluator<'a> {
                     None => built.indexes.push(*index),
                 }
             }
-            mixins.extend(
-                members
-                    .constructs
-                    .first()
-                    .filter(|only| members.constructs.len() == 1 && self.is_mixin(only))
-                    .map(|only| only.returns),
-            );
+            if let [only] = members.constructs
+                && self.is_mixin(only)
+            {
+                mixins.push(only.returns);
+            }
             built.inherit_signatures(members);
         }
         // A mixin's constructor takes anything, and adds its instance type to what the others make.

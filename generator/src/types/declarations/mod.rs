@@ -1,4 +1,5 @@
-//! From syntax to types: annotations, references, and the members and signatures that declarations give.
+//! From syntax to types. Enter by `eval` for an annotation, `named` and `builtin` for a declared type, `members` for
+//! what a type has, `signature` for a function, and `constant` for a constant expression.
 
 mod annotations;
 mod arguments;

@@ -7,6 +7,7 @@ use crate::types::*;
 
 impl<'a> Evaluator<'a> {
     /// A declared type with these arguments. `env` matters only to a type that is declared in a function.
+    /// The compiler has `getTypeReferenceType`.
     pub fn named(&mut self, symbol: SymbolId, arguments: &[TypeId], env: Env, site: Option<Site>) -> TypeId {
         let (file, params) = self.type_params_of(symbol);
         let needed =
@@ -99,7 +100,7 @@ impl<'a> Evaluator<'a> {
         params.iter().map(|&id| self.argument(env, file, id)).collect()
     }
 
-    /// What a reference stands for.
+    /// What a reference stands for (`getDeclaredTypeOfSymbol`).
     pub(in crate::types) fn expand_named(&mut self, symbol: SymbolId, arguments: &[TypeId], outer: Env) -> TypeId {
         let Some(declaration) = self.program.symbol(symbol).type_declaration() else { return TypeId::NEVER };
         let env = self.instance_env(symbol, arguments, outer);
@@ -120,7 +121,9 @@ impl<'a> Evaluator<'a> {
             }
             DeclarationKind::Alias { body, .. } => {
                 // As the compiler does; an accumulator would otherwise pile up unevaluated.
-                arguments.iter().for_each(|&argument| _ = self.resolve(argument));
+                for &argument in arguments {
+                    self.resolve(argument);
+                }
                 self.eval(declaration.with(body), env)
             }
             DeclarationKind::Enum(_) => self.enum_type(symbol),

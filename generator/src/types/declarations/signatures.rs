@@ -23,10 +23,6 @@ impl<'a> Signature<'a> {
     pub(in crate::types) fn parts(&self) -> impl Iterator<Item = TypeId> {
         self.params.iter().map(|param| param.ty).chain(self.this).chain(self.predicate).chain([self.returns])
     }
-
-    pub(in crate::types) fn min_arguments(&self) -> usize {
-        self.params.iter().rposition(|param| !param.optional && !param.rest).map_or(0, |last| last + 1)
-    }
 }
 
 impl<'a> Evaluator<'a> {
@@ -42,17 +38,9 @@ impl<'a> Evaluator<'a> {
         let [this, returns, predicate] = [&function.syntax.this, &function.syntax.returns, &function.syntax.predicate]
             .map(|node| node.as_ref().map(|node| self.on_demand(function.with(node), env)));
         let predicate = predicate.or_else(|| self.implied_predicate(function, params.first()?.ty, env));
-        Signature {
-            type_params: self.alloc(&type_params),
-            this,
-            params: self.alloc(&params),
-            returns: returns.unwrap_or_else(|| self.lazy(Thunk::Returned(function, env))),
-            predicate,
-            is_method: false,
-            is_abstract: false,
-            declaration: 0,
-            node: Some(function),
-        }
+        let returns = returns.unwrap_or_else(|| self.lazy(Thunk::Returned(function, env)));
+        let plain = Signature::plain(self.alloc(&params), returns);
+        Signature { type_params: self.alloc(&type_params), this, predicate, node: Some(function), ..plain }
     }
 
     pub(in crate::types) fn parameter_type(&mut self, function: Node<'a, Function>, index: usize, env: Env) -> TypeId {
@@ -70,7 +58,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// The signature with `values` for its type parameters.
+    /// The signature with `values` for its type parameters (`getSignatureInstantiation`).
     pub(in crate::types) fn instantiate_signature(
         &mut self,
         signature: &Signature<'a>,
@@ -111,7 +99,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// A type parameter's default, where the parameters before it have `values`.
-    pub(in crate::types) fn default_argument(&mut self, params: &[TypeId], values: &[TypeId]) -> Option<TypeId> {
+    fn default_argument(&mut self, params: &[TypeId], values: &[TypeId]) -> Option<TypeId> {
         let (declaration, env) = self.param_scope(params[values.len()])?;
         let default = self.deferred(declaration.with(declaration.syntax.default.as_ref()?), env);
         let substitution = self.substitution(params, values);
@@ -131,7 +119,7 @@ impl<'a> Evaluator<'a> {
         (values.len() == signature.type_params.len()).then(|| self.instantiate_signature(signature, &values))
     }
 
-    /// The signature with each type parameter replaced by its constraint.
+    /// The signature with each type parameter replaced by its constraint (`getBaseSignature`).
     pub fn base_signature(&mut self, signature: &Signature<'a>) -> Signature<'a> {
         let params = signature.type_params;
         let mut values: Vec<_> =
@@ -139,18 +127,18 @@ impl<'a> Evaluator<'a> {
         let anys = vec![TypeId::ANY; params.len()];
         for replacements in [values.clone(), anys] {
             let substitution = self.substitution(params, &replacements);
-            values.iter_mut().for_each(|value| *value = self.instantiate(*value, substitution));
+            values = values.into_iter().map(|value| self.instantiate(value, substitution)).collect();
         }
         self.instantiate_signature(signature, &values)
     }
 
     /// The parameters as the elements of a tuple, with a rest parameter of tuple type spread out.
     pub(in crate::types) fn parameter_elements(&mut self, signature: &Signature<'a>) -> Vec<Element<'a>> {
-        let required = signature.min_arguments();
+        let last_required = signature.params.iter().rposition(|param| !param.optional && !param.rest);
         let mut elements = Vec::new();
         for (index, param) in signature.params.iter().enumerate() {
             let ty = self.force(param.ty);
-            let (ty, kind) = match (param.rest, self.kind_if(param.rest, ty)) {
+            let (ty, kind) = match (param.rest, param.rest.then(|| self.kind(ty))) {
                 (true, Some(Type::Tuple { elements: inner, .. })) => {
                     elements.extend_from_slice(inner);
                     continue;
@@ -158,7 +146,7 @@ impl<'a> Evaluator<'a> {
                 (true, Some(Type::Array { element, .. })) => (element, ElementKind::Rest),
                 (true, Some(Type::Any | Type::Never)) => (ty, ElementKind::Rest),
                 (true, _) => (ty, ElementKind::Spread),
-                _ if index >= required => (ty, ElementKind::Optional),
+                _ if Some(index) > last_required => (ty, ElementKind::Optional),
                 _ if param.optional => (self.or_undefined(ty), ElementKind::Required),
                 _ => (ty, ElementKind::Required),
             };
@@ -167,11 +155,7 @@ impl<'a> Evaluator<'a> {
         elements
     }
 
-    fn kind_if(&mut self, is_wanted: bool, ty: TypeId) -> Option<Type<'a>> {
-        is_wanted.then(|| self.kind(ty))
-    }
-
-    /// The type of the argument at `position`.
+    /// The type of the argument at `position` (`getTypeAtPosition`).
     pub(in crate::types) fn element_at(&mut self, elements: &[Element<'a>], position: usize) -> Option<TypeId> {
         let fixed = operators::fixed_start(elements);
         match position {
@@ -181,7 +165,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// The arguments from `position` on, as one tuple.
+    /// The arguments from `position` on, as one tuple (`getRestTypeAtPosition`).
     pub(in crate::types) fn elements_from(&mut self, elements: &[Element<'a>], position: usize) -> TypeId {
         match &elements[position.min(operators::fixed_start(elements))..] {
             [Element { ty, kind: ElementKind::Spread, .. }] => *ty,
@@ -190,13 +174,13 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub(in crate::types) fn is_mixin(&mut self, signature: &Signature<'a>) -> bool {
+    pub(super) fn is_mixin(&mut self, signature: &Signature<'a>) -> bool {
         let [Parameter { ty, rest: true, .. }] = *signature.params else { return false };
         let element = self.element_type(ty).unwrap_or(ty);
         self.resolve(element) == TypeId::ANY
     }
 
-    /// What `await` gives.
+    /// What `await` gives (`getAwaitedType`).
     pub fn awaited(&mut self, ty: TypeId) -> TypeId {
         let awaited = self.builtin("Awaited", &[ty]);
         self.step(awaited).unwrap_or(awaited)

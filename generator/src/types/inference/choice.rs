@@ -5,6 +5,7 @@ use crate::types::relations::Relation;
 
 impl<'a> Evaluator<'a> {
     /// For `infer`, candidates add up: to a union, or in contravariant places to an intersection.
+    /// The compiler has `getTypeFromInference`.
     pub(in crate::types) fn combined_candidates(&mut self, slot: &Slot) -> Option<TypeId> {
         match (&slot.lower[..], &slot.upper[..]) {
             ([], []) => None,
@@ -14,7 +15,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// The type arguments of a call, as far as the candidates so far say.
+    /// The type arguments of a call, as far as the candidates so far say (`getInferredTypes`).
     pub(in crate::types) fn chosen_arguments(&mut self, inference: &mut Inference) -> Vec<TypeId> {
         (0..inference.slots.len()).map(|index| self.chosen(inference, index)).collect()
     }
@@ -67,7 +68,7 @@ impl<'a> Evaluator<'a> {
 
     fn choose(&mut self, inference: &mut Inference, index: usize) -> Result<TypeId, TypeId> {
         let slot = inference.slots[index].clone();
-        let (lower, upper) = (self.lower_choice(inference, &slot)?, self.upper_choice(&slot)?);
+        let (lower, upper) = (self.covariant_inference(inference, &slot)?, self.contravariant_inference(&slot)?);
         let prefers_lower = match (lower, upper) {
             (Some(lower), Some(_)) => {
                 !matches!(self.kind(lower), Type::Never | Type::Any) && self.serves_all(inference, &slot, lower)?
@@ -123,7 +124,7 @@ impl<'a> Evaluator<'a> {
             })?)
     }
 
-    fn upper_choice(&mut self, slot: &Slot) -> Result<Option<TypeId>, TypeId> {
+    fn contravariant_inference(&mut self, slot: &Slot) -> Result<Option<TypeId>, TypeId> {
         let Some((&first, rest)) = slot.upper.split_first() else { return Ok(None) };
         if slot.priority.combines() {
             return Ok(Some(self.intersection(&slot.upper)));
@@ -133,16 +134,18 @@ impl<'a> Evaluator<'a> {
         rest.iter().try_fold(first, narrower).map(Some)
     }
 
-    fn lower_choice(&mut self, inference: &Inference, slot: &Slot) -> Result<Option<TypeId>, TypeId> {
+    fn covariant_inference(&mut self, inference: &Inference, slot: &Slot) -> Result<Option<TypeId>, TypeId> {
         if slot.lower.is_empty() {
             return Ok(None);
         }
         // Literals of objects and arrays add up, whatever the other candidates do.
         let (literals, mut candidates): (Vec<_>, Vec<_>) =
             slot.lower.iter().partition(|&&ty| slot.lower.len() > 1 && self.holds_literal_object(ty));
-        candidates.extend((!literals.is_empty()).then(|| self.union_of_subtypes(literals)));
+        if !literals.is_empty() {
+            candidates.push(self.union_of_subtypes(literals));
+        }
         let keeps_literals = self.is_const_param(slot.param)
-            || self.constraint(slot.param).is_some_and(|constraint| self.admits_primitive(constraint));
+            || self.constraint(slot.param).is_some_and(|constraint| self.has_primitive_constraint(constraint));
         let has_fresh = candidates.iter().any(|&candidate| self.widen_literals(candidate) != self.force(candidate));
         let widens = has_fresh
             && !keeps_literals
@@ -165,7 +168,7 @@ impl<'a> Evaluator<'a> {
         Ok(Some(self.widen_objects(widest)))
     }
 
-    pub(in crate::types) fn admits_primitive(&mut self, constraint: TypeId) -> bool {
+    pub(in crate::types) fn has_primitive_constraint(&mut self, constraint: TypeId) -> bool {
         let constraint = if matches!(self.kind(constraint), Type::Conditional { .. }) {
             self.constraint(constraint).unwrap_or(constraint)
         } else {
@@ -174,13 +177,13 @@ impl<'a> Evaluator<'a> {
         let resolved = self.resolve(constraint);
         match self.get(resolved) {
             Type::Union(parts) | Type::Intersection(parts) => {
-                parts.iter().any(|&part| self.deeper(|this| this.admits_primitive(part)) == Ok(true))
+                parts.iter().any(|&part| self.deeper(|this| this.has_primitive_constraint(part)) == Ok(true))
             }
             kind => kind.is_nullish() || matches!(kind, Type::Keyof(_)) || self.primitive_of(resolved).is_some(),
         }
     }
 
-    /// Whether `param` is `ty`, one of its members or one of its branches.
+    /// Whether `param` is `ty`, one of its members or one of its branches (`isTypeParameterAtTopLevel`).
     fn is_at_top(&mut self, ty: TypeId, param: TypeId, branches: usize) -> bool {
         match self.kind(ty) {
             Type::Union(parts) | Type::Intersection(parts) => {
@@ -197,6 +200,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Literals of one primitive add up; of other types, the first that holds the rest. `null` and `undefined` join it.
+    /// The compiler has `getCommonSupertype`.
     fn common_supertype(&mut self, candidates: &[TypeId]) -> Result<TypeId, TypeId> {
         if let [only] = candidates {
             return Ok(*only);

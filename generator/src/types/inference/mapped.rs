@@ -4,13 +4,13 @@ use super::*;
 use crate::syntax::MappedType;
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn match_mapped(
+    pub(super) fn infer_to_mapped(
         &mut self,
         inference: &mut Inference,
         source: TypeId,
         node: Node<'a, MappedType>,
         env: Env,
-        flow: Flow,
+        at: Position,
     ) -> Inferred {
         let keys = self.eval(node.with(&node.syntax.keys), env);
         if let Type::Mapped { node: other, env: from } = self.kind(source)
@@ -19,45 +19,46 @@ impl<'a> Evaluator<'a> {
             let (offered, key) = (self.eval(other.with(&other.syntax.keys), from), self.mapped_key(other, from));
             let (value, template) =
                 (self.mapped_thunk(other, from, key, false), self.mapped_thunk(node, env, key, false));
-            self.infer_in(inference, offered, keys, flow)?;
-            return self.infer_in(inference, value, template, flow);
+            self.infer_in(inference, offered, keys, at)?;
+            return self.infer_in(inference, value, template, at);
         }
         let is_object = self.kind(source).is_object() || matches!(self.kind(source), Type::Intersection(_));
         if node.rename.is_some() || !(is_object || self.is_primitive(source) || self.is_generic(source)) {
             return Ok(());
         }
-        self.match_keys(inference, source, (node, env), keys, flow).map(drop)
+        self.infer_to_keys(inference, source, (node, env), keys, at).map(drop)
     }
 
     /// Returns whether `keys` is of a form that says anything.
-    fn match_keys(
+    fn infer_to_keys(
         &mut self,
         inference: &mut Inference,
         source: TypeId,
         mapped: (Node<'a, MappedType>, Env),
         keys: TypeId,
-        flow: Flow,
+        at: Position,
     ) -> Verdict {
         let (node, env) = mapped;
         match self.kind(keys) {
             Type::Union(parts) | Type::Intersection(parts) => parts
                 .iter()
-                .try_fold(false, |found, &part| Ok(self.match_keys(inference, source, mapped, part, flow)? || found)),
+                .try_fold(false, |found, &part| Ok(self.infer_to_keys(inference, source, mapped, part, at)? || found)),
             Type::Keyof(operand) => {
                 if let Some(slot) = inference.slot_of(operand).filter(|&slot| !inference.slots[slot].is_fixed)
-                    && let Some(original) = self.unmap(source, node, env, operand)
+                    && let Some(original) = self.reverse_map(source, node, env, operand)
                 {
-                    let weakness = if self.is_pending(source) { Priority::PARTLY_UNMAPPED } else { Priority::UNMAPPED };
-                    inference.offer(slot, original, flow.weakened(weakness));
+                    let weakness =
+                        if self.is_pending(source) { Priority::PARTIAL_HOMOMORPHIC } else { Priority::HOMOMORPHIC };
+                    inference.offer(slot, original, at.weakened(weakness));
                 }
                 Ok(true)
             }
             Type::Param { .. } => {
                 let offered = self.keyof(source);
-                self.infer_in(inference, offered, keys, flow.weakened(Priority::KEYS))?;
+                self.infer_in(inference, offered, keys, at.weakened(Priority::KEYS))?;
                 // In `Pick<T, K>`, the keys lead on to `keyof T`.
                 if self.constraint(keys).into_iter().try_any(|constraint| {
-                    self.try_deeper(|this| this.match_keys(inference, source, mapped, constraint, flow))
+                    self.try_deeper(|this| this.infer_to_keys(inference, source, mapped, constraint, at))
                 })? {
                     return Ok(true);
                 }
@@ -66,18 +67,18 @@ impl<'a> Evaluator<'a> {
                 let values = self.union(properties.into_iter().chain(members.indexes.iter().map(|index| index.value)));
                 let key = self.mapped_key(node, env);
                 let template = self.mapped_thunk(node, env, key, false);
-                self.infer_in(inference, values, template, flow).map(|()| true)
+                self.infer_in(inference, values, template, at).map(|()| true)
             }
             _ => Ok(false),
         }
     }
 
     /// The type that a mapped type over the keys of `operand` would turn into `source`.
-    fn unmap(&mut self, source: TypeId, node: Node<'a, MappedType>, env: Env, operand: TypeId) -> Option<TypeId> {
+    fn reverse_map(&mut self, source: TypeId, node: Node<'a, MappedType>, env: Env, operand: TypeId) -> Option<TypeId> {
         let key = self.mapped_key(node, env);
         let (template, original) = (self.mapped_thunk(node, env, key, false), self.indexed(operand, key));
         let pattern = [template, original];
-        let unmapped = |this: &mut Self, value| this.lazy(Thunk::Unmapped { value, pattern });
+        let unmapped = |this: &mut Self, value| this.lazy(Thunk::ReverseMapped { value, pattern });
         if let Some((elements, readonly)) = self.as_elements(source) {
             let kind = |kind| {
                 if kind == ElementKind::Optional && node.optional == Some(true) { ElementKind::Required } else { kind }
@@ -115,7 +116,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// What `original` must be for `template` to come to `value`. It waits until it is read: the value may be recursive.
-    pub(in crate::types) fn unmapped_value(&mut self, value: TypeId, [template, original]: [TypeId; 2]) -> TypeId {
+    pub(in crate::types) fn reverse_mapped_type(&mut self, value: TypeId, [template, original]: [TypeId; 2]) -> TypeId {
         let mut inference = Inference::new(&[original]);
         or_error!(self.infer(&mut inference, value, template));
         let found = self.combined_candidates(&inference.slots[0]).unwrap_or(TypeId::UNKNOWN);

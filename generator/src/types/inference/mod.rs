@@ -1,4 +1,5 @@
-//! Inference: finds candidates for free parameters by laying a type over a pattern. It serves `infer` and calls alike.
+//! Inference of type arguments, for `infer` and for calls. Make an [`Inference`], collect candidates with `infer`, and
+//! read them with `chosen_arguments` or `combined_candidates`. `instantiate_for` does all three for a signature.
 
 mod choice;
 mod lists;
@@ -20,11 +21,11 @@ pub(super) struct Priority(u8);
 impl Priority {
     pub const DIRECT: Self = Self(0);
     /// The parameter stands bare beside other possibilities.
-    const BARE: Self = Self(1);
+    const NAKED: Self = Self(1);
     /// By undoing a mapped type.
-    const UNMAPPED: Self = Self(2);
+    const HOMOMORPHIC: Self = Self(2);
     /// The same, of a value whose callbacks have not been typed yet.
-    const PARTLY_UNMAPPED: Self = Self(4);
+    const PARTIAL_HOMOMORPHIC: Self = Self(4);
     /// From the keys of what is laid over a mapped type.
     const KEYS: Self = Self(8);
     const CONTRAVARIANT_BRANCH: Self = Self(16);
@@ -46,7 +47,7 @@ impl Priority {
 
 /// Where in a pattern the walk is.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Flow {
+struct Position {
     is_contravariant: bool,
     /// Inside a method's parameters, where the direction does not count.
     is_bivariant: bool,
@@ -54,7 +55,7 @@ struct Flow {
     priority: Priority,
 }
 
-impl Flow {
+impl Position {
     fn start(priority: Priority) -> Self {
         Self { is_contravariant: false, is_bivariant: false, is_top_level: true, priority }
     }
@@ -106,7 +107,7 @@ pub(super) struct Inference {
     pub has_fallen_back: bool,
     keeps_candidates: bool,
     /// With the best priority that each pair gave.
-    visited: FxHashMap<(TypeId, TypeId, Flow), Priority>,
+    visited: FxHashMap<(TypeId, TypeId, Position), Priority>,
     open: Vec<(TypeId, TypeId)>,
     /// The best priority of a candidate in the part of the pattern that is being walked.
     best: Priority,
@@ -116,11 +117,10 @@ pub(super) struct Inference {
 
 impl Slot {
     fn new(param: TypeId) -> Self {
-        let (lower, upper) = Default::default();
         Self {
             param,
-            lower,
-            upper,
+            lower: Vec::new(),
+            upper: Vec::new(),
             priority: Priority::NONE,
             is_top_level: true,
             is_fixed: false,
@@ -163,7 +163,9 @@ impl Inference {
     /// From now on, no candidate is given up for its constraint.
     pub fn keep_candidates(&mut self) {
         self.keeps_candidates = true;
-        self.slots.iter_mut().for_each(|slot| slot.chosen = None);
+        for slot in &mut self.slots {
+            slot.chosen = None;
+        }
     }
 
     pub fn params(&self) -> Vec<TypeId> {
@@ -184,31 +186,34 @@ impl Inference {
         fits
     }
 
-    fn offer(&mut self, index: usize, candidate: TypeId, flow: Flow) {
-        self.best = self.best.min(flow.priority);
+    fn offer(&mut self, index: usize, candidate: TypeId, at: Position) {
+        self.best = self.best.min(at.priority);
         let slot = &mut self.slots[index];
-        if slot.is_fixed || flow.priority > slot.priority {
+        if slot.is_fixed || at.priority > slot.priority {
             return;
         }
-        if flow.priority < slot.priority {
+        if at.priority < slot.priority {
             *slot = Slot {
-                priority: flow.priority,
+                priority: at.priority,
                 arity: slot.arity,
                 is_parameter: slot.is_parameter,
                 ..Slot::new(slot.param)
             };
         }
-        slot.is_top_level &= flow.is_top_level || flow.priority >= Priority::RESULT;
-        let candidates = if flow.is_contravariant && !flow.is_bivariant { &mut slot.upper } else { &mut slot.lower };
+        slot.is_top_level &= at.is_top_level || at.priority >= Priority::RESULT;
+        let candidates = if at.is_contravariant && !at.is_bivariant { &mut slot.upper } else { &mut slot.lower };
         if !candidates.contains(&candidate) {
             candidates.push(candidate);
         }
-        self.slots.iter_mut().filter(|slot| !slot.is_fixed).for_each(|slot| slot.chosen = None);
+        for slot in self.slots.iter_mut().filter(|slot| !slot.is_fixed) {
+            slot.chosen = None;
+        }
     }
 }
 
 impl<'a> Evaluator<'a> {
     /// Lays `source` over `pattern`, and notes what stands where the pattern has a parameter of `inference`.
+    /// The compiler has `inferTypes`.
     pub(super) fn infer(&mut self, inference: &mut Inference, source: TypeId, pattern: TypeId) -> Inferred {
         self.infer_with(inference, source, pattern, Priority::DIRECT)
     }
@@ -221,7 +226,7 @@ impl<'a> Evaluator<'a> {
         priority: Priority,
     ) -> Inferred {
         inference.visited.clear();
-        self.infer_in(inference, source, pattern, Flow::start(priority))
+        self.infer_in(inference, source, pattern, Position::start(priority))
     }
 
     /// From the types of arguments to a list of parameters; `backwards`, from one list of parameters to another.
@@ -233,22 +238,18 @@ impl<'a> Evaluator<'a> {
         backwards: bool,
     ) -> Inferred {
         inference.visited.clear();
-        self.match_parameters(
-            inference,
-            from,
-            to,
-            Flow { is_contravariant: backwards, ..Flow::start(Priority::DIRECT) },
-        )
+        let at = Position { is_contravariant: backwards, ..Position::start(Priority::DIRECT) };
+        self.infer_from_params(inference, from, to, at)
     }
 
-    fn infer_in(&mut self, inference: &mut Inference, source: TypeId, pattern: TypeId, flow: Flow) -> Inferred {
+    fn infer_in(&mut self, inference: &mut Inference, source: TypeId, pattern: TypeId, at: Position) -> Inferred {
         if !self.has_params(pattern) {
             return Ok(());
         }
-        self.try_deeper(|this| this.match_pattern(inference, source, pattern, flow))
+        self.try_deeper(|this| this.infer_from_types(inference, source, pattern, at))
     }
 
-    /// A generic signature with the type arguments that make it serve as `wanted`.
+    /// A generic signature with the type arguments that make it serve as `wanted` (`instantiateSignatureInContextOf`).
     pub(super) fn instantiate_for(
         &mut self,
         generic: &Signature<'a>,

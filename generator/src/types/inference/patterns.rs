@@ -7,21 +7,21 @@ use crate::types::relations::Variance;
 
 impl<'a> Evaluator<'a> {
     /// One step of the walk, by the form of the pattern.
-    pub(super) fn match_pattern(
+    pub(super) fn infer_from_types(
         &mut self,
         inference: &mut Inference,
         source: TypeId,
         written: TypeId,
-        flow: Flow,
+        at: Position,
     ) -> Inferred {
         let (source, written) = (self.force(source), self.force(written));
-        if !self.has_params(written) || self.match_aliases(inference, source, written, flow)? {
+        if !self.has_params(written) || self.infer_from_alias(inference, source, written, at)? {
             return Ok(());
         }
         let pattern = self.resolve(written);
         if let Some(slot) = inference.slot_of(pattern) {
             if !self.is_pending(source) {
-                inference.offer(slot, source, flow);
+                inference.offer(slot, source, at);
             }
             return Ok(());
         }
@@ -29,51 +29,53 @@ impl<'a> Evaluator<'a> {
         match (self.get(reduced), self.get(pattern)) {
             _ if !self.has_params(pattern) || reduced == TypeId::PENDING => Ok(()),
             (Type::Error(_), _) => Err(reduced),
-            _ if inference.slot_of(pattern).is_some() => self.infer_in(inference, source, pattern, flow),
-            (_, Type::Union(members)) => self.match_union(inference, source, members, flow),
-            (_, Type::Intersection(parts)) => self.match_intersection(inference, source, parts, flow),
-            (Type::Keyof(x), Type::Keyof(y)) => self.infer_in(inference, x, y, flow.reversed()),
+            _ if inference.slot_of(pattern).is_some() => self.infer_in(inference, source, pattern, at),
+            (_, Type::Union(members)) => self.infer_to_union(inference, source, members, at),
+            (_, Type::Intersection(parts)) => self.infer_to_intersection(inference, source, parts, at),
+            (Type::Keyof(x), Type::Keyof(y)) => self.infer_in(inference, x, y, at.reversed()),
             (_, Type::Keyof(operand)) => match self.object_with_keys(source) {
                 Some(object) => {
-                    self.infer_in(inference, object, operand, flow.reversed().weakened(Priority::LITERAL_KEY))
+                    self.infer_in(inference, object, operand, at.reversed().weakened(Priority::LITERAL_KEY))
                 }
                 None => Ok(()),
             },
-            (Type::Cased(p, x), Type::Cased(q, y)) if p == q => self.infer_in(inference, x, y, flow.inside()),
+            (Type::Cased(p, x), Type::Cased(q, y)) if p == q => self.infer_in(inference, x, y, at.inside()),
             (Type::Indexed(x, i), Type::Indexed(y, j)) => {
-                [(x, y), (i, j)].into_iter().try_for_each(|(a, b)| self.infer_in(inference, a, b, flow.inside()))
+                [(x, y), (i, j)].into_iter().try_for_each(|(a, b)| self.infer_in(inference, a, b, at.inside()))
             }
-            (_, Type::Conditional { node, env }) => self.once(inference, reduced, pattern, flow, |this, inference| {
-                this.match_conditional(inference, source, node, env, flow)
-            }),
+            (_, Type::Conditional { node, env }) => {
+                self.invoke_once(inference, reduced, pattern, at, |this, inference| {
+                    this.infer_to_conditional(inference, source, node, env, at)
+                })
+            }
             (Type::Union(members), _) => {
-                members.iter().try_for_each(|&member| self.infer_in(inference, member, pattern, flow))
+                members.iter().try_for_each(|&member| self.infer_in(inference, member, pattern, at))
             }
             (_, Type::Template { texts, holes }) => {
-                self.match_template(inference, reduced, texts, holes, flow.inside())
+                self.infer_to_template(inference, reduced, texts, holes, at.inside())
             }
-            (_, kind) if kind.is_object() => self.once(inference, reduced, pattern, flow, |this, inference| {
-                this.match_object(inference, source, pattern, flow.inside())
+            (_, kind) if kind.is_object() => self.invoke_once(inference, reduced, pattern, at, |this, inference| {
+                this.infer_from_object(inference, source, pattern, at.inside())
             }),
             _ => Ok(()),
         }
     }
 
     /// Walks a pair unless it has been walked, or is one more instance of two generics that grow without end.
-    fn once(
+    fn invoke_once(
         &mut self,
         inference: &mut Inference,
         source: TypeId,
         pattern: TypeId,
-        flow: Flow,
+        at: Position,
         walk: impl FnOnce(&mut Self, &mut Inference) -> Inferred,
     ) -> Inferred {
-        let key = (source, pattern, flow);
+        let key = (source, pattern, at);
         if let Some(&priority) = inference.visited.get(&key) {
             inference.best = inference.best.min(priority);
             return Ok(());
         }
-        if self.keeps_growing(&inference.open, source, pattern, GROWING_INSTANCES - 1) {
+        if self.is_deeply_nested(&inference.open, source, pattern, GROWING_INSTANCES - 1) {
             return Ok(());
         }
         inference.visited.insert(key, Priority::NONE);
@@ -89,10 +91,8 @@ impl<'a> Evaluator<'a> {
     /// What a type must have for these literals to be among its keys.
     fn object_with_keys(&mut self, keys: TypeId) -> Option<TypeId> {
         if self.resolve(keys) == TypeId::STRING {
-            return Some(self.record(
-                &[],
-                &[Index { key: TypeId::STRING, value: TypeId::EMPTY_OBJECT, readonly: false, site: None }],
-            ));
+            let index = Index { key: TypeId::STRING, value: TypeId::EMPTY_OBJECT, readonly: false, site: None };
+            return Some(self.record(&[], &[index]));
         }
         let kinds: Vec<_> = self.leaves(keys).into_iter().map(|leaf| self.kind(leaf)).collect();
         let property = |kind: &Type<'a>| match kind {
@@ -104,12 +104,12 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Two instances of one alias are matched by their arguments, whatever the alias computes.
-    fn match_aliases(
+    fn infer_from_alias(
         &mut self,
         inference: &mut Inference,
         source: TypeId,
         pattern: TypeId,
-        flow: Flow,
+        at: Position,
     ) -> Result<bool, TypeId> {
         let mut patterns = Vec::new();
         let mut current = Some(pattern);
@@ -130,7 +130,7 @@ impl<'a> Evaluator<'a> {
                 && let Some((_, wanted)) =
                     patterns.iter().find(|(same, wanted)| *same == symbol && arguments.len() >= wanted.len())
             {
-                arguments.iter().zip(*wanted).try_for_each(|(&a, &b)| self.infer_in(inference, a, b, flow.inside()))?;
+                arguments.iter().zip(*wanted).try_for_each(|(&a, &b)| self.infer_in(inference, a, b, at.inside()))?;
                 return Ok(true);
             }
             current = self.step(ty);
@@ -153,29 +153,29 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Two instances of one generic, by their arguments. Returns whether that is what they are.
-    pub(super) fn match_arguments(
+    pub(super) fn infer_from_type_args(
         &mut self,
         inference: &mut Inference,
         source: TypeId,
         pattern: TypeId,
-        flow: Flow,
+        at: Position,
     ) -> Result<bool, TypeId> {
         let Some(pairs) = self.paired_arguments(source, pattern) else { return Ok(false) };
         for (index, (a, b)) in pairs.into_iter().enumerate() {
             if self.mentions_params(b) {
                 let is_input = self.variance(pattern, index) == Some(Variance::Contravariant);
-                self.infer_in(inference, a, b, if is_input { flow.reversed() } else { flow })?;
+                self.infer_in(inference, a, b, if is_input { at.reversed() } else { at })?;
             }
         }
         Ok(true)
     }
 
     /// Takes the pairs that `matches` out of both lists, after inferring from them.
-    fn match_off(
+    fn infer_from_matching(
         &mut self,
         inference: &mut Inference,
         [sources, patterns]: [&mut Vec<TypeId>; 2],
-        flow: Flow,
+        at: Position,
         matches: fn(&mut Self, TypeId, TypeId) -> Verdict,
     ) -> Inferred {
         let mut matched = (FxHashSet::default(), FxHashSet::default());
@@ -183,7 +183,7 @@ impl<'a> Evaluator<'a> {
             for &source in sources.iter() {
                 let (a, b) = (self.resolve(source), self.resolve(pattern));
                 if matches(self, a, b)? {
-                    self.infer_in(inference, source, pattern, flow)?;
+                    self.infer_in(inference, source, pattern, at)?;
                     matched.0.insert(source);
                     matched.1.insert(pattern);
                 }
@@ -200,16 +200,24 @@ impl<'a> Evaluator<'a> {
             || (!self.has_params(pattern) && self.get(source).is_object() && self.identical(source, pattern)?))
     }
 
-    fn match_union(&mut self, inference: &mut Inference, source: TypeId, members: &[TypeId], flow: Flow) -> Inferred {
+    fn infer_to_union(
+        &mut self,
+        inference: &mut Inference,
+        source: TypeId,
+        members: &[TypeId],
+        at: Position,
+    ) -> Inferred {
         let (mut sources, mut patterns) = (self.leaves(source), members.to_vec());
-        sources.extend(sources.is_empty().then_some(TypeId::NEVER));
-        self.match_off(inference, [&mut sources, &mut patterns], flow, |this, source, pattern| {
+        if sources.is_empty() {
+            sources.push(TypeId::NEVER);
+        }
+        self.infer_from_matching(inference, [&mut sources, &mut patterns], at, |this, source, pattern| {
             let is_literal_of = matches!(pattern, TypeId::STRING | TypeId::NUMBER)
                 && this.get(source).is_unit()
                 && this.primitive_of(source) == Some(pattern);
             Ok(is_literal_of || this.is_same_member(source, pattern)?)
         })?;
-        self.match_off(inference, [&mut sources, &mut patterns], flow, |this, source, pattern| {
+        self.infer_from_matching(inference, [&mut sources, &mut patterns], at, |this, source, pattern| {
             let head = this.head_of(source).filter(|_| {
                 matches!(
                     this.get(source),
@@ -222,7 +230,7 @@ impl<'a> Evaluator<'a> {
             // All is accounted for, so what is left of the pattern learns something only for want of better.
             return patterns
                 .iter()
-                .try_for_each(|&pattern| self.infer_in(inference, source, pattern, flow.weakened(Priority::BARE)));
+                .try_for_each(|&pattern| self.infer_in(inference, source, pattern, at.weakened(Priority::NAKED)));
         }
         let rest = self.filter(source, |_, leaf| sources.contains(&leaf));
         let (bare, shaped): (Vec<_>, Vec<_>) =
@@ -231,28 +239,30 @@ impl<'a> Evaluator<'a> {
         for &pattern in &shaped {
             for &member in &sources {
                 let outer = std::mem::replace(&mut inference.best, Priority::NONE);
-                self.infer_in(inference, member, pattern, flow)?;
-                matched.extend((inference.best == flow.priority).then_some(member));
+                self.infer_in(inference, member, pattern, at)?;
+                if inference.best == at.priority {
+                    matched.insert(member);
+                }
                 inference.best = inference.best.min(outer);
             }
         }
         match bare[..] {
             [only] if matched.len() < sources.len() => {
                 let unmatched = self.filter(rest, |_, leaf| !matched.contains(&leaf));
-                self.infer_in(inference, unmatched, only, flow)
+                self.infer_in(inference, unmatched, only, at)
             }
             _ => bare
                 .iter()
-                .try_for_each(|&pattern| self.infer_in(inference, rest, pattern, flow.weakened(Priority::BARE))),
+                .try_for_each(|&pattern| self.infer_in(inference, rest, pattern, at.weakened(Priority::NAKED))),
         }
     }
 
-    fn match_intersection(
+    fn infer_to_intersection(
         &mut self,
         inference: &mut Inference,
         mut source: TypeId,
         parts: &[TypeId],
-        flow: Flow,
+        at: Position,
     ) -> Inferred {
         let mut patterns = parts.to_vec();
         // What the source shares with the pattern, such as a brand, is no part of a parameter.
@@ -263,7 +273,7 @@ impl<'a> Evaluator<'a> {
             _ => vec![source],
         };
         let count = sources.len();
-        self.match_off(inference, [&mut sources, &mut patterns], flow, Self::is_same_member)?;
+        self.infer_from_matching(inference, [&mut sources, &mut patterns], at, Self::is_same_member)?;
         match sources.len() {
             left if left == count => {}
             0 => return Ok(()),
@@ -272,22 +282,20 @@ impl<'a> Evaluator<'a> {
         let (bare, shaped): (Vec<_>, Vec<_>) =
             patterns.into_iter().partition(|&pattern| inference.slot_of(self.resolve(pattern)).is_some());
         let is_alone = shaped.is_empty() && bare.len() == 1;
-        shaped.into_iter().try_for_each(|pattern| self.infer_in(inference, source, pattern, flow))?;
+        shaped.into_iter().try_for_each(|pattern| self.infer_in(inference, source, pattern, at))?;
         match bare[..] {
-            [only] => {
-                self.infer_in(inference, source, only, if is_alone { flow } else { flow.weakened(Priority::BARE) })
-            }
+            [only] => self.infer_in(inference, source, only, if is_alone { at } else { at.weakened(Priority::NAKED) }),
             _ => Ok(()),
         }
     }
 
-    fn match_conditional(
+    fn infer_to_conditional(
         &mut self,
         inference: &mut Inference,
         source: TypeId,
         node: Node<'a, ConditionalType>,
         env: Env,
-        flow: Flow,
+        at: Position,
     ) -> Inferred {
         let parts = |node: &'a ConditionalType| [&node.check, &node.extends, &node.then, &node.otherwise];
         if let Type::Conditional { node: other, env: from } = self.kind(source) {
@@ -295,7 +303,7 @@ impl<'a> Evaluator<'a> {
                 parts(other.syntax).into_iter().zip(parts(node.syntax)).take(if other == node { 2 } else { 4 })
             {
                 let (x, y) = (self.eval(other.with(x), from), self.eval(node.with(y), env));
-                self.infer_in(inference, x, y, flow.inside())?;
+                self.infer_in(inference, x, y, at.inside())?;
             }
             return Ok(());
         }
@@ -304,22 +312,22 @@ impl<'a> Evaluator<'a> {
             return Ok(());
         }
         let env = self.open_params(env, node.file, &node.infers).1;
-        let flow = if inference.open.len() > CONDITIONALS_ENTERED { flow.inside() } else { flow };
-        let flow = if flow.is_contravariant { flow.weakened(Priority::CONTRAVARIANT_BRANCH) } else { flow };
+        let at = if inference.open.len() > CONDITIONALS_ENTERED { at.inside() } else { at };
+        let at = if at.is_contravariant { at.weakened(Priority::CONTRAVARIANT_BRANCH) } else { at };
         parts(node.syntax)[2..].iter().try_for_each(|&branch| {
             let branch = self.eval(node.with(branch), env);
             let is_bare = inference.slot_of(self.resolve(branch)).is_some();
-            self.infer_in(inference, source, branch, if is_bare { flow.weakened(Priority::BARE) } else { flow })
+            self.infer_in(inference, source, branch, if is_bare { at.weakened(Priority::NAKED) } else { at })
         })
     }
 
-    fn match_template(
+    fn infer_to_template(
         &mut self,
         inference: &mut Inference,
         source: TypeId,
         texts: &[&str],
         holes: &[TypeId],
-        flow: Flow,
+        at: Position,
     ) -> Inferred {
         let no_match = || texts.iter().all(|text| text.is_empty()).then(|| vec![TypeId::NEVER; holes.len()]);
         for (mut part, &hole) in
@@ -332,7 +340,7 @@ impl<'a> Evaluator<'a> {
                 let constraint = self.base_constraint(constraint);
                 part = self.parse_as(text, constraint).unwrap_or(part);
             }
-            self.infer_in(inference, part, hole, flow)?;
+            self.infer_in(inference, part, hole, at)?;
         }
         Ok(())
     }

@@ -1,4 +1,5 @@
-//! What a type is. Every value here is `Copy`, and borrows from the arena.
+//! What a type is. Every value here is `Copy`, and borrows from the arena. `intern` makes a type, `resolve` and `kind`
+//! look through its wrappers, and `instantiate` fills in its type parameters.
 
 mod store;
 mod substitution;
@@ -215,7 +216,7 @@ pub enum Thunk<'a> {
     /// The type of a property that several members of an intersection have.
     Meet(&'a [TypeId]),
     /// What a property was before a mapped type gave it this value. `pattern` is that type's template, and the `T[K]` in it.
-    Unmapped {
+    ReverseMapped {
         value: TypeId,
         pattern: [TypeId; 2],
     },
@@ -435,7 +436,7 @@ impl Type<'_> {
     }
 
     /// Whether it is a free type parameter, or an operator that waits for one.
-    pub fn is_waiting(self) -> bool {
+    pub fn is_deferred(self) -> bool {
         matches!(self, Self::Param { .. } | Self::Keyof(_) | Self::Indexed(..) | Self::Conditional { .. })
     }
 

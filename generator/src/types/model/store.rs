@@ -98,7 +98,7 @@ impl Store<'_> {
         match ty {
             Type::Param { env: Env::EMPTY, .. } => Summary { has_params: true, ..Summary::default() },
             Type::Param { env, .. } => Summary { has_params: true, is_pending: false, ..around(self.sum([], env)) },
-            Type::Lazy(Thunk::Unmapped { value, .. }) => {
+            Type::Lazy(Thunk::ReverseMapped { value, .. }) => {
                 let value = all(&[value]);
                 Summary { has_params: value.has_params && !value.is_pending, depth: value.depth, ..Summary::default() }
             }

@@ -31,7 +31,7 @@ impl<'a> Evaluator<'a> {
             | Type::Fresh(inner)
             | Type::NoInfer(inner)
             | Type::Cased(_, inner)
-            | Type::Lazy(Thunk::Unmapped { value: inner, .. })
+            | Type::Lazy(Thunk::ReverseMapped { value: inner, .. })
             | Type::Keyof(inner) => *inner = map(self, *inner),
             Type::Indexed(object, key) => (*object, *key) = (map(self, *object), map(self, *key)),
             Type::Tuple { elements, .. } => {
@@ -76,6 +76,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// `ty` with the substitution applied to its free parameters, and the operators that waited for them worked out.
+    /// The compiler has `instantiateType`.
     pub(in crate::types) fn instantiate(&mut self, ty: TypeId, substitution: Env) -> TypeId {
         self.instantiate_once(ty, substitution, &mut FxHashMap::default())
     }
@@ -93,7 +94,7 @@ impl<'a> Evaluator<'a> {
         }
         let result = self.deeper_type(|this| {
             // Its pattern would no longer match a value with other arguments, so it is worked out first.
-            if matches!(this.get(ty), Type::Lazy(Thunk::Unmapped { .. })) && substitution != Env::ERASE {
+            if matches!(this.get(ty), Type::Lazy(Thunk::ReverseMapped { .. })) && substitution != Env::ERASE {
                 let original = this.force(ty);
                 return this.instantiate_once(original, substitution, done);
             }
@@ -127,7 +128,7 @@ impl<'a> Evaluator<'a> {
         Some((declaration, self.open_params(env, file, &declaration.syntax.siblings).1))
     }
 
-    /// The nearest type that every instance of a generic type is assignable to.
+    /// The nearest type that every instance of a generic type is assignable to (`getConstraintOfType`).
     pub(in crate::types) fn constraint(&mut self, ty: TypeId) -> Option<TypeId> {
         let ty = self.resolve(ty);
         match self.get(ty) {
@@ -142,7 +143,7 @@ impl<'a> Evaluator<'a> {
             }
             Type::Keyof(_) => Some(self.union([TypeId::STRING, TypeId::NUMBER, TypeId::SYMBOL])),
             Type::Indexed(object, key) => {
-                let by_key = self.constraint(key).filter(|_| !self.kind(object).is_waiting()).map(|key| (object, key));
+                let by_key = self.constraint(key).filter(|_| !self.kind(object).is_deferred()).map(|key| (object, key));
                 let (object, key) = by_key.or_else(|| Some((self.constraint(object)?, key)))?;
                 self.try_indexed(object, key).ok()
             }
@@ -156,14 +157,14 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// `ty` with each generic part at its top replaced by a constraint that is not generic.
+    /// `ty` with each generic part at its top replaced by a constraint that is not generic (`getBaseConstraintOfType`).
     pub(in crate::types) fn base_constraint(&mut self, ty: TypeId) -> TypeId {
         (0..CONSTRAINT_STEPS).fold(ty, |ty, _| {
             if !self.is_generic(ty) {
                 return ty;
             }
             self.map_union(ty, &mut |this, leaf| match this.kind(leaf) {
-                kind if kind.is_waiting() => this.constraint(leaf).unwrap_or(TypeId::UNKNOWN),
+                kind if kind.is_deferred() => this.constraint(leaf).unwrap_or(TypeId::UNKNOWN),
                 Type::Intersection(parts) => {
                     let parts: Vec<_> = parts.iter().map(|&part| this.constraint(part).unwrap_or(part)).collect();
                     this.intersection(&parts)
@@ -195,10 +196,8 @@ impl<'a> Evaluator<'a> {
 
     /// The key parameter of a mapped type, free, and known to be one of that type's keys.
     pub(in crate::types) fn mapped_key(&mut self, node: Node<'a, crate::syntax::MappedType>, env: Env) -> TypeId {
-        let (key, keys) = (
-            self.intern(Type::Param { file: node.file, id: node.key, env }),
-            self.eval(node.with(&node.syntax.keys), env),
-        );
+        let key = self.intern(Type::Param { file: node.file, id: node.key, env });
+        let keys = self.eval(node.with(&node.syntax.keys), env);
         self.store.mapped_keys.insert(key, keys);
         key
     }

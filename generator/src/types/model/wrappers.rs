@@ -46,7 +46,7 @@ impl<'a> Evaluator<'a> {
             Thunk::Returned(function, env) => self.infer_return(function, env),
             Thunk::Value(symbol, env) => self.compute_value(symbol, env),
             Thunk::MappedValue { node, env, strip_undefined } => self.mapped_value(node, env, strip_undefined),
-            Thunk::Unmapped { value, pattern } => self.unmapped_value(value, pattern),
+            Thunk::ReverseMapped { value, pattern } => self.reverse_mapped_type(value, pattern),
             Thunk::Meet(types) => self.meet(types),
         }
     }
@@ -154,11 +154,8 @@ impl<'a> Evaluator<'a> {
             if calls > TAIL_STEPS * 3 {
                 let site =
                     self.site_of(current).filter(|site| !self.program.is_standard(site.file)).or(self.budget.site);
-                break Ok(self.error(Fault::new(
-                    Code::Limit,
-                    format!("this type recurses more than {TAIL_STEPS} times, and may be endless"),
-                    site,
-                )));
+                let message = format!("this type recurses more than {TAIL_STEPS} times, and may be endless");
+                break Ok(self.error(Fault::new(Code::Limit, message, site)));
             }
             match (self.step(current), self.get(current)) {
                 (Some(next), _) => current = next,
@@ -218,13 +215,13 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// Whether operators on `ty` must wait until its free parameters are known.
+    /// Whether operators on `ty` must wait until its free parameters are known (`isGenericType`).
     pub fn is_generic(&mut self, ty: TypeId) -> bool {
         if !self.has_params(ty) {
             return false;
         }
         match self.kind(ty) {
-            kind if kind.is_waiting() => true,
+            kind if kind.is_deferred() => true,
             Type::Union(parts) | Type::Intersection(parts) | Type::Template { holes: parts, .. } => {
                 parts.iter().any(|&part| self.is_generic(part))
             }

@@ -17,6 +17,7 @@ fn is_boxed(node: &ConditionalType) -> bool {
 
 impl<'a> Evaluator<'a> {
     /// The branch that is taken, for each member of a tested parameter; a type that waits, while that is not known.
+    /// The compiler has `getConditionalType`.
     pub(in crate::types) fn conditional(&mut self, node: Node<'a, ConditionalType>, env: Env) -> TypeId {
         let check = self.eval(node.with(&node.syntax.check), env);
         // A voided type has no values, so it is tested as `never` is.
@@ -35,7 +36,7 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    fn waits(&mut self, node: &ConditionalType, ty: TypeId) -> bool {
+    fn is_deferred_operand(&mut self, node: &ConditionalType, ty: TypeId) -> bool {
         self.has_params(ty)
             && match self.kind(ty) {
                 Type::Tuple { elements, .. } if is_boxed(node) => {
@@ -50,12 +51,12 @@ impl<'a> Evaluator<'a> {
             let env = this.captured(env, node.file, &node.captures);
             this.intern(Type::Conditional { node, env })
         };
-        if self.waits(&node, check) {
+        if self.is_deferred_operand(&node, check) {
             return defer(self);
         }
         let inferred = or_error!(self.infer_declared(node, env, check));
         let extends = self.eval(node.with(&node.syntax.extends), inferred);
-        if self.waits(&node, extends) {
+        if self.is_deferred_operand(&node, extends) {
             return defer(self);
         }
         let (then, otherwise) = (node.with(&node.syntax.then), node.with(&node.syntax.otherwise));
@@ -120,6 +121,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The constraint that `infer T` has from standing as a type argument or a spread element of the pattern.
+    /// The compiler has `getImpliedConstraint`.
     pub(in crate::types) fn implied_constraint(&mut self, pattern: TypeId, param: TypeId) -> Option<TypeId> {
         match self.get(pattern) {
             Type::Named { symbol, arguments, outer } if arguments.contains(&param) => {

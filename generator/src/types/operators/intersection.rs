@@ -6,7 +6,7 @@ use crate::diagnostics::limits::UNION_MEMBERS;
 use crate::types::*;
 
 impl<'a> Evaluator<'a> {
-    /// `A & B`, multiplied out over unions.
+    /// `A & B`, multiplied out over unions (`getIntersectionType`).
     pub fn intersection(&mut self, operands: &[TypeId]) -> TypeId {
         self.deeper_type(|this| this.multiply_out(operands, false))
     }
@@ -224,7 +224,11 @@ impl<'a> Evaluator<'a> {
         for (index, &ty) in types.iter().enumerate() {
             let before = docs.len();
             bare.push(self.without_docs(ty, &mut docs));
-            docs[before..].iter_mut().filter(|_| index > 0).for_each(|(_, role)| *role = Role::Secondary);
+            if index > 0 {
+                for (_, role) in &mut docs[before..] {
+                    *role = Role::Secondary;
+                }
+            }
         }
         let met = self.deeper_type(|this| this.multiply_out(&bare, true));
         self.with_docs(met, docs)
@@ -233,6 +237,7 @@ impl<'a> Evaluator<'a> {
     /// `resolve`, and then without the intersections that a discriminant makes impossible.
     ///
     /// This is apart from `resolve` because it looks at properties, whose types may well name the type at hand.
+    /// The compiler has `getReducedType`.
     pub fn reduce(&mut self, ty: TypeId) -> TypeId {
         let resolved = self.resolve(ty);
         let (Type::Union(_) | Type::Intersection(_)) = self.get(resolved) else { return resolved };

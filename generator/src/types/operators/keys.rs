@@ -26,15 +26,16 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// The keys of the members of a resolved type, as far as they are known.
+    /// The keys of the members of a resolved type, as far as they are known (`getLiteralTypeFromProperties`).
     pub(in crate::types) fn known_keys(&mut self, ty: TypeId) -> TypeId {
         let members = self.members(ty);
         let mut keys = members.errors.to_vec();
         keys.extend(members.properties.iter().filter(|one| one.is_public).map(|one| self.key_type(one)));
         for index in members.indexes {
-            let takes_numbers =
-                self.resolve(index.key) == TypeId::STRING && !matches!(self.get(ty), Type::Mapped { .. });
-            keys.extend([index.key].into_iter().chain(takes_numbers.then_some(TypeId::NUMBER)));
+            keys.push(index.key);
+            if self.resolve(index.key) == TypeId::STRING && !matches!(self.get(ty), Type::Mapped { .. }) {
+                keys.push(TypeId::NUMBER);
+            }
         }
         self.union(keys)
     }
@@ -81,7 +82,7 @@ impl<'a> Evaluator<'a> {
         self.try_indexed(object, key).unwrap_or(TypeId::UNKNOWN)
     }
 
-    /// `object[key]`; fails with the key that the object lacks.
+    /// `object[key]`; fails with the key that the object lacks (`getIndexedAccessType`).
     pub(in crate::types) fn try_indexed(&mut self, object: TypeId, key: TypeId) -> Result<TypeId, TypeId> {
         let object = self.reduce(object);
         if let Type::Error(_) = self.get(object) {
@@ -110,6 +111,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// An access that waits, as far as it can be worked out already: into a mapped type, or into each part of an object.
+    /// The compiler has `getSimplifiedType`.
     pub(in crate::types) fn simplified(&mut self, resolved: TypeId) -> TypeId {
         let Type::Indexed(object, key) = self.get(resolved) else { return resolved };
         let object = self.simplified(object);
@@ -118,7 +120,7 @@ impl<'a> Evaluator<'a> {
         };
         let simple = match self.get(object) {
             Type::Mapped { node, env }
-                if node.rename.is_none() && (self.is_generic(object) || self.kind(key).is_waiting()) =>
+                if node.rename.is_none() && (self.is_generic(object) || self.kind(key).is_deferred()) =>
             {
                 let value = self.mapped_thunk(node, env, key, false);
                 if node.optional == Some(true) { self.union([value, TypeId::UNDEFINED]) } else { value }
@@ -149,10 +151,9 @@ impl<'a> Evaluator<'a> {
     /// Neither `object` nor `key` is a union.
     fn member_type(&mut self, object: TypeId, key: TypeId) -> Option<TypeId> {
         let name = self.as_key(key).map(|(name, _)| name);
-        let position = if let Some(Key::Name(name)) = name {
-            name.parse::<usize>().ok().filter(|_| is_numeric_name(name))
-        } else {
-            None
+        let position = match name {
+            Some(Key::Name(name)) if is_numeric_name(name) => name.parse::<usize>().ok(),
+            _ => None,
         };
         match (self.kind(object), self.kind(key)) {
             (_, Type::Error(_)) => return Some(self.resolve(key)),
@@ -204,7 +205,7 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    /// Whether an index signature with the key type `index` covers `key`.
+    /// Whether an index signature with the key type `index` covers `key` (`isApplicableIndexType`).
     pub fn index_covers(&mut self, index: TypeId, key: TypeId) -> bool {
         match (self.kind(index), self.kind(key)) {
             (Type::Number, Type::Literal(Literal::String(name))) => is_numeric_name(name),
@@ -218,6 +219,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// What the index signatures give for `key`. One for `string` counts only where no other does.
+    /// The compiler has `getApplicableIndexInfo`.
     pub(in crate::types) fn index_value(&mut self, members: &Members<'a>, key: TypeId) -> Option<TypeId> {
         let mut covering: Vec<_> = members.indexes.iter().filter(|index| self.index_covers(index.key, key)).collect();
         if covering.len() > 1 {

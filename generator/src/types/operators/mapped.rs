@@ -40,6 +40,7 @@ fn projected_member(node: &MappedType) -> Option<&TypeNode> {
 
 impl<'a> Evaluator<'a> {
     /// One over the keys of a parameter keeps primitives and lists, and takes unions apart. Members are made later.
+    /// The compiler has `instantiateMappedType`.
     pub(in crate::types) fn mapped(&mut self, node: Node<'a, MappedType>, env: Env) -> TypeId {
         let env = self.captured(env, node.file, &node.captures);
         let Some(param) = homomorphic_param(&node) else { return self.intern(Type::Mapped { node, env }) };
@@ -139,6 +140,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The type whose modifiers carry over: the `T` of `[K in keyof T]`, or of `[P in K]` with `K extends keyof T`.
+    /// The compiler has `getModifiersTypeFromMappedType`.
     fn modifiers_source(&mut self, node: Node<'a, MappedType>, env: Env) -> Option<TypeId> {
         let keys: &'a TypeNode = match node.syntax.keys.kind {
             TypeKind::Parameter(id) => self.type_param(node.file, id)?.syntax.constraint.as_ref()?,
@@ -161,13 +163,8 @@ impl<'a> Evaluator<'a> {
             Some((source, _)) if self.resolve(source) == TypeId::ANY => keys.push(TypeId::STRING),
             Some((_, original)) => {
                 built.errors.extend(original.errors);
-                keys.extend(
-                    original
-                        .properties
-                        .iter()
-                        .filter(|property| property.is_public)
-                        .map(|property| self.key_type(property)),
-                );
+                let public = original.properties.iter().filter(|property| property.is_public);
+                keys.extend(public.map(|property| self.key_type(property)));
                 keys.extend(original.indexes.iter().map(|index| index.key));
             }
             None => {

@@ -1,4 +1,5 @@
-//! The ways to make a type from others. Each waits while a type parameter in its operand is free.
+//! The ways to make a type from others, each deferred while its operand is generic. Enter by `union`, `intersection`,
+//! `tuple`, `template`, `keyof`, `indexed`, `mapped` or `conditional`; take a union apart with `leaves` or `map_union`.
 
 mod conditional;
 mod intersection;

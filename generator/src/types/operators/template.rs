@@ -152,7 +152,7 @@ impl<'a> Evaluator<'a> {
     /// What stands in each hole where `source` is read as a template with these texts.
     ///
     /// As in the compiler there is no backtracking: a hole ends where its text first appears, and a hole that touches
-    /// the next takes one character.
+    /// the next takes one character (`inferTypesFromTemplateLiteralType`).
     pub(in crate::types) fn split_by_template(&mut self, source: TypeId, targets: &[&str]) -> Option<Vec<TypeId>> {
         let (mut texts, holes) = match self.kind(source) {
             Type::Literal(Literal::String(text)) => (vec![text], &[][..]),

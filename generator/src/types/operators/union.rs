@@ -4,8 +4,6 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::types::*;
 
-type LeafMapper<'m, 'a> = &'m mut dyn FnMut(&mut Evaluator<'a>, TypeId) -> TypeId;
-
 /// Up to this many, a list is searched instead of hashed.
 const FEW: usize = 16;
 
@@ -37,6 +35,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Flat, without repeats, and without literals that a wider member covers. A member keeps its own wrappers.
+    /// The compiler has `getUnionType`.
     pub(in crate::types) fn normalize_union(&mut self, written: &[TypeId]) -> TypeId {
         let mut leaves: Vec<(TypeId, TypeId)> = Vec::with_capacity(written.len());
         for &member in written {
@@ -147,12 +146,15 @@ impl<'a> Evaluator<'a> {
             return ty;
         }
         let defined = self.filter(ty, |this, leaf| this.resolve(leaf) != TypeId::UNDEFINED);
-        self.operators.defined.extend(self.budget.aborted.is_none().then_some((ty, defined)));
+        if self.budget.aborted.is_none() {
+            self.operators.defined.insert(ty, defined);
+        }
         defined
     }
 
     /// The union of what `map` makes of each member. A named union whose members all come back unchanged keeps its name.
-    pub fn map_union(&mut self, ty: TypeId, map: LeafMapper<'_, 'a>) -> TypeId {
+    /// The compiler has `mapType`.
+    pub(in crate::types) fn map_union(&mut self, ty: TypeId, map: Mapper<'_, 'a>) -> TypeId {
         let members = match self.kind(ty) {
             Type::Union(members) => members,
             Type::Never => return TypeId::NEVER,

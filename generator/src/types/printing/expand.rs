@@ -402,7 +402,9 @@ impl<'a> Expander<'_, 'a> {
         let params: Vec<_> = signature.type_params.iter().map(param).collect();
         let generics = if params.is_empty() { String::new() } else { format!("<{}>", params.join(", ")) };
         let mut parameters = self.evaluator.parameter_elements(signature);
-        parameters.iter_mut().for_each(|parameter| parameter.label = parameter.label.or(Some("")));
+        for parameter in &mut parameters {
+            parameter.label.get_or_insert("");
+        }
         let this = signature.this.map(|ty| Element { ty, kind: ElementKind::Required, label: Some("this") });
         let returns = match (signature.predicate, signature.params) {
             (Some(predicate), [only]) if is_identifier(only.name) => {

@@ -50,7 +50,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The text of a type that has no parts.
-    pub(in crate::types) fn atom_text(&self, ty: TypeId) -> Option<String> {
+    pub(super) fn atom_text(&self, ty: TypeId) -> Option<String> {
         let keyword = match self.get(ty) {
             Type::Literal(Literal::String(text)) => return Some(quoted(text)),
             Type::Literal(Literal::Number(bits)) => return Some(number_text(f64::from_bits(bits))),

@@ -4,7 +4,7 @@ use super::*;
 use crate::syntax::{MappedType, TypeKind, TypeNode};
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn fits_by_constraint(&mut self, pair: Pair) -> Verdict {
+    pub(super) fn constraint_related(&mut self, pair: Pair) -> Verdict {
         if !self.is_generic(pair.source) {
             return Ok(false);
         }
@@ -28,7 +28,7 @@ impl<'a> Evaluator<'a> {
         (self.resolve(result) != TypeId::NEVER).then_some(result)
     }
 
-    pub(super) fn fits_generic(&mut self, source: TypeId, target: TypeId, relation: Relation) -> Verdict {
+    pub(super) fn generic_related(&mut self, source: TypeId, target: TypeId, relation: Relation) -> Verdict {
         let alike = match (self.get(source), self.get(target)) {
             (Type::Keyof(a), Type::Keyof(b)) => self.related(b, a, relation)?,
             (Type::Indexed(a, i), Type::Indexed(b, j)) => {
@@ -38,7 +38,7 @@ impl<'a> Evaluator<'a> {
                 self.conditionals_related(source, target, relation)?
             }
             (Type::Mapped { node: a, env: from }, Type::Mapped { node: b, env: to }) if self.is_generic(source) => {
-                self.doubt_variance_of(source);
+                self.mark_unreliable(source);
                 self.mapped_types_related((a, from), (b, to), relation)?
             }
             _ => false,
@@ -55,13 +55,13 @@ impl<'a> Evaluator<'a> {
                         self.related(source, branch, relation)
                     })?
                 }
-                Type::Mapped { node, env } => self.fits_generic_mapped(source, node, env, relation)?,
+                Type::Mapped { node, env } => self.generic_mapped_related(source, node, env, relation)?,
                 _ => false,
             })
     }
 
     /// `T` fits `{ [K in keyof T]: T[K] }`, and `{}` fits `Partial<T>`.
-    fn fits_generic_mapped(
+    fn generic_mapped_related(
         &mut self,
         source: TypeId,
         node: Node<'a, MappedType>,
@@ -125,7 +125,9 @@ impl<'a> Evaluator<'a> {
         }
         let branch_fits = |this: &mut Self, (index, branch): (usize, &'a TypeNode)| {
             let depth = this.relations.in_branches.len();
-            this.relations.in_branches.extend((!matches!(branch.kind, TypeKind::Parameter(_))).then(|| x.at(x.span)));
+            if !matches!(branch.kind, TypeKind::Parameter(_)) {
+                this.relations.in_branches.push(x.at(x.span));
+            }
             let fits = match (this.related(p[index], q[index], relation), &x.check.kind) {
                 // In the first branch, a tested parameter is also known to be what it is tested for.
                 (Ok(false), &TypeKind::Parameter(tested)) if index == 2 && relation != Relation::Identical => {

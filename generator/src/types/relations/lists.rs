@@ -17,7 +17,7 @@ impl Evaluator<'_> {
         }
     }
 
-    pub(super) fn fits_list(&mut self, source: TypeId, target: TypeId, relation: Relation) -> Verdict {
+    pub(super) fn lists_related(&mut self, source: TypeId, target: TypeId, relation: Relation) -> Verdict {
         let offered = self.list_base(source).and_then(|list| self.as_elements(list));
         let Some(((from, from_readonly), (to, to_readonly))) = offered.zip(self.as_elements(target)) else {
             return Ok(false);

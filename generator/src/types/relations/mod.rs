@@ -1,4 +1,5 @@
-//! Whether one type fits another. A pair that is being compared is assumed to be related, which ends recursion.
+//! Whether one type is assignable to another, a subtype of it or the same. Enter by `assignable`, `related` or
+//! `identical`. A pair that is being compared is assumed to be related, which ends recursion.
 
 mod generics;
 mod identity;
@@ -70,6 +71,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Every comparison passes through here, for the cache, the assumption that ends recursion, and the limits.
+    /// The compiler has `isRelatedTo`.
     fn compare(&mut self, written: Pair) -> Verdict {
         // Everything fits these, so the other side need not be worked out.
         if written.relation != Relation::Identical && matches!(written.target, TypeId::ANY | TypeId::UNKNOWN) {
@@ -82,14 +84,14 @@ impl<'a> Evaluator<'a> {
         }
         let pair = Pair { source, target, ..written };
         if pair.relation != Relation::Identical
-            && let Some(verdict) = self.plainly_related(source, target, pair.relation)
+            && let Some(verdict) = self.simple_types_related(source, target, pair.relation)
         {
             return Ok(verdict);
         }
         if let Some(&known) = self.relations.known.get(&pair) {
             return Ok(known);
         }
-        if self.keeps_growing(&self.relations.open, source, target, GROWING_INSTANCES) {
+        if self.is_deeply_nested(&self.relations.open, source, target, GROWING_INSTANCES) {
             return Ok(true);
         }
         if self.relations.open.len() >= COMPARISON_DEPTH {
@@ -103,7 +105,7 @@ impl<'a> Evaluator<'a> {
         self.relations.open.push((source, target));
         let verdict = self.try_deeper(|this| match pair.relation {
             Relation::Identical => this.same_structure(source, target),
-            _ => this.fits_structure(pair),
+            _ => this.structure_related(pair),
         });
         self.relations.open.pop();
         if verdict != Ok(true) {
@@ -120,7 +122,8 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Whether both types have `times` been the same or ever larger instances of generics that are being walked already.
-    pub(super) fn keeps_growing(
+    /// The compiler has `isDeeplyNestedType`.
+    pub(super) fn is_deeply_nested(
         &self,
         open: &[(TypeId, TypeId)],
         source: TypeId,
@@ -151,8 +154,8 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The verdict where it takes no look inside either type.
-    fn plainly_related(&mut self, source: TypeId, target: TypeId, relation: Relation) -> Option<bool> {
-        let is_compound = |kind: Type<'_>| matches!(kind, Type::Union(_) | Type::Intersection(_)) || kind.is_waiting();
+    fn simple_types_related(&mut self, source: TypeId, target: TypeId, relation: Relation) -> Option<bool> {
+        let is_compound = |kind: Type<'_>| matches!(kind, Type::Union(_) | Type::Intersection(_)) || kind.is_deferred();
         let is_lax = relation == Relation::Assignable;
         Some(match (self.get(source), self.get(target)) {
             (Type::Never, _) | (_, Type::Any | Type::Unknown) | (Type::Undefined, Type::Void) => true,
@@ -177,27 +180,27 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    fn fits_structure(&mut self, pair: Pair) -> Verdict {
+    fn structure_related(&mut self, pair: Pair) -> Verdict {
         let Pair { source, target, relation, .. } = pair;
         match (self.get(source), self.get(target)) {
             (Type::Union(members), _) => members.iter().try_all(|&source| self.compare(Pair { source, ..pair })),
             (_, Type::Union(members)) => Ok(members.contains(&source)
                 || members.iter().try_any(|&member| self.related(source, member, relation))?
-                || self.fits_by_discriminants(source, members, relation)?
+                || self.discriminated_related(source, members, relation)?
                 || (source == TypeId::UNKNOWN
                     && [TypeId::EMPTY_OBJECT, TypeId::NULL, TypeId::UNDEFINED]
                         .into_iter()
                         .try_all(|part| self.related(part, target, relation))?)
-                || self.fits_by_constraint(pair)?),
+                || self.constraint_related(pair)?),
             (_, Type::Intersection(parts)) => {
                 Ok(parts.iter().try_all(|&part| self.part_related(source, part, relation))?
                     && !(!pair.is_part
                         && parts.iter().all(|&part| {
                             self.kind(part).is_object() && !self.is_generic(part) && !self.members(part).is_empty()
                         })
-                        && self.shares_nothing_with_weak(source, target)))
+                        && self.fails_weak_type_check(source, target)))
             }
-            _ if self.is_generic(target) && self.fits_generic(source, target, relation)? => Ok(true),
+            _ if self.is_generic(target) && self.generic_related(source, target, relation)? => Ok(true),
             (Type::Intersection(parts), kind) => {
                 // Against an object, the members count together: one's optional property may clash with another's.
                 let is_plain = kind.is_object()
@@ -210,16 +213,16 @@ impl<'a> Evaluator<'a> {
                 };
                 Ok(parts.iter().try_any(|&part| {
                     Ok((!is_plain || is_kin(self, part)) && self.part_related(part, target, relation)?)
-                })? || (kind.is_object() && self.fits_object(pair)?)
-                    || self.fits_by_constraint(pair)?)
+                })? || (kind.is_object() && self.objects_related(pair)?)
+                    || self.constraint_related(pair)?)
             }
             (Type::Cased(case, a), Type::Cased(same, b)) if case == same => self.related(a, b, relation),
-            (kind, _) if kind.is_waiting() => self.fits_by_constraint(pair),
+            (kind, _) if kind.is_deferred() => self.constraint_related(pair),
             (_, Type::Template { .. } | Type::Cased(..)) => {
-                self.doubt_variance_of(target);
+                self.mark_unreliable(target);
                 self.fits_template(source, target)
             }
-            (_, kind) => Ok(kind.is_object() && self.fits_object(pair)?),
+            (_, kind) => Ok(kind.is_object() && self.objects_related(pair)?),
         }
     }
 }

@@ -5,26 +5,26 @@ use crate::diagnostics::limits::DISCRIMINANT_COMBINATIONS;
 use crate::types::operators::fixed_start;
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn fits_object(&mut self, pair: Pair) -> Verdict {
+    pub(super) fn objects_related(&mut self, pair: Pair) -> Verdict {
         let Pair { source, target, relation, .. } = pair;
         match (self.get(source), self.get(target)) {
             (Type::Array { element: from, readonly: a }, Type::Array { element: to, readonly: b }) => {
                 Ok((b || !a) && self.related(from, to, relation)?)
             }
-            (_, Type::Array { .. } | Type::Tuple { .. }) => self.fits_list(source, target, relation),
+            (_, Type::Array { .. } | Type::Tuple { .. }) => self.lists_related(source, target, relation),
             _ if let Some(verdict) = self.arguments_related(source, target, relation)? => Ok(verdict),
             (_, Type::Instance { symbol, .. }) if self.is_builtin(symbol, "Object") => Ok(true),
             (_, Type::Instance { symbol, .. }) if self.is_builtin(symbol, "Function") => {
-                Ok(self.members(source).is_callable() || self.fits_members(pair)?)
+                Ok(self.members(source).is_callable() || self.members_related(pair)?)
             }
             _ if self.is_generic(target) => Ok(false),
             // The members of a list or a primitive would cost the whole standard library.
             _ if relation == Relation::Assignable && self.is_empty_literal(target) => Ok(true),
-            _ => self.fits_members(pair),
+            _ => self.members_related(pair),
         }
     }
 
-    pub(super) fn fits_members(&mut self, Pair { source, target, relation, is_part }: Pair) -> Verdict {
+    pub(super) fn members_related(&mut self, Pair { source, target, relation, is_part }: Pair) -> Verdict {
         let (offered, wanted) = (self.members(source), self.members(target));
         if let Some(&error) = wanted.errors.first().or(offered.errors.first()).filter(|_| !wanted.is_empty()) {
             return Err(error);
@@ -54,13 +54,13 @@ impl<'a> Evaluator<'a> {
                 None => return Ok(false),
             }
         }
-        if !is_part && pairs.is_empty() && self.shares_nothing_with_weak(source, target) {
+        if !is_part && pairs.is_empty() && self.fails_weak_type_check(source, target) {
             return Ok(false);
         }
-        Ok(pairs.into_iter().try_all(|(found, property)| self.fits_property(found, property, relation))?
-            && self.fits_signatures(offered.calls, wanted.calls, relation)?
-            && self.fits_signatures(offered.constructs, wanted.constructs, relation)?
-            && wanted.indexes.iter().try_all(|index| self.fits_index(source, index, wanted, relation))?)
+        Ok(pairs.into_iter().try_all(|(found, property)| self.property_related(found, property, relation))?
+            && self.signatures_related(offered.calls, wanted.calls, relation)?
+            && self.signatures_related(offered.constructs, wanted.constructs, relation)?
+            && wanted.indexes.iter().try_all(|index| self.index_related(source, index, wanted, relation))?)
     }
 
     /// Whether `found`, a property of `owner`, is the declaration `wanted` or overrides it.
@@ -71,7 +71,7 @@ impl<'a> Evaluator<'a> {
             })
     }
 
-    fn fits_property(&mut self, found: &Property<'a>, wanted: &Property<'a>, relation: Relation) -> Verdict {
+    fn property_related(&mut self, found: &Property<'a>, wanted: &Property<'a>, relation: Relation) -> Verdict {
         if found.ty == wanted.ty {
             return Ok(true);
         }
@@ -80,7 +80,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// A type whose properties are all optional refuses one that has properties, but none of those.
-    pub(super) fn shares_nothing_with_weak(&mut self, source: TypeId, target: TypeId) -> bool {
+    pub(super) fn fails_weak_type_check(&mut self, source: TypeId, target: TypeId) -> bool {
         let wanted = self.members(target);
         if wanted.properties.is_empty()
             || !wanted.indexes.is_empty()
@@ -95,15 +95,14 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Whether an object literal in `source` has a property that its place in `target` does not know.
+    /// The compiler has `hasExcessProperties`.
     pub(in crate::types) fn has_excess_property(&mut self, source: TypeId, target: TypeId) -> bool {
         let Type::Record { properties, is_literal: true, .. } = self.kind(source) else { return false };
         let mut places = Vec::new();
-        for leaf in self
-            .leaves(target)
-            .into_iter()
-            .filter(|&leaf| !self.is_primitive(leaf) && !self.kind(leaf).is_nullish())
-            .collect::<Vec<_>>()
-        {
+        for leaf in self.leaves(target) {
+            if self.is_primitive(leaf) || self.kind(leaf).is_nullish() {
+                continue;
+            }
             let is_open = self.is_generic(leaf)
                 || matches!(self.kind(leaf), Type::Instance { symbol, .. } if self.is_builtin(symbol, "Object"));
             places.push(self.members(leaf));
@@ -123,7 +122,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// `{ kind: "a" | "b" }` fits `{ kind: "a" } | { kind: "b" }`.
-    pub(super) fn fits_by_discriminants(&mut self, source: TypeId, targets: &[TypeId], relation: Relation) -> Verdict {
+    pub(super) fn discriminated_related(&mut self, source: TypeId, targets: &[TypeId], relation: Relation) -> Verdict {
         let is_object = |kind: Type<'_>| kind.is_object() || matches!(kind, Type::Intersection(_));
         if !is_object(self.get(source)) || matches!(self.get(source), Type::Array { .. }) {
             return Ok(false);
@@ -168,16 +167,16 @@ impl<'a> Evaluator<'a> {
             })?)
     }
 
-    /// Whether the objects differ in this property, and it is a literal in some.
+    /// Whether the objects differ in this property, and it is a literal in some (`isDiscriminantProperty`).
     pub(in crate::types) fn discriminates(&mut self, key: Key<'a>, objects: &[TypeId]) -> bool {
-        let mut declared: Vec<_> =
-            objects.iter().filter_map(|&object| self.members(object).get(key)).map(|one| one.ty).collect();
-        declared.iter_mut().for_each(|ty| *ty = self.resolve(*ty));
+        let found: Vec<_> = objects.iter().filter_map(|&object| self.members(object).get(key)).collect();
+        let declared: Vec<_> = found.iter().map(|property| self.resolve(property.ty)).collect();
         declared.iter().any(|&ty| ty != declared[0])
             && declared.iter().any(|&ty| self.leaves(ty).into_iter().all(|leaf| self.kind(leaf).is_unit()))
     }
 
     /// Whether a type's properties are all that it has, so that they can stand in for an index signature.
+    /// The compiler has `isObjectTypeWithInferableIndex`.
     pub(in crate::types) fn has_implicit_index(&mut self, ty: TypeId) -> bool {
         match self.kind(ty) {
             Type::Intersection(parts) => parts.iter().all(|&part| self.has_implicit_index(part)),
@@ -203,7 +202,7 @@ impl<'a> Evaluator<'a> {
         values
     }
 
-    fn fits_index(&mut self, source: TypeId, index: &Index, wanted: &Members<'a>, relation: Relation) -> Verdict {
+    fn index_related(&mut self, source: TypeId, index: &Index, wanted: &Members<'a>, relation: Relation) -> Verdict {
         let takes_strings = wanted.indexes.iter().any(|other| self.resolve(other.key) == TypeId::STRING);
         if takes_strings && self.primitive_of(source).is_none() && self.resolve(index.value) == TypeId::ANY {
             return Ok(true);

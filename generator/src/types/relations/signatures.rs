@@ -5,7 +5,7 @@ use crate::types::operators::{fixed_start, min_length};
 
 /// Where the compiler lets types be related in either direction.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Leeway {
+enum Bivariance {
     None,
     /// In the parameters of a method.
     Method,
@@ -14,7 +14,7 @@ enum Leeway {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(super) fn fits_signatures(
+    pub(super) fn signatures_related(
         &mut self,
         offered: &[Signature<'a>],
         wanted: &[Signature<'a>],
@@ -29,9 +29,9 @@ impl<'a> Evaluator<'a> {
         let erases = is_same_method || offered.len() > 1 || wanted.len() > 1;
         let mut fits = |source: &Signature<'a>, target: &Signature<'a>| {
             let [source, target] = [source, target].map(|one| if erases { self.erased_signature(one) } else { *one });
-            let leeway = if target.is_method { Leeway::Method } else { Leeway::None };
+            let bivariance = if target.is_method { Bivariance::Method } else { Bivariance::None };
             Ok((target.is_abstract || !source.is_abstract)
-                && self.fits_signature(&source, &target, leeway, relation)?)
+                && self.signature_related(&source, &target, bivariance, relation)?)
         };
         match is_same_method {
             true => offered.iter().zip(wanted).try_all(|(source, target)| fits(source, target)),
@@ -46,43 +46,43 @@ impl<'a> Evaluator<'a> {
         only.predicate.is_none().then_some((only, present != ty))
     }
 
-    fn takes(&mut self, given: TypeId, taken: TypeId, leeway: Leeway, relation: Relation) -> Verdict {
+    fn takes(&mut self, given: TypeId, taken: TypeId, bivariance: Bivariance, relation: Relation) -> Verdict {
         if given == taken {
             return Ok(true);
         }
-        if leeway == Leeway::Method
+        if bivariance == Bivariance::Method
             && let Some(((a, x), (b, y))) = self.callback(given).zip(self.callback(taken))
             && x == y
         {
-            return self.try_deeper(|this| this.fits_signature(&a, &b, Leeway::MethodCallback, relation));
+            return self.try_deeper(|this| this.signature_related(&a, &b, Bivariance::MethodCallback, relation));
         }
         Ok(self.related(given, taken, relation)?
-            || (leeway == Leeway::Method && self.related(taken, given, relation)?))
+            || (bivariance == Bivariance::Method && self.related(taken, given, relation)?))
     }
 
-    fn fits_signature(
+    fn signature_related(
         &mut self,
         source: &Signature<'a>,
         target: &Signature<'a>,
-        leeway: Leeway,
+        bivariance: Bivariance,
         relation: Relation,
     ) -> Verdict {
         if source.type_params.len() == target.type_params.len() {
             let alike = self.instantiate_signature(source, target.type_params);
-            let fits = self.fits_plain_signature(&alike, target, leeway, relation)?;
+            let fits = self.compare_signatures(&alike, target, bivariance, relation)?;
             if fits || source.type_params.is_empty() {
                 return Ok(fits);
             }
         }
         let source = self.instantiate_for(source, target, true)?;
-        self.fits_plain_signature(&source, target, leeway, relation)
+        self.compare_signatures(&source, target, bivariance, relation)
     }
 
-    fn fits_plain_signature(
+    fn compare_signatures(
         &mut self,
         source: &Signature<'a>,
         target: &Signature<'a>,
-        leeway: Leeway,
+        bivariance: Bivariance,
         relation: Relation,
     ) -> Verdict {
         let (from, to) = (self.parameter_elements(source), self.parameter_elements(target));
@@ -99,15 +99,15 @@ impl<'a> Evaluator<'a> {
         };
         let takes_rest = |this: &mut Self, position| {
             let (given, taken) = (this.elements_from(&to, position), this.elements_from(&from, position));
-            this.doubt_variance_of(taken);
+            this.mark_unreliable(taken);
             Ok(position >= from.len()
                 || this.element_type(given).is_some_and(|element| this.resolve(element) == TypeId::ANY)
-                || this.takes(given, taken, leeway, relation)?)
+                || this.takes(given, taken, bivariance, relation)?)
         };
         Ok(source.this.zip(target.this).into_iter().try_all(|pair| takes_this(self, pair))?
             && (0..spread.unwrap_or(from.len().max(to.len()))).try_all(|position| {
                 let pair = self.element_at(&to, position).zip(self.element_at(&from, position));
-                pair.into_iter().try_all(|(given, taken)| self.takes(given, taken, leeway, relation))
+                pair.into_iter().try_all(|(given, taken)| self.takes(given, taken, bivariance, relation))
             })?
             && spread.into_iter().try_all(|position| takes_rest(self, position))?
             && match (source.predicate, target.predicate) {
@@ -117,13 +117,13 @@ impl<'a> Evaluator<'a> {
                 _ => {
                     matches!(self.kind(target.returns), Type::Void | Type::Any)
                         || self.related(source.returns, target.returns, relation)?
-                        || (leeway == Leeway::MethodCallback
+                        || (bivariance == Bivariance::MethodCallback
                             && self.related(target.returns, source.returns, relation)?)
                 }
             })
     }
 
-    /// How many arguments a call needs. Those at the end that take `void` may be left out.
+    /// How many arguments a call needs. Those at the end that take `void` may be left out (`getMinArgumentCount`).
     pub(in crate::types) fn required_count(&mut self, parameters: &[Element<'a>]) -> usize {
         let required = &parameters[..min_length(parameters).min(fixed_start(parameters))];
         required.iter().rposition(|parameter| !self.includes(parameter.ty, TypeId::VOID)).map_or(0, |last| last + 1)

@@ -20,7 +20,7 @@ pub enum Variance {
 struct Measured {
     variance: Variance,
     /// Arguments that are not related prove nothing, as with a mapped type over the parameter.
-    is_doubtful: bool,
+    is_unreliable: bool,
 }
 
 /// An interface, a class, or an object type that an alias with these parameters stands for.
@@ -37,7 +37,7 @@ pub struct Variances {
     measured: FxHashMap<TypeId, Measured>,
     /// The first parameters of the generics that are being measured.
     open: Vec<TypeId>,
-    is_doubtful: bool,
+    is_unreliable: bool,
 }
 
 impl<'a> Evaluator<'a> {
@@ -80,22 +80,22 @@ impl<'a> Evaluator<'a> {
             (false, false) => None,
         };
         let [first, key] = [0, index].map(|index| self.param_key(generic.file, generic.params[index]));
-        let known = stated.map(|variance| Measured { variance, is_doubtful: false });
+        let known = stated.map(|variance| Measured { variance, is_unreliable: false });
         let known = known.or_else(|| self.relations.variances.measured.get(&key).copied());
         if known.is_some() || self.relations.variances.open.contains(&first) {
             return known;
         }
         self.relations.variances.open.push(first);
-        let outer_doubt = std::mem::take(&mut self.relations.variances.is_doubtful);
+        let outer_doubt = std::mem::take(&mut self.relations.variances.is_unreliable);
         let outer = (std::mem::take(&mut self.relations.open), std::mem::take(&mut self.relations.tentative));
         let variance = self.speculate(|this| this.measure(generic, index)).and_then(Result::ok);
         (self.relations.open, self.relations.tentative) = outer;
-        let is_doubtful = std::mem::replace(&mut self.relations.variances.is_doubtful, outer_doubt);
+        let is_unreliable = std::mem::replace(&mut self.relations.variances.is_unreliable, outer_doubt);
         self.relations.variances.open.pop();
         // What cannot be measured is left to the members.
         let measured = Measured {
             variance: variance.unwrap_or(Variance::Invariant),
-            is_doubtful: is_doubtful || variance.is_none(),
+            is_unreliable: is_unreliable || variance.is_none(),
         };
         self.relations.variances.measured.insert(key, measured);
         Some(measured)
@@ -113,8 +113,9 @@ impl<'a> Evaluator<'a> {
             }
             self.intern(instance)
         });
-        let mut fits =
-            |source, target| self.fits_members(Pair { source, target, relation: Relation::Assignable, is_part: true });
+        let mut fits = |source, target| {
+            self.members_related(Pair { source, target, relation: Relation::Assignable, is_part: true })
+        };
         Ok(match (fits(narrow, wide)?, fits(wide, narrow)?) {
             (true, true) if fits(other, wide)? => Variance::Independent,
             (true, true) => Variance::Bivariant,
@@ -125,11 +126,11 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Notes that the variance being measured passes through a type that does not keep its argument's order.
-    pub(super) fn doubt_variance_of(&mut self, ty: TypeId) {
-        self.relations.variances.is_doubtful |= self.has_params(ty);
+    pub(super) fn mark_unreliable(&mut self, ty: TypeId) {
+        self.relations.variances.is_unreliable |= self.has_params(ty);
     }
 
-    /// Two instances of one generic, by their arguments; `None` where only their members can tell.
+    /// Two instances of one generic, by their arguments; `None` where only their members can tell (`relateVariances`).
     pub(super) fn arguments_related(
         &mut self,
         source: TypeId,
@@ -149,11 +150,11 @@ impl<'a> Evaluator<'a> {
             {
                 continue;
             }
-            let Some(Measured { variance, is_doubtful }) = self.measured(generic, index) else {
+            let Some(Measured { variance, is_unreliable }) = self.measured(generic, index) else {
                 // A generic that mentions itself says nothing new about its own variance.
                 return Ok((self.has_params(source) || self.has_params(target)).then_some(true));
             };
-            self.relations.variances.is_doubtful |= is_doubtful && self.has_params(a);
+            self.relations.variances.is_unreliable |= is_unreliable && self.has_params(a);
             let fits = match variance {
                 Variance::Covariant => self.related(a, b, relation)?,
                 Variance::Contravariant => self.related(b, a, relation)?,
@@ -163,7 +164,7 @@ impl<'a> Evaluator<'a> {
             };
             if !fits {
                 // A result of `void` takes anything, which an argument cannot show.
-                let is_open = is_doubtful || (variance == Variance::Covariant && self.resolve(b) == TypeId::VOID);
+                let is_open = is_unreliable || (variance == Variance::Covariant && self.resolve(b) == TypeId::VOID);
                 return Ok((!is_open).then_some(false));
             }
         }

@@ -40,8 +40,14 @@ struct Attempt<'a> {
     arguments: Vec<Element<'a>>,
 }
 
+/// Whether the last arguments are matched as one tuple, and not one by one (`getNonArrayRestType`).
+fn has_non_array_rest(parameters: &[Element<'_>]) -> bool {
+    let rest = &parameters[fixed_start(parameters)..];
+    rest.iter().any(|one| one.kind == ElementKind::Spread) || rest.last().is_some_and(|last| !last.is_variable())
+}
+
 impl<'a> Evaluator<'a> {
-    /// The result of a call or a `new`, by the first overload that takes its arguments.
+    /// The result of a call or a `new`, by the first overload that takes its arguments (`resolveCall`).
     pub(super) fn call(&mut self, call: Node<'a, Call>, env: Env, expected: Option<Expected>) -> TypeId {
         let callee = self.deeper_type(|this| {
             let wanted = matches!(call.callee.kind, ExprKind::Function(_)).then(|| this.taking_arguments(call, env));
@@ -160,6 +166,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The overloads that take as many arguments and type arguments as there are, in the order in which they are tried.
+    /// The compiler has `reorderCandidates`.
     fn candidates(&mut self, invocation: &Invocation<'a>, signatures: &[Signature<'a>]) -> Vec<Signature<'a>> {
         let Invocation { call, env, arguments, .. } = invocation;
         let type_arguments = self.eval_all(call.file, &call.syntax.type_arguments, *env);
@@ -183,7 +190,9 @@ impl<'a> Evaluator<'a> {
                 };
                 takes_count && self.meets_constraints(generic, &type_arguments) != Ok(false)
             };
-            candidates.extend(fits.then_some(signature));
+            if fits {
+                candidates.push(signature);
+            }
         }
         // Those that take a literal come first, and then those of a later declaration of their interface.
         let takes_literal = |signature: &Signature<'a>| {
@@ -308,16 +317,9 @@ impl<'a> Evaluator<'a> {
             this.with_inference(open, |this, inference| this.infer(inference, source, pattern))
         };
         let parameters = self.parameter_elements(signature);
-        let gathers_at = parameters.iter().position(|parameter| parameter.kind == ElementKind::Spread);
-        let gathers_at = gathers_at.or_else(|| {
-            parameters
-                .last()
-                .filter(|last| !last.is_variable())
-                .and(Some(fixed_start(&parameters)))
-                .filter(|&at| at < parameters.len())
-        });
-        let single = gathers_at.map_or(arguments.len(), |at| at.min(fixed_start(&parameters)).min(arguments.len()));
-        let rest = gathers_at.map(|_| self.elements_from(&parameters, parameters.len()));
+        let is_gathered = has_non_array_rest(&parameters);
+        let single = if is_gathered { fixed_start(&parameters).min(arguments.len()) } else { arguments.len() };
+        let rest = is_gathered.then(|| self.elements_from(&parameters, parameters.len()));
         let resolved_rest = rest.map(|rest| self.resolve(rest));
         for slot in self.values.open[open].inference.slots.iter_mut().filter(|slot| Some(slot.param) == resolved_rest) {
             slot.arity = Some(arguments.len() - single);
@@ -347,7 +349,7 @@ impl<'a> Evaluator<'a> {
                 Argument::Given(element) => element,
             };
             if position >= single {
-                let keeps = wanted.is_some_and(|wanted| self.admits_primitive(wanted));
+                let keeps = wanted.is_some_and(|wanted| self.has_primitive_constraint(wanted));
                 element.ty = if keeps { self.regular(element.ty) } else { self.place_literal(element.ty, expected) };
             } else if let Some(wanted) = wanted {
                 if self.widen_literals(element.ty) != element.ty && self.keeps_literal(element.ty, expected) {
@@ -377,8 +379,7 @@ impl<'a> Evaluator<'a> {
         };
         let is_spread = attempt.arguments.iter().any(Element::is_variable);
         let is_bounded = fixed_start(&parameters) == parameters.len();
-        let is_gathered = parameters.iter().any(|parameter| parameter.kind == ElementKind::Spread)
-            || (!is_bounded && parameters.last().is_some_and(|last| !last.is_variable()));
+        let is_gathered = has_non_array_rest(&parameters);
         let single =
             if is_gathered { fixed_start(&parameters).min(attempt.arguments.len()) } else { attempt.arguments.len() };
         let takes_rest = |this: &mut Self| {

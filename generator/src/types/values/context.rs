@@ -98,7 +98,7 @@ impl<'a> Evaluator<'a> {
 
     /// The members of the expected union, one by one, or a parameter without a constraint would swallow the others.
     /// Where one is a type parameter of the call, what the call's own place suggests for it counts too.
-    pub(super) fn expected_members(&mut self, expected: Option<Expected>) -> Vec<TypeId> {
+    fn expected_members(&mut self, expected: Option<Expected>) -> Vec<TypeId> {
         let Some(Expected { ty: Some(ty), call, .. }) = expected else { return Vec::new() };
         let from_result = match call {
             CallContext::None => Env::EMPTY,
@@ -107,7 +107,7 @@ impl<'a> Evaluator<'a> {
         };
         let mut members = self.written_members(ty);
         for member in members.clone().into_iter().filter(|_| from_result != Env::EMPTY) {
-            if self.kind(member).is_waiting() {
+            if self.kind(member).is_deferred() {
                 let suggested = self.instantiate(member, from_result);
                 let has_both = self.includes(suggested, TypeId::TRUE) && self.includes(suggested, TypeId::FALSE);
                 let suggested = self.leaves(suggested).into_iter();
@@ -145,27 +145,28 @@ impl<'a> Evaluator<'a> {
 
     /// Whether the place tells literals of the given primitive apart, so that one keeps its literal type there.
     pub(super) fn wants_literal(&mut self, expected: Option<Expected>, primitive: TypeId) -> bool {
-        self.expected_members(expected).into_iter().any(|member| self.tells_apart(member, primitive))
+        self.expected_members(expected).into_iter().any(|member| self.is_literal_context(member, primitive))
     }
 
-    fn tells_apart(&mut self, wanted: TypeId, primitive: TypeId) -> bool {
+    fn is_literal_context(&mut self, wanted: TypeId, primitive: TypeId) -> bool {
         let wanted = self.resolve(wanted);
         match self.get(wanted) {
             Type::Union(parts) | Type::Intersection(parts) => {
-                parts.iter().any(|&part| self.tells_apart(part, primitive))
+                parts.iter().any(|&part| self.is_literal_context(part, primitive))
             }
             Type::Keyof(_) => primitive == TypeId::STRING,
-            kind if kind.is_waiting() => {
+            kind if kind.is_deferred() => {
                 let constraint = self.base_constraint(wanted);
                 self.written_members(constraint).into_iter().any(|leaf| {
-                    self.includes(leaf, primitive) || (!self.is_generic(leaf) && self.tells_apart(leaf, primitive))
+                    self.includes(leaf, primitive)
+                        || (!self.is_generic(leaf) && self.is_literal_context(leaf, primitive))
                 })
             }
             _ => wanted != primitive && self.primitive_of(wanted) == Some(primitive),
         }
     }
 
-    /// The type of a property or an element that is given a value of type `ty`.
+    /// The type of a property or an element that is given a value of type `ty` (`checkExpressionForMutableLocation`).
     pub(super) fn place_literal(&mut self, ty: TypeId, expected: Option<Expected>) -> TypeId {
         let widened = self.widen_literals(ty);
         if widened != ty && (self.is_const(expected) || self.keeps_literal(ty, expected)) {

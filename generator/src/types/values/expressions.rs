@@ -5,13 +5,13 @@ use crate::syntax::Name;
 use crate::types::declarations::keyword_type;
 
 impl<'a> Evaluator<'a> {
-    /// The type of an expression in a place that expects something of it, or nothing.
+    /// The type of an expression in a place that expects something of it, or nothing (`checkExpression`).
     pub(in crate::types) fn type_of(&mut self, expr: Node<'a, Expr>, env: Env, expected: Option<Expected>) -> TypeId {
         // `as const` reaches only into literals.
         let is_literal = matches!(expr.kind, ExprKind::Array(_) | ExprKind::Object(_) | ExprKind::Template(..));
         let expected = expected.map(|expected| Expected { is_const: expected.is_const && is_literal, ..expected });
         let ty = self.type_by_kind(expr, env, expected);
-        self.fitted_to_place(ty, expected)
+        self.instantiate_in_context(ty, expected)
     }
 
     fn type_by_kind(&mut self, expr: Node<'a, Expr>, env: Env, expected: Option<Expected>) -> TypeId {
@@ -53,11 +53,8 @@ impl<'a> Evaluator<'a> {
             }
             ExprKind::As(ty) => self.eval(expr.with(ty), env),
             ExprKind::AsConst(inner) => {
-                let ty = self.type_of(
-                    expr.with(inner),
-                    env,
-                    Some(Expected { is_const: true, ..expected.unwrap_or_default() }),
-                );
+                let expected = Expected { is_const: true, ..expected.unwrap_or_default() };
+                let ty = self.type_of(expr.with(inner), env, Some(expected));
                 self.regular(ty)
             }
             ExprKind::Satisfies(parts) => {
@@ -66,11 +63,8 @@ impl<'a> Evaluator<'a> {
             }
             ExprKind::Destructured(parts) => {
                 let shape = self.eval(expr.with(&parts.1), env);
-                self.type_of(
-                    expr.with(&parts.0),
-                    env,
-                    Some(Expected { ty: Some(shape), is_pattern: true, ..Expected::default() }),
-                )
+                let expected = Expected { ty: Some(shape), is_pattern: true, ..Expected::default() };
+                self.type_of(expr.with(&parts.0), env, Some(expected))
             }
             ExprKind::Nth(list, position) => {
                 let list = operand(self, list);
@@ -260,7 +254,7 @@ impl<'a> Evaluator<'a> {
         if self.checks.unchecked_indexes { self.union([item, TypeId::UNDEFINED]) } else { item }
     }
 
-    /// The type of the items that spreading or looping over a value gives.
+    /// The type of the items that spreading or looping over a value gives (`getIteratedTypeOrElementType`).
     pub(super) fn iterated(&mut self, list: TypeId, site: Site) -> TypeId {
         let list = self.base_constraint(list);
         self.map_union(list, &mut |this, leaf| match this.kind(leaf) {

@@ -8,33 +8,29 @@ use crate::types::operators::fixed_start;
 
 impl<'a> Evaluator<'a> {
     /// Whether the type of an expression depends on what its callbacks are given for their parameters.
-    pub(super) fn needs_context(&self, expr: Node<'a, Expr>) -> bool {
+    pub(super) fn is_context_sensitive(&self, expr: Node<'a, Expr>) -> bool {
         match &expr.syntax.kind {
-            ExprKind::Function(id) => self.is_open_to_context(self.function(expr.file, *id)),
-            ExprKind::Array(items) => items.iter().any(|item| self.needs_context(expr.with(item))),
+            ExprKind::Function(id) => self.is_sensitive_function(self.function(expr.file, *id)),
+            ExprKind::Array(items) => items.iter().any(|item| self.is_context_sensitive(expr.with(item))),
             ExprKind::Either(both) | ExprKind::Binary("||" | "??", both) => {
-                both.iter().any(|one| self.needs_context(expr.with(one)))
+                both.iter().any(|one| self.is_context_sensitive(expr.with(one)))
             }
-            ExprKind::Object(members) => members.iter().any(|member| self.member_needs_context(expr.with(member))),
+            ExprKind::Object(members) => members.iter().any(|member| self.is_sensitive_member(expr.with(member))),
             _ => false,
         }
     }
 
-    pub(super) fn member_needs_context(&self, member: Node<'a, crate::syntax::Member>) -> bool {
+    pub(super) fn is_sensitive_member(&self, member: Node<'a, crate::syntax::Member>) -> bool {
         match &member.syntax.kind {
-            MemberKind::Initialized(value) => self.needs_context(member.with(value)),
-            MemberKind::Method(id) => self.is_open_to_context(self.function(member.file, *id)),
+            MemberKind::Initialized(value) => self.is_context_sensitive(member.with(value)),
+            MemberKind::Method(id) => self.is_sensitive_function(self.function(member.file, *id)),
             _ => false,
         }
     }
 
-    fn is_open_to_context(&self, function: Node<'a, Function>) -> bool {
-        let returns_callback = function
-            .syntax
-            .body
-            .iter()
-            .flat_map(|body| &body.returned)
-            .any(|value| self.needs_context(function.with(value)));
+    fn is_sensitive_function(&self, function: Node<'a, Function>) -> bool {
+        let mut returned = function.syntax.body.iter().flat_map(|body| &body.returned);
+        let returns_callback = returned.any(|value| self.is_context_sensitive(function.with(value)));
         function.type_params.is_empty()
             && (function.params.iter().any(|param| param.annotation.is_none())
                 || returns_callback
@@ -70,7 +66,7 @@ impl<'a> Evaluator<'a> {
     fn expected_functions(&mut self, expected: Option<Expected>) -> Vec<TypeId> {
         let Some(Expected { ty: Some(ty), call, .. }) = expected else { return Vec::new() };
         let ty = self.map_union(ty, &mut |this, leaf| {
-            let inferred = if this.kind(leaf).is_waiting() { this.as_inferred(leaf, call, false) } else { leaf };
+            let inferred = if this.kind(leaf).is_deferred() { this.as_inferred(leaf, call, false) } else { leaf };
             if matches!(this.kind(inferred), Type::Any | Type::Unknown) { leaf } else { inferred }
         });
         self.alternatives(Expected::of(ty))
@@ -85,7 +81,7 @@ impl<'a> Evaluator<'a> {
         mut env: Env,
         expected: Option<Expected>,
     ) -> TypeId {
-        if self.is_open_to_context(function) && self.waits_for_second_pass(expected) {
+        if self.is_sensitive_function(function) && self.waits_for_second_pass(expected) {
             return TypeId::PENDING;
         }
         let needed = function.params.iter().take_while(|param| !param.optional && !param.rest).count();
@@ -103,6 +99,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// `env` with what `context` says about the function's parameters, its `this` and its result.
+    /// The compiler has `assignContextualParameterTypes`.
     fn bind_context(
         &mut self,
         function: Node<'a, Function>,
@@ -157,19 +154,16 @@ impl<'a> Evaluator<'a> {
     }
 
     /// A generic function that is passed where a plain one is wanted gets its type arguments from that place.
-    pub(super) fn fitted_to_place(&mut self, ty: TypeId, expected: Option<Expected>) -> TypeId {
+    pub(super) fn instantiate_in_context(&mut self, ty: TypeId, expected: Option<Expected>) -> TypeId {
         let Some(open) = Expected::open_call(expected) else { return ty };
         let is_callable = matches!(
             self.get(ty),
             Type::Named { .. } | Type::Shape { .. } | Type::Function { .. } | Type::Signed { .. } | Type::Static { .. }
         );
-        let members = if is_callable
-            && expected.is_some_and(|expected| expected.ty.is_some_and(|wanted| self.has_params(wanted)))
-        {
-            self.members(ty)
-        } else {
+        if !is_callable || !expected.and_then(|expected| expected.ty).is_some_and(|wanted| self.has_params(wanted)) {
             return ty;
-        };
+        }
+        let members = self.members(ty);
         let (generic, constructs) = match (members.calls, members.constructs) {
             ([only], []) if !only.type_params.is_empty() => (only, false),
             ([], [only]) if !only.type_params.is_empty() => (only, true),
@@ -192,12 +186,8 @@ impl<'a> Evaluator<'a> {
             ty: self.as_inferred(param.ty, CallContext::Open(open), !param.rest),
             ..*param
         };
-        let params: Vec<_> = wanted
-            .params
-            .iter()
-            .take(if generic.params.iter().any(|one| one.rest) { usize::MAX } else { generic.params.len().max(1) })
-            .map(fixed)
-            .collect();
+        let taken = if generic.params.iter().any(|one| one.rest) { usize::MAX } else { generic.params.len().max(1) };
+        let params: Vec<_> = wanted.params.iter().take(taken).map(fixed).collect();
         let wanted = Signature { params: self.alloc(&params), ..wanted };
         let signature = or_error!(self.instantiate_for(generic, &wanted, false));
         self.signed(signature, constructs)

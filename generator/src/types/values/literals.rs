@@ -32,7 +32,7 @@ impl<'a> Evaluator<'a> {
             let (item, expected) =
                 (Node { file, syntax }, Expected::part(expected, self.expected_at(&alternatives, key), is_const));
             elements.push(self.list_item(item, env, expected));
-            if wants_tuple && self.needs_context(item) {
+            if wants_tuple && self.is_context_sensitive(item) {
                 self.infer_early(elements[index].ty, expected);
             }
         }
@@ -65,11 +65,8 @@ impl<'a> Evaluator<'a> {
             let ty = self.type_of(item, env, expected);
             return Element::new(self.place_literal(ty, expected), ElementKind::Required);
         };
-        let list = self.type_of(
-            item.with(inner),
-            env,
-            expected.map(|expected| Expected { ty: expected.ty.filter(|&ty| ty == TypeId::EMPTY_TUPLE), ..expected }),
-        );
+        let as_tuple = |outer: Expected| Expected { ty: outer.ty.filter(|&ty| ty == TypeId::EMPTY_TUPLE), ..outer };
+        let list = self.type_of(item.with(inner), env, expected.map(as_tuple));
         let constraint = self.base_constraint(list);
         if self.leaves(constraint).into_iter().all(|leaf| self.as_elements(leaf).is_some()) {
             return Element::new(list, ElementKind::Spread);
@@ -103,6 +100,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Drops the alternatives that have another literal than the one written for a property that tells them apart.
+    /// The compiler has `discriminateContextualTypeByObjectMembers`.
     fn keep_matching(&mut self, alternatives: &mut Vec<TypeId>, members: &'a [Member]) {
         for member in members.iter().filter(|_| alternatives.len() > 1).collect::<Vec<_>>() {
             let (crate::syntax::Key::Name(name), MemberKind::Initialized(value)) = (&member.key, &member.kind) else {
@@ -122,23 +120,17 @@ impl<'a> Evaluator<'a> {
 
     /// The environment of a member. In a method, `this` is what a `ThisType` of the place says, or else the literal.
     fn member_env(&mut self, member: Node<'a, Member>, env: Env, place: &Place<'a>) -> Env {
-        let (MemberKind::Method(id) | MemberKind::Getter(id)) = member.kind else {
-            return match &member.syntax.kind {
-                MemberKind::Initialized(value) if let ExprKind::Function(id) = value.kind => {
-                    self.with_this(self.function(member.file, id), env, place)
-                }
-                _ => env,
-            };
+        let function = match &member.syntax.kind {
+            MemberKind::Method(id) | MemberKind::Getter(id) => self.function(member.file, *id),
+            MemberKind::Initialized(value) if let ExprKind::Function(id) = value.kind => self.function(member.file, id),
+            _ => return env,
         };
-        self.with_this(self.function(member.file, id), env, place)
-    }
-
-    fn with_this(&mut self, function: Node<'a, Function>, env: Env, place: &Place<'a>) -> Env {
-        let is_waiting = Expected::open_call(place.expected).is_some_and(|open| self.values.open[open].is_first_pass);
+        let is_first_pass =
+            Expected::open_call(place.expected).is_some_and(|open| self.values.open[open].is_first_pass);
         if !function.uses_own_this {
             return env;
         }
-        let stated = place.alternatives.iter().filter(|_| !is_waiting).find_map(|&one| match self.kind(one) {
+        let stated = place.alternatives.iter().filter(|_| !is_first_pass).find_map(|&one| match self.kind(one) {
             Type::Instance { symbol, env } if self.is_builtin(symbol, "ThisType") => {
                 self.instance_arguments(symbol, env).first().copied()
             }
@@ -178,7 +170,7 @@ impl<'a> Evaluator<'a> {
                 }
                 _ => continue,
             };
-            if self.member_needs_context(member) {
+            if self.is_sensitive_member(member) {
                 self.infer_early(ty, expected);
             }
             let (site, doc) = (Some(member.at(syntax.span)), self.doc_at(file, syntax.doc));
@@ -258,7 +250,7 @@ impl<'a> Evaluator<'a> {
             return error;
         }
         let mut built = MembersBuilder::default();
-        earlier.properties.iter().for_each(|&property| built.add(property));
+        built.add_all(earlier.properties);
         for mut property in self.spread_properties(later) {
             property.optional |= is_maybe;
             if let Some(overridden) = built.get(property.key).filter(|_| property.optional) {

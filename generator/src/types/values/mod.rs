@@ -1,4 +1,5 @@
-//! The types of values: `typeof`, initialisers and inferred results.
+//! The types of values. Enter by `type_of` for an expression, `type_query` for `typeof`, `value_of` for a declared
+//! value, and `infer_return` for a function's result.
 
 mod calls;
 pub(super) mod constants;

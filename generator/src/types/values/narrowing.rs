@@ -129,9 +129,9 @@ impl<'a> Evaluator<'a> {
         if !self.is_generic(ty) {
             return narrow(self, ty);
         }
-        let plain = self.filter(ty, |this, leaf| !this.kind(leaf).is_waiting());
+        let plain = self.filter(ty, |this, leaf| !this.kind(leaf).is_deferred());
         let mut parts = vec![narrow(self, plain)];
-        for leaf in self.leaves(ty).into_iter().filter(|&leaf| self.kind(leaf).is_waiting()).collect::<Vec<_>>() {
+        for leaf in self.leaves(ty).into_iter().filter(|&leaf| self.kind(leaf).is_deferred()).collect::<Vec<_>>() {
             let constraint = self.base_constraint(leaf);
             let left = narrow(self, constraint);
             parts.push(if self.resolve(left) == self.resolve(constraint) {
@@ -283,7 +283,7 @@ impl<'a> Evaluator<'a> {
     fn passes(&mut self, leaf: TypeId, test: &'a Test) -> Option<bool> {
         let kind = self.kind(leaf);
         match test {
-            _ if matches!(kind, Type::Any | Type::Unknown | Type::Error(_)) || kind.is_waiting() => None,
+            _ if matches!(kind, Type::Any | Type::Unknown | Type::Error(_)) || kind.is_deferred() => None,
             Test::Truthy => self.truthiness(leaf),
             Test::Nullish { null, undefined } => {
                 Some(if kind == Type::Null { *null } else { kind.is_nullish() && *undefined })

@@ -22,7 +22,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// The type of a mutable place that is given this value.
+    /// The type of a mutable place that is given this value (`getWidenedLiteralType`).
     pub(in crate::types) fn widen_literals(&mut self, ty: TypeId) -> TypeId {
         self.map_fresh(ty, |this, literal| match this.get(literal) {
             Type::EnumMember { symbol, .. } => {
@@ -32,13 +32,13 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    /// `ty` with literals that no longer widen.
+    /// `ty` with literals that no longer widen (`getRegularTypeOfLiteralType`).
     pub(in crate::types) fn regular(&mut self, ty: TypeId) -> TypeId {
         self.map_fresh(ty, |_, literal| literal)
     }
 
     /// `ty` with its object literals made ordinary objects. In a union, each gets the keys that only the others have,
-    /// as optional and without a value.
+    /// as optional and without a value (`getWidenedType`).
     pub(in crate::types) fn widen_objects(&mut self, ty: TypeId) -> TypeId {
         self.widen_among(ty, &[])
     }
@@ -87,7 +87,7 @@ impl<'a> Evaluator<'a> {
         types.iter().flat_map(literals).collect()
     }
 
-    /// The union of several values' types, without the objects that are subtypes of others.
+    /// The union of several values' types, without the objects that are subtypes of others (`UnionReduction.Subtype`).
     pub(in crate::types) fn union_of_subtypes(&mut self, types: Vec<TypeId>) -> TypeId {
         let all = self.union(types);
         let Type::Union(members) = self.get(all) else { return all };
@@ -107,13 +107,16 @@ impl<'a> Evaluator<'a> {
             let others: Vec<_> =
                 objects.iter().copied().filter(|other| *other != source && !dropped.contains(other)).collect();
             // A comparison that cannot be made leaves both members, which hold the same values.
-            let is_covered = |this: &mut Self| others.iter().try_any(|&target| this.is_needless_beside(source, target));
-            dropped.extend((self.speculate(is_covered) == Some(Ok(true))).then_some(source));
+            let is_covered =
+                |this: &mut Self| others.iter().try_any(|&target| this.is_redundant_subtype(source, target));
+            if self.speculate(is_covered) == Some(Ok(true)) {
+                dropped.push(source);
+            }
         }
         self.filter(all, |_, leaf| !dropped.contains(&leaf))
     }
 
-    fn is_needless_beside(&mut self, source: TypeId, target: TypeId) -> Verdict {
+    fn is_redundant_subtype(&mut self, source: TypeId, target: TypeId) -> Verdict {
         let is_class =
             |this: &mut Self, ty| matches!(this.kind(ty), Type::Instance { symbol, .. } if this.is_class(symbol));
         let is_empty =
