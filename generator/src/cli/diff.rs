@@ -53,9 +53,7 @@ impl Call<'_> {
         if round.outputs.is_empty() {
             return Ok(());
         }
-        let config = direct
-            .cloned()
-            .map_or_else(|| Config::load(sources, &self.config_path(sources).map_err(|error| vec![error])?), Ok)?;
+        let config = self.config(sources, direct)?;
         let parses = Default::default();
         let workspace = Workspace { sources, parses: &parses, hook: None };
         let comparison = revision.compare(&config, workspace, None, self.arguments.direction.unwrap_or_default())?;
@@ -66,8 +64,12 @@ impl Call<'_> {
     fn show(&self, comparison: &Comparison, revision: Option<&str>, is_verbose: bool) {
         self.console.report(&comparison.reports);
         if is_verbose {
-            comparison.compatible.iter().for_each(|change| self.console.say(&format!("compatible: {change}")));
-            comparison.uncommitted.iter().for_each(|path| self.console.say(&format!("new: {}", display_path(path))));
+            for change in &comparison.compatible {
+                self.console.say(&format!("compatible: {change}"));
+            }
+            for path in &comparison.uncommitted {
+                self.console.say(&format!("new: {}", display_path(path)));
+            }
         }
         let prefix = revision.map(|revision| format!("against {revision}: ")).unwrap_or_default();
         self.console.say(&format!("{prefix}{}", comparison.summary()));

@@ -17,7 +17,8 @@ use crate::diagnostics::{
     Code, Diagnostic, MessageFormat, catching_bugs, count, display_path, on_large_stack, reference_page,
 };
 use crate::project::{
-    self, Config, Entry, Index, Job, Outcome, Revision, RoundOptions, Session, Workspace, find_config, hint_quoted,
+    self, Config, Entry, Index, Job, Mode, Outcome, Revision, RoundOptions, Session, Workspace, find_config,
+    hint_quoted,
 };
 use crate::samples::DataFormat;
 use crate::schema::Options;
@@ -131,21 +132,14 @@ impl Call<'_> {
             Some(Command::Diff(arguments)) => self.diff(arguments)?,
             Some(Command::Init) => {
                 let (path, types) = project::init(&self.folder)?;
-                console.say(&format!(
-                    "wrote {} for {}; now run `{}`",
-                    display_path(&path),
-                    count(types, "type"),
-                    self.name
-                ));
+                let (path, types) = (display_path(&path), count(types, "type"));
+                console.say(&format!("wrote {path} for {types}; now run `{}`", self.name));
             }
             Some(Command::InstallHook) => {
                 let config = self.config_path(workspace().sources)?;
                 let (hook, is_new) = project::install_hook(&config, &invocation::for_hook(self.name, &config))?;
-                console.say(&format!(
-                    "{} {}",
-                    if is_new { "installed" } else { "already installed:" },
-                    display_path(&hook)
-                ));
+                let verb = if is_new { "installed" } else { "already installed:" };
+                console.say(&format!("{verb} {}", display_path(&hook)));
             }
             Some(Command::Completions { shell }) => {
                 let mut script = Vec::new();
@@ -164,7 +158,15 @@ impl Call<'_> {
         find_config(sources, &self.folder, self.arguments.config.as_deref())
     }
 
-    /// The peer's command line.
+    /// `direct` stands in for `schemas.toml`.
+    fn config(&self, sources: &Sources, direct: Option<&Config>) -> Result<Config, Vec<Diagnostic>> {
+        match direct {
+            Some(config) => Ok(config.clone()),
+            None => Config::load(sources, &self.config_path(sources).map_err(|error| vec![error])?),
+        }
+    }
+
+    /// The command line of ts-json-schema-generator.
     fn one_schema(&self) -> Result<(), Failure> {
         let arguments = self.arguments;
         if arguments.config.is_some() {
@@ -177,16 +179,7 @@ impl Call<'_> {
             }
             return self.print_schema(&job);
         };
-        self.rounds(Some(Config {
-            path: None,
-            entries: vec![Entry {
-                job,
-                out: out.into(),
-                samples: Vec::new(),
-                invalid_samples: Vec::new(),
-                allows_breaks: false,
-            }],
-        }))
+        self.rounds(Some(Config { path: None, entries: vec![Entry::new(job, out.into())] }))
     }
 
     fn print_schema(&self, job: &Job) -> Result<(), Failure> {
@@ -222,7 +215,7 @@ impl Call<'_> {
             }
             session.save();
             if arguments.watch {
-                session.free_spent();
+                session.free_garbage();
             }
             outcome
         };
@@ -237,42 +230,41 @@ impl Call<'_> {
         }
         let sources = index.clone().map_or_else(|| Sources::new(Disk), Sources::new);
         let outcome = round(&sources);
-        revision.map_or(Ok(()), |revision| self.check_against(&revision, &outcome, &sources, direct.as_ref()))?;
+        if let Some(revision) = revision {
+            self.check_against(&revision, &outcome, &sources, direct.as_ref())?;
+        }
         std::mem::forget((outcome, session));
         Ok(())
     }
 
     fn round(&self, session: &mut Session, sources: &Sources, direct: Option<&Config>) -> Outcome {
         let arguments = self.arguments;
-        let load = || {
-            direct
-                .cloned()
-                .map_or_else(|| Config::load(sources, &self.config_path(sources).map_err(|error| vec![error])?), Ok)
-        };
-        let cure = match (&arguments.config, direct) {
+        let command = match (&arguments.config, direct) {
             (_, Some(_)) => format!("{} …", self.name),
             (Some(config), _) if config != "./schemas.toml" => {
                 format!("{} --config {}", self.name, hint_quoted(config.as_str()))
             }
             _ => self.name.to_owned(),
         };
+        let mode = match arguments {
+            Arguments { staged: true, .. } => Mode::CheckStaged(command),
+            Arguments { check: true, .. } => Mode::Check(command),
+            _ => Mode::Write,
+        };
         let mut outcome = self.console.with_progress(|on_progress| {
-            let (check, on_progress) = (arguments.check.then_some(cure), Some(on_progress));
             let options = RoundOptions {
-                check,
-                is_staged: arguments.staged,
+                mode,
                 use_disk_cache: !arguments.no_cache,
                 wants_exact_inputs: arguments.staged || arguments.depfile.is_some(),
-                on_progress,
+                on_progress: Some(on_progress),
                 ..RoundOptions::default()
             };
-            session.run(sources, load, &options)
+            session.run(sources, || self.config(sources, direct), &options)
         });
         if arguments.verbose {
-            outcome
-                .remade
-                .iter()
-                .for_each(|(out, why)| self.console.say(&format!("made {}: {why}", display_path(out))));
+            for (out, why) in &outcome.rebuilt {
+                self.console.say(&format!("made {}: {why}", display_path(out)));
+            }
             self.console.say(&format!("checked {} of {}", outcome.samples_checked, count(outcome.samples, "sample")));
         }
         if let Some(depfile) = arguments.depfile.as_ref().filter(|_| !outcome.outputs.is_empty()) {
@@ -307,9 +299,7 @@ impl Call<'_> {
         let (validator, warnings) = match inputs.is_given() {
             true => inputs.job(self.folder.clone(), vec![name.to_owned()], shape.options()).validator(workspace)?,
             false if shape.is_given() => return Err(usage("without `-p`, the options come from schemas.toml")),
-            false => {
-                Config::load(workspace.sources, &self.config_path(workspace.sources)?)?.validator(workspace, name)?
-            }
+            false => self.config(workspace.sources, None)?.validator(workspace, name)?,
         };
         self.console.report(&warnings);
         // Not every shell expands globs.

@@ -74,17 +74,17 @@ pub fn misdirected(name: &str, words: &[String]) -> Option<Diagnostic> {
     if !(is_source || path.ends_with(".json")) || call.switches.iter().any(|(switch, _)| !switch.starts_with("--")) {
         return None;
     }
-    let mut ours = vec![format!(
-        "{name} {} {} -t {}",
-        if is_source { "-p" } else { "-f" },
-        shell_quoted(&path),
-        shell_quoted(&root)
-    )];
-    let mut add = |is_needed: bool, option: &str| ours.extend(is_needed.then(|| option.to_owned()));
-    add(true, "--with more-tags,class-members");
-    add(call.take("--topRef") != Some(true), "--no-top-ref");
-    add(call.take("--noExtraProps") != Some(true), "--additional-properties");
-    add(call.take("--refs") == Some(false), "--expose none");
+    let (flag, path, root) = (if is_source { "-p" } else { "-f" }, shell_quoted(&path), shell_quoted(&root));
+    let mut ours = vec![format!("{name} {flag} {path} -t {root} --with more-tags,class-members")];
+    if call.take("--topRef") != Some(true) {
+        ours.push("--no-top-ref".to_owned());
+    }
+    if call.take("--noExtraProps") != Some(true) {
+        ours.push("--additional-properties".to_owned());
+    }
+    if call.take("--refs") == Some(false) {
+        ours.push("--expose none".to_owned());
+    }
     ours.append(&mut call.options);
     let mut help = vec![format!("run: {}", ours.join(" "))];
     if call.take("--required") != Some(true) {

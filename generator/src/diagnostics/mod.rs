@@ -133,7 +133,10 @@ impl fmt::Display for Error {
 impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{self}")?;
-        self.0.iter().try_for_each(|diagnostic| f.write_str(&render(diagnostic, MessageFormat::Human, Style::Plain)))
+        for diagnostic in &self.0 {
+            f.write_str(&render(diagnostic, MessageFormat::Human, Style::Plain))?;
+        }
+        Ok(())
     }
 }
 

@@ -37,19 +37,19 @@ pub fn render(diagnostic: &Diagnostic, format: MessageFormat, style: Style) -> S
     }
 }
 
-/// `text` with stand-ins for the characters that steer a terminal or reorder what it shows.
+/// `text` with placeholders for the characters that control a terminal or reorder what it shows.
 pub fn printable(text: &str) -> String {
     text.chars()
         .map(|c| match c {
             '\n' | '\t' => c,
             '\0'..='\x1f' => char::from_u32(0x2400 + c as u32).unwrap_or('\u{fffd}'),
-            _ if steers(c) => '\u{fffd}',
+            _ if is_terminal_control(c) => '\u{fffd}',
             _ => c,
         })
         .collect()
 }
 
-fn steers(c: char) -> bool {
+fn is_terminal_control(c: char) -> bool {
     matches!(c, '\x7f'..='\u{9f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
@@ -88,9 +88,9 @@ fn json(diagnostic: &Diagnostic) -> String {
         record.pop();
         record += &format!(",\"root\":{},\"witness\":{witness}}}", json!(Some(root).filter(|root| !root.is_empty())));
     }
-    // Escapes keep a witness the value that it is, which the stand-ins for people would not.
+    // Escapes keep a witness the value that it is, which the placeholders would not.
     let escaped = |c: char| match c {
-        _ if steers(c) => format!("\\u{:04x}", c as u32),
+        _ if is_terminal_control(c) => format!("\\u{:04x}", c as u32),
         _ => c.to_string(),
     };
     record.chars().map(escaped).collect()

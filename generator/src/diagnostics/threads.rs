@@ -1,12 +1,12 @@
-//! Independent pieces of work, side by side. Results come in the order of the pieces, however many threads there are.
+//! A parallel `map`. Results come in the order of the items, however many threads there are.
 
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::limits::STACK_BYTES;
 
-/// Helpers at work in the process, so that work within work does not multiply them.
-static HELPERS: AtomicUsize = AtomicUsize::new(0);
+/// Threads at work in the process, so that work within work does not multiply them.
+static WORKERS: AtomicUsize = AtomicUsize::new(0);
 
 /// How many threads may be busy at once.
 pub fn thread_count() -> usize {
@@ -17,19 +17,19 @@ pub fn thread_count() -> usize {
     *COUNT
 }
 
-/// The right to run one helper.
+/// The right to run one worker.
 struct Permit;
 
 impl Permit {
     fn take() -> Option<Self> {
-        let one_more = |helpers| (helpers + 1 < thread_count()).then_some(helpers + 1);
-        HELPERS.fetch_update(Ordering::Relaxed, Ordering::Relaxed, one_more).ok().map(|_| Self)
+        let one_more = |workers| (workers + 1 < thread_count()).then_some(workers + 1);
+        WORKERS.fetch_update(Ordering::Relaxed, Ordering::Relaxed, one_more).ok().map(|_| Self)
     }
 }
 
 impl Drop for Permit {
     fn drop(&mut self) {
-        HELPERS.fetch_sub(1, Ordering::Relaxed);
+        WORKERS.fetch_sub(1, Ordering::Relaxed);
     }
 }
 
@@ -51,16 +51,16 @@ pub fn side_by_side<'i, T: Sync, R: Send>(
     };
     let mut results = std::thread::scope(|scope| {
         let start = |permit: Permit| {
-            let help = move || {
+            let run = move || {
                 let _held = permit;
                 take_items()
             };
-            std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, help).ok()
+            std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, run).ok()
         };
-        let helpers: Vec<_> = permits.into_iter().filter_map(start).collect();
+        let workers: Vec<_> = permits.into_iter().filter_map(start).collect();
         let mut results = take_items();
-        for helper in helpers {
-            results.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        for worker in workers {
+            results.extend(worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
         }
         results
     });

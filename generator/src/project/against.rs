@@ -46,9 +46,9 @@ impl Revision {
     /// which they are, so that a type or a whole `[[schema]]` cannot be dropped unnoticed.
     fn outputs(&self, config: &Config) -> BTreeMap<Utf8PathBuf, Vec<String>> {
         let sources = Sources::new(self.files.clone()).unrecorded();
-        let former = config.path.as_ref().and_then(|path| Config::load(&sources, path).ok());
+        let old_config = config.path.as_ref().and_then(|path| Config::load(&sources, path).ok());
         let mut outputs = BTreeMap::new();
-        for Entry { job, out, .. } in &former.as_ref().unwrap_or(config).entries {
+        for Entry { job, out, .. } in &old_config.as_ref().unwrap_or(config).entries {
             let path_for = |name: &str| join(&job.base, out.text.replace(TYPE_PLACEHOLDER, name));
             if !out.text.contains(TYPE_PLACEHOLDER) {
                 outputs.insert(path_for(""), job.types.iter().map(|wanted| wanted.text.clone()).collect());
@@ -94,13 +94,13 @@ impl Revision {
                 currents.insert(output.path, Current { entry, built, roots, source });
             }
         }
-        let mut formers = self.outputs(config);
+        let mut committed_roots = self.outputs(config);
         for (path, current) in currents.iter().filter(|(path, _)| self.files.is_committed(path)) {
-            formers.entry(path.clone()).or_insert_with(|| Vec::from_iter(current.only_name()));
+            committed_roots.entry(path.clone()).or_insert_with(|| Vec::from_iter(current.only_name()));
         }
-        let newcomers: Vec<_> = currents.iter().filter(|(path, _)| !formers.contains_key(*path)).collect();
+        let new_outputs: Vec<_> = currents.iter().filter(|(path, _)| !committed_roots.contains_key(*path)).collect();
         let (mut findings, edits) = (Findings::default(), Edits::new(&self.files, workspace.sources));
-        for (path, listed) in &formers {
+        for (path, listed) in &committed_roots {
             let (source, current) = (self.read(path).map_err(|error| vec![error])?, currents.get(path));
             if current.is_some_and(|current| current.source.text == source.text) {
                 continue;
@@ -111,7 +111,7 @@ impl Revision {
             // An output whose whole `[[schema]]` is gone goes by what all others say.
             let allows_breaks = entry
                 .map_or_else(|| config.entries.iter().all(|entry| entry.allows_breaks), |entry| entry.allows_breaks);
-            let former = Former {
+            let committed = Committed {
                 edits: &edits,
                 document: &old,
                 listed,
@@ -120,13 +120,13 @@ impl Revision {
                 configured: entry.and_then(|entry| entry.out.at.as_ref()),
             };
             // A root that has moved to a new file is compared with that.
-            let home = |root: String| newcomers.iter().find(|(_, new)| new.has(&root)).map(|(_, new)| (*new, root));
-            for (new, root) in former.compare(current, None, &mut findings, |change| home(change.removed_root()?))? {
-                former.compare(Some(new), Some(&root), &mut findings, |_| None::<()>)?;
+            let new_home = |root: &str| new_outputs.iter().map(|(_, new)| *new).find(|new| new.has(root));
+            for root in committed.compare(current, None, &mut findings, |root| new_home(root).is_some())? {
+                committed.compare(new_home(&root), Some(&root), &mut findings, |_| false)?;
             }
         }
         let mut comparison = findings.finish();
-        comparison.uncommitted = newcomers.into_iter().map(|(path, _)| path.clone()).collect();
+        comparison.uncommitted = new_outputs.into_iter().map(|(path, _)| path.clone()).collect();
         Ok(comparison)
     }
 }
@@ -142,7 +142,7 @@ impl Current<'_> {
 }
 
 /// A committed schema, and how changes from it are judged.
-struct Former<'f> {
+struct Committed<'f> {
     edits: &'f Edits<'f>,
     document: &'f Document,
     listed: &'f [String],
@@ -151,24 +151,24 @@ struct Former<'f> {
     configured: Option<&'f Location>,
 }
 
-impl Former<'_> {
-    /// Adds the changes of all roots, or of `only` one, to `findings`. What `divert` makes of a change is returned instead.
-    fn compare<T>(
+impl Committed<'_> {
+    /// Adds the changes of all roots, or of `only` one, to `findings`. Returns the removed roots that have only moved.
+    fn compare(
         &self,
         current: Option<&Current<'_>>,
         only: Option<&str>,
         findings: &mut Findings,
-        divert: impl Fn(&Change) -> Option<T>,
-    ) -> Result<Vec<T>, Vec<Diagnostic>> {
+        has_moved: impl Fn(&str) -> bool,
+    ) -> Result<Vec<String>, Vec<Diagnostic>> {
         let Self { edits, document: old, listed, direction, allows_breaks, configured } = *self;
         let parse =
             |current: &Current<'_>| Document::parse(current.source.clone()).map(|new| new.named(current.only_name()));
         let new = current.map(parse).transpose()?;
         let names: Vec<_> = current.iter().flat_map(|current| current.roots).map(|(name, _)| name.clone()).collect();
         let scope = only.map_or(Scope::Roots { now: &names, listed }, Scope::Only);
-        let (mut changes, mut diverted) =
-            (compare(old, new.as_ref(), scope, direction).map_err(|error| vec![error])?, Vec::new());
-        changes.retain(|change| divert(change).map(|made| diverted.push(made)).is_none());
+        let mut changes = compare(old, new.as_ref(), scope, direction).map_err(|error| vec![error])?;
+        let is_move = |change: &mut Change| change.removed_root().is_some_and(|root| has_moved(&root));
+        let moved = changes.extract_if(.., is_move).filter_map(|change| change.removed_root()).collect();
         let places = OnceCell::new();
         let locate = |place: &Place, way: &[Place]| {
             let Some((current, new)) = current.zip(new.as_ref()) else { return Vec::new() };
@@ -177,7 +177,7 @@ impl Former<'_> {
         };
         findings
             .add(&changes, &Source { old, new: new.as_ref(), typescript: Some(&locate), configured, allows_breaks });
-        Ok(diverted)
+        Ok(moved)
     }
 }
 

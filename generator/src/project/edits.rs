@@ -23,7 +23,7 @@ impl<'e> Edits<'e> {
 
     /// The numbers of the lines whose text the file did not have. `None` for a file that was not committed.
     fn new_lines(&self, path: &Utf8Path) -> Option<FxHashSet<usize>> {
-        let bytes = self.revision.is_committed(path).then(|| self.revision.read_output(path).ok())??;
+        let bytes = self.revision.read_output(path).ok().filter(|_| self.revision.is_committed(path))?;
         let (before, now) = (decode(path, bytes).ok()?, self.sources.read(path).ok()?.source);
         let known: FxHashSet<_> = before.text.lines().map(str::trim).collect();
         Some(now.text.lines().zip(1..).filter(|(line, _)| !known.contains(line.trim())).map(|(_, at)| at).collect())

@@ -23,7 +23,7 @@ pub use git::{Caller, Index, annotation_base, install_hook, shell_quoted};
 pub use job::{Job, Workspace};
 pub use quoting::hint_quoted;
 pub use round::outputs::{self, make_one, write_beside_inputs};
-pub use round::{Outcome, RoundOptions, Session, write_depfile};
+pub use round::{Mode, Outcome, RoundOptions, Session, write_depfile};
 #[cfg(feature = "cli")]
 pub use watch::watch;
 pub use write::write_files;

@@ -65,21 +65,22 @@ pub fn write_files<'f>(files: impl IntoIterator<Item = (&'f Utf8Path, &'f str)>)
         };
         result.map_err(|error| unwritable(path, error))?;
     }
-    staged.into_iter().try_for_each(|(mut temporary, target, path)| {
+    for (mut temporary, target, path) in staged {
         retrying(RENAME_RETRIES, || fs::rename(&temporary, &target)).map_err(|error| unwritable(path, error))?;
         temporary.disable_cleanup(true);
-        Ok(())
-    })
+    }
+    Ok(())
 }
 
 /// Each pause is twice the last.
 fn retrying(retries: u32, mut act: impl FnMut() -> io::Result<()>) -> io::Result<()> {
-    (0..retries).fold(act(), |result, retry| {
-        result.or_else(|_| {
-            std::thread::sleep(Duration::from_millis(1 << retry));
-            act()
-        })
-    })
+    for retry in 0..retries {
+        match act() {
+            Ok(()) => return Ok(()),
+            Err(_) => std::thread::sleep(Duration::from_millis(1 << retry)),
+        }
+    }
+    act()
 }
 
 /// A reader that has gone away, as `head` does, is no fault.

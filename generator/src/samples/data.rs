@@ -1,4 +1,4 @@
-//! Data files as located values.
+//! Parses JSON, JSON Lines and YAML files into values that know their place in the text.
 
 use camino::Utf8Path;
 use rustc_hash::FxHashMap;
@@ -79,16 +79,14 @@ pub fn read(source: &SourceText, format: Option<DataFormat>) -> Result<Vec<Locat
             (Code::MalformedData, format!("not valid {language}"))
         };
         let is_commented = format == DataFormat::Json && matches!(parse_json(text, Flavour::Jsonc), Ok(Some(_)));
-        vec![
-            Diagnostic::new(code, format!("{} is {verdict}", display_path(&source.path)))
-                .at(source.locate(malformed.span), malformed.message)
-                .with_help(
-                    is_commented.then(|| "comments and trailing commas are read in files named `.jsonc`".to_owned()),
-                ),
-        ]
+        let help = is_commented.then(|| "comments and trailing commas are read in files named `.jsonc`".to_owned());
+        let error = Diagnostic::new(code, format!("{} is {verdict}", display_path(&source.path)));
+        vec![error.at(source.locate(malformed.span), malformed.message).with_help(help)]
     })?;
     let mut duplicates = Vec::new();
-    values.iter().for_each(|value| find_duplicates(source, value, &mut duplicates));
+    for value in &values {
+        find_duplicates(source, value, &mut duplicates);
+    }
     if duplicates.is_empty() { Ok(values) } else { Err(duplicates) }
 }
 
@@ -110,5 +108,7 @@ fn find_duplicates(source: &SourceText, value: &Located, reports: &mut Vec<Diagn
         }
         find_duplicates(source, &entry.value, reports);
     }
-    value.items().iter().for_each(|item| find_duplicates(source, item, reports));
+    for item in value.items() {
+        find_duplicates(source, item, reports);
+    }
 }

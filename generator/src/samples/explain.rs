@@ -102,17 +102,13 @@ pub fn alternatives(graph: &Graph, nodes: &[NodeId]) -> Vec<NodeId> {
     found
 }
 
-/// The literals that a type is made of; with `only`, `None` if it has any other member.
-pub fn literals<'x>(graph: &'x Graph, nodes: &[NodeId], only: bool) -> Option<Vec<&'x Value>> {
-    let mut values = Vec::new();
-    for member in alternatives(graph, nodes) {
-        match &graph[graph.core(member)].shape {
-            Shape::Values(more) => values.extend(more),
-            _ if only => return None,
-            _ => {}
-        }
-    }
-    Some(values)
+fn literals_of(graph: &Graph, member: NodeId) -> Option<&[Value]> {
+    if let Shape::Values(values) = &graph[graph.core(member)].shape { Some(values) } else { None }
+}
+
+/// The literals among a type's members.
+pub fn literals<'x>(graph: &'x Graph, nodes: &[NodeId]) -> impl Iterator<Item = &'x Value> + use<'x> {
+    alternatives(graph, nodes).into_iter().filter_map(|member| literals_of(graph, member)).flatten()
 }
 
 impl<'x, 'c> Explainer<'x, 'c> {
@@ -347,7 +343,8 @@ impl<'x, 'c> Explainer<'x, 'c> {
         let tag = |&member: &NodeId| {
             let Shape::Object(object) = &graph[graph.core(member)].shape else { return None };
             let field = object.fields.iter().find(|field| field.name == entry.key)?;
-            Some((field, literals(graph, &[field.node], true)?.contains(&scalar)))
+            let lists = alternatives(graph, &[field.node]).into_iter().map(|member| literals_of(graph, member));
+            Some((field, lists.collect::<Option<Vec<_>>>()?.iter().any(|values| values.contains(scalar))))
         };
         let tags: Vec<_> = members.iter().map(tag).collect();
         if tags.iter().flatten().any(|(_, fits)| *fits) {

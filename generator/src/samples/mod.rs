@@ -171,16 +171,11 @@ impl Validator {
             .at(self.graph.locate(self.graph[self.roots[0].1].site), "accepted by this type")
             .with_help("tighten the type, or move the file to the valid samples".to_owned())
         };
-        data::read(source, DataFormat::of(&source.path)).map_or_else(
-            |errors| errors,
-            |values| {
-                values
-                    .iter()
-                    .filter(|value| self.compiled.is_valid(&value.to_value()))
-                    .take(REPORTS_PER_FILE)
-                    .map(report)
-                    .collect()
-            },
-        )
+        let values = match data::read(source, DataFormat::of(&source.path)) {
+            Ok(values) => values,
+            Err(errors) => return errors,
+        };
+        let accepted = values.iter().filter(|value| self.compiled.is_valid(&value.to_value()));
+        accepted.take(REPORTS_PER_FILE).map(report).collect()
     }
 }

@@ -1,4 +1,4 @@
-//! Faults in TypeScript's words.
+//! Turns a fault in a sample into a diagnostic that speaks of the TypeScript type.
 
 use indexmap::IndexSet;
 use serde_json::Value;
@@ -101,9 +101,8 @@ pub fn report(graph: &Graph, source: &SourceText, fault: &Fault<'_>) -> Diagnost
     let in_value = fault.key.map_or_else(|| "this value".to_owned(), |key| format!("in `{}`", key_text(key)));
     let (code, span, here, there, help) = match &fault.problem {
         Problem::Wrong(expected) => {
-            let choices = literals(graph, expected, false).unwrap_or_default();
-            let meant =
-                fault.value.as_str().and_then(|wrong| nearest(wrong, choices.into_iter().filter_map(Value::as_str)));
+            let choices = literals(graph, expected);
+            let meant = fault.value.as_str().and_then(|wrong| nearest(wrong, choices.filter_map(Value::as_str)));
             (
                 Code::WrongValue,
                 fault.value.span,
@@ -143,11 +142,11 @@ pub fn report(graph: &Graph, source: &SourceText, fault: &Fault<'_>) -> Diagnost
 
 /// For a refusal that comes from a keyword of the user's own, which `explain` does not know.
 pub fn unexplained(source: &SourceText, root: &Located, error: &jsonschema::ValidationError<'_>) -> Diagnostic {
-    let steps =
-        error.instance_path().as_str().split('/').skip(1).map(|step| step.replace("~1", "/").replace("~0", "~"));
-    let value = steps.fold(root, |value, step| {
-        value.get(&step).or_else(|| value.items().get(step.parse::<usize>().ok()?)).unwrap_or(value)
-    });
+    let mut value = root;
+    for step in error.instance_path().as_str().split('/').skip(1) {
+        let step = step.replace("~1", "/").replace("~0", "~");
+        value = value.get(&step).or_else(|| value.items().get(step.parse::<usize>().ok()?)).unwrap_or(value);
+    }
     Diagnostic::new(Code::BrokenConstraint, abbreviate(&error.to_string(), 200))
         .at(source.locate(value.span), "this value")
 }

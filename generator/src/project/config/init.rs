@@ -53,8 +53,13 @@ pub fn init(folder: &Utf8Path) -> Result<(Utf8PathBuf, usize), Vec<Diagnostic>> 
         roots.push(candidate);
         let mut job = Job::new(folder.to_owned(), roots.clone(), ["*".to_owned()]);
         job.options.with = vec![Reading::MoreTags, Reading::EditorDocs];
-        let names = job.build(workspace).map(|built| built.roots);
-        let names = names.map_err(|errors| _ = first_errors.get_or_insert(errors)).unwrap_or_default();
+        let names = match job.build(workspace) {
+            Ok(built) => built.roots,
+            Err(errors) => {
+                first_errors.get_or_insert(errors);
+                Vec::new()
+            }
+        };
         let files: rustc_hash::FxHashSet<_> =
             names.iter().filter(|(name, _)| is_file_name(name)).map(|(name, _)| name.to_lowercase()).collect();
         if files.len() == names.len() && names.len() > types {

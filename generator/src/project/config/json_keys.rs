@@ -11,7 +11,7 @@ const NOT_OPTIONS: [&str; 7] = ["roots", "types", "out", "tsconfig", "samples", 
 
 fn kebab_case(name: &str) -> String {
     name.chars()
-        .flat_map(|c| c.is_ascii_uppercase().then_some('-').into_iter().chain([c.to_ascii_lowercase()]))
+        .map(|c| if c.is_ascii_uppercase() { format!("-{}", c.to_ascii_lowercase()) } else { c.into() })
         .collect()
 }
 

@@ -54,6 +54,13 @@ pub struct Entry {
     pub allows_breaks: bool,
 }
 
+impl Entry {
+    /// One with no samples, as the command line gives it.
+    pub fn new(job: Job, out: Placed) -> Self {
+        Self { job, out, samples: Vec::new(), invalid_samples: Vec::new(), allows_breaks: false }
+    }
+}
+
 /// The config that `--config` names, or else the nearest one above `folder`.
 pub fn find_config(sources: &Sources, folder: &Utf8Path, named: Option<&Utf8Path>) -> Result<Utf8PathBuf, Diagnostic> {
     let Some(named) = named else {
@@ -107,15 +114,11 @@ impl Config {
                     Some("write `[[schema]]`, with two brackets".to_owned()),
                 ),
                 (name, _) => {
-                    let belongs_below = keys()
-                        .iter()
-                        .any(|key| key.name == name)
-                        .then(|| "put it under `[[schema]]` or `[defaults]`".to_owned());
-                    reader.fail(
-                        format!("unknown key `{name}`"),
-                        key.span(),
-                        belongs_below.or(did_you_mean(name, ["defaults", "schema"])),
-                    );
+                    let help = match keys().iter().any(|key| key.name == name) {
+                        true => Some("put it under `[[schema]]` or `[defaults]`".to_owned()),
+                        false => did_you_mean(name, ["defaults", "schema"]),
+                    };
+                    reader.fail(format!("unknown key `{name}`"), key.span(), help);
                 }
             }
         }

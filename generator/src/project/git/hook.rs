@@ -43,15 +43,23 @@ pub fn install_hook(config: &Utf8Path, caller: &Caller) -> Result<(Utf8PathBuf, 
         return Ok((manager.confirm(&check)?, false));
     }
     if !is_huskys && !awaits_husky {
-        return called.install(&check, false);
+        return called.install(&check, Runner::Git);
     }
     let own = Hook::at(if is_huskys { folder_of(&hooks).join("pre-commit") } else { top.join(".husky/pre-commit") });
     if is_huskys && called.is_executable() {
-        return own.install(&check, true);
+        return own.install(&check, Runner::Husky);
     }
     Err(Diagnostic::new(Code::Git, "husky manages the hooks, but is not installed in this checkout")
-        .with_help(own.advice(&check, true))
+        .with_help(own.advice(&check, Runner::Husky))
         .with_help("run `npx husky`".to_owned()))
+}
+
+/// What runs a hook's file.
+#[derive(Clone, Copy, PartialEq)]
+enum Runner {
+    Git,
+    /// With `sh -e`, whatever the file says.
+    Husky,
 }
 
 struct Hook {
@@ -71,24 +79,26 @@ impl Hook {
         Some(self.text.as_deref()?.lines().next()?.strip_prefix("#!")?.split([' ', '/']).collect())
     }
 
-    /// What to add, unless it is sure to run the check as it is. husky runs a file with `sh -e`, whatever it says.
-    fn advice(&self, check: &Check<'_>, is_huskys: bool) -> Option<String> {
+    /// What to add, unless it is sure to run the check as it is.
+    fn advice(&self, check: &Check<'_>, runner: Runner) -> Option<String> {
         let (file, words) = (display_path(&self.path), self.interpreter());
         let says = |wanted: &[&str]| words.iter().flatten().any(|word| wanted.contains(word));
-        if !is_huskys && words.is_some() && !says(&["sh", "bash", "dash", "ksh", "zsh"]) {
+        if runner == Runner::Git && words.is_some() && !says(&["sh", "bash", "dash", "ksh", "zsh"]) {
             return Some(format!("have {file} run this, and fail when it fails:\n{}", check.call()));
         }
-        let is_run = check.is_run_by(self.text.as_deref().unwrap_or_default(), is_huskys || says(&["-e", "-eu"]));
+        let is_run =
+            check.is_run_by(self.text.as_deref().unwrap_or_default(), runner == Runner::Husky || says(&["-e", "-eu"]));
         let number = 1 + usize::from(words.is_some());
         (!is_run).then(|| format!("add this to {file}, as line {number}:\n{} || exit 1", check.call()))
     }
 
-    fn install(self, check: &Check<'_>, is_huskys: bool) -> Result<(Utf8PathBuf, bool), Diagnostic> {
+    fn install(self, check: &Check<'_>, runner: Runner) -> Result<(Utf8PathBuf, bool), Diagnostic> {
         let header = format!("#!/bin/sh\n{MARK}\n");
         let old = self.text.as_deref().unwrap_or(&header);
         if !old.lines().any(|line| line == MARK) {
             let mode = format!("git skips a hook that is not executable: run `chmod +x {}`", display_path(&self.path));
-            return match (self.advice(check, is_huskys), (!is_huskys && !self.is_executable()).then_some(mode)) {
+            return match (self.advice(check, runner), (runner == Runner::Git && !self.is_executable()).then_some(mode))
+            {
                 (None, None) => Ok((self.path, false)),
                 (line, mode) => {
                     let message = format!("{} is another hook, and is left as it is", display_path(&self.path));

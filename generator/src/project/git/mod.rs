@@ -1,4 +1,4 @@
-//! What we have to do with git: the next commit as a file system, and the hook that checks it.
+//! git: its index or a revision as a file system, and the pre-commit hook.
 
 mod hook;
 mod index;

@@ -33,7 +33,9 @@ pub struct Repository {
 
 fn git_in(folder: &Utf8Path) -> Command {
     let mut command = Command::new("git");
-    INHERITED.iter().for_each(|name| _ = command.env_remove(name));
+    for name in INHERITED {
+        command.env_remove(name);
+    }
     command.current_dir(folder);
     command
 }
@@ -104,7 +106,7 @@ impl Repository {
 }
 
 /// A git command that answers one question after another. It starts at the first, and again after a failure.
-pub struct Dialogue(Mutex<(Command, Option<Running>)>);
+pub struct BatchProcess(Mutex<(Command, Option<Running>)>);
 
 struct Running {
     child: Child,
@@ -119,7 +121,7 @@ impl Drop for Running {
     }
 }
 
-impl Dialogue {
+impl BatchProcess {
     pub fn new(repository: &Repository, arguments: &[&str]) -> Self {
         let mut command = repository.git();
         command.args(arguments).env("GIT_FLUSH", "1");

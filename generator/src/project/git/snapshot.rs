@@ -7,7 +7,7 @@ use std::{fs, io};
 use camino::{Utf8Path, Utf8PathBuf};
 use tempfile::TempDir;
 
-use super::repository::{Dialogue, Repository, output_of};
+use super::repository::{BatchProcess, Repository, output_of};
 use crate::diagnostics::{Code, Diagnostic, display_path, relative_path};
 
 /// The attributes that change a file on its way out of git. Line ends change too, but no reader of ours sees those.
@@ -24,9 +24,9 @@ pub enum Entry {
 pub struct Snapshot {
     pub repository: Repository,
     pub entries: BTreeMap<Utf8PathBuf, Entry>,
-    objects: Dialogue,
-    attributes: Dialogue,
-    ignore_rules: Dialogue,
+    objects: BatchProcess,
+    attributes: BatchProcess,
+    ignore_rules: BatchProcess,
     /// Holds the index of a commit.
     _scratch: Option<TempDir>,
 }
@@ -56,9 +56,9 @@ impl Snapshot {
         let attributes = [&["check-attr", "--cached", "--stdin", "-z"][..], &CONVERSIONS].concat();
         Ok(Self {
             entries,
-            objects: Dialogue::new(&repository, &["cat-file", "--batch"]),
-            attributes: Dialogue::new(&repository, &attributes),
-            ignore_rules: Dialogue::new(&repository, &["check-ignore", "--no-index", "--stdin", "-z", "-v", "-n"]),
+            objects: BatchProcess::new(&repository, &["cat-file", "--batch"]),
+            attributes: BatchProcess::new(&repository, &attributes),
+            ignore_rules: BatchProcess::new(&repository, &["check-ignore", "--no-index", "--stdin", "-z", "-v", "-n"]),
             repository,
             _scratch: None,
         })

@@ -215,7 +215,7 @@ impl Job {
         roots
     }
 
-    /// Runs `work` on the job's roots. It is told to note the type in hand, for the report of a bug.
+    /// Runs `work` on the job's roots. It notes the type that it is at, for the report of a bug.
     fn evaluate<T>(
         &self,
         workspace: Workspace<'_>,
@@ -244,15 +244,16 @@ impl Job {
         let scanned = kept.map(|scan| scan.scanned).unwrap_or_default();
         let parses_ahead = !reuse.is_partial && scanned.is_empty();
         let setup = Setup { sources, parses, resolver: &resolver, roots: &files, parses_ahead };
-        let in_hand = RefCell::new(self.types.iter().map(|wanted| wanted.text.as_str()).collect::<Vec<_>>().join(", "));
+        let current_type =
+            RefCell::new(self.types.iter().map(|wanted| wanted.text.as_str()).collect::<Vec<_>>().join(", "));
         let (result, diagnostics) = catching_bugs(
-            || format!("`{}`", in_hand.borrow()),
+            || format!("`{}`", current_type.borrow()),
             || {
                 let arena = Arena::default();
                 let mut evaluator = Evaluator::new(Program::new(&arena, &setup, scanned), hiding_rule(&self.options));
                 let mut errors = Vec::new();
                 let roots = self.find_roots(&mut evaluator, &mut errors);
-                let (result, more) = work(&mut evaluator, &roots, &in_hand);
+                let (result, more) = work(&mut evaluator, &roots, &current_type);
                 let loose = evaluator.take_loose_reports(|name| self.options.overrides.contains_key(name));
                 (result, loose.into_iter().chain(errors).chain(more).collect::<IndexSet<_>>())
             },
@@ -270,24 +271,25 @@ impl Job {
         workspace: Workspace<'_>,
         evaluator: &mut Evaluator<'_>,
         roots: impl IntoIterator<Item = &'r Root>,
-        in_hand: &RefCell<String>,
+        current_type: &RefCell<String>,
     ) -> (Nodes, Vec<Diagnostic>) {
         let (mut builder, mut override_users) = (Builder::new(evaluator, &self.options, workspace.hook), Vec::new());
-        let add = |root: &Root| {
-            in_hand.replace(root.name.clone());
+        let mut nodes = Vec::new();
+        for root in roots {
+            current_type.replace(root.name.clone());
             let used = builder.overrides_used();
-            let node = builder.add_root(root);
-            override_users.extend((builder.overrides_used() > used).then(|| root.name.clone()));
-            (root.name.clone(), node)
-        };
-        let roots = roots.into_iter().map(add).collect();
+            nodes.push((root.name.clone(), builder.add_root(root)));
+            if builder.overrides_used() > used {
+                override_users.push(root.name.clone());
+            }
+        }
         let (graph, diagnostics, unused_overrides) = builder.finish();
-        (Nodes { graph, roots, unused_overrides, override_users }, diagnostics)
+        (Nodes { graph, roots: nodes, unused_overrides, override_users }, diagnostics)
     }
 
     pub fn build(&self, workspace: Workspace<'_>) -> Result<Built, Vec<Diagnostic>> {
-        let (nodes, warnings) = self.evaluate(workspace, &Reuse::default(), |evaluator, roots, in_hand| {
-            let (nodes, diagnostics) = self.add_roots(workspace, evaluator, roots, in_hand);
+        let (nodes, warnings) = self.evaluate(workspace, &Reuse::default(), |evaluator, roots, current_type| {
+            let (nodes, diagnostics) = self.add_roots(workspace, evaluator, roots, current_type);
             (Some(nodes), diagnostics)
         })?;
         Ok(self.finish(nodes, warnings))

@@ -53,7 +53,7 @@ impl Job {
     pub fn build_traced(&self, workspace: Workspace<'_>, plan: Plan<'_>) -> Result<(Built, Trace), Vec<Diagnostic>> {
         let Plan { choice, scan } = plan;
         let reuse = Reuse { scan: RefCell::new(scan), is_partial: choice.is_some(), ..Reuse::default() };
-        let ((nodes, trace), warnings) = self.evaluate(workspace, &reuse, |evaluator, roots, in_hand| {
+        let ((nodes, trace), warnings) = self.evaluate(workspace, &reuse, |evaluator, roots, current_type| {
             let (program, settings) = (evaluator.program(), reuse.settings.get());
             let origins: Vec<_> = roots.iter().map(|root| program.origin(root)).collect();
             let choice = choice.as_ref().filter(|choice| {
@@ -66,7 +66,7 @@ impl Job {
             let chosen: Vec<_> =
                 (0..roots.len()).filter(|&at| wanted.as_ref().is_none_or(|wanted| wanted[at])).collect();
             let (mut nodes, diagnostics) =
-                self.add_roots(workspace, evaluator, chosen.iter().map(|&at| &roots[at]), in_hand);
+                self.add_roots(workspace, evaluator, chosen.iter().map(|&at| &roots[at]), current_type);
             let surroundings = evaluator.program().surroundings(&settings);
             let Usage { imports, shared, scanned } = evaluator.program().take_usage();
             let trace = Trace {

@@ -1,4 +1,4 @@
-//! What earlier runs made, with every question to the file system that it rests on.
+//! The cache: what earlier runs built, and each answer of the file system that they depended on.
 //!
 //! The cache is disposable: one that is damaged, foreign or unwritable counts as empty.
 
@@ -9,7 +9,7 @@ use camino::{Utf8Path, Utf8PathBuf};
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
-use super::uses::Uses;
+use super::import_graph::ImportGraph;
 use crate::diagnostics::Diagnostic;
 use crate::program::Surroundings;
 use crate::project::job::KeptScan;
@@ -26,29 +26,28 @@ pub struct Cache {
     pub passed_samples: BTreeSet<u64>,
 }
 
-/// What came of one entry.
+/// The last build of one entry.
 #[derive(Serialize, Deserialize)]
 pub struct Record {
     /// Sorted by path.
     pub inputs: Vec<(Probe, u64)>,
     /// One build of all roots asked these questions. Otherwise some may be left over from earlier builds.
     pub is_exact: bool,
-    pub products: Vec<Product>,
+    pub outputs: Vec<CachedOutput>,
     pub types: Vec<String>,
     /// Those of evaluation, which belong to no one output.
     pub warnings: Vec<Diagnostic>,
     /// Between them, these roots use every override that is used.
     pub override_users: Vec<String>,
     pub surroundings: Surroundings,
-    pub uses: Uses,
+    pub imports: ImportGraph,
     /// It lasts only as long as the process.
     #[serde(skip)]
     pub scan: Mutex<Option<KeptScan>>,
 }
 
-/// One output.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Product {
+pub struct CachedOutput {
     pub path: Utf8PathBuf,
     /// Of its text.
     pub digest: u64,
@@ -75,18 +74,21 @@ pub fn answered(sources: &Sources, probes: FxHashSet<Probe>) -> Vec<(Probe, u64)
     answered
 }
 
-/// `old` and `new` together. Those of `old` that have `changed`, in its order, stay only where `renew` has an answer.
+/// `old` and `new` together. Those of `old` that have `changed`, in its order, stay only where `new_answer` has an answer.
 pub fn merged(
     old: &[(Probe, u64)],
     changed: &[&Probe],
-    renew: impl Fn(&Probe) -> Option<u64>,
+    new_answer: impl Fn(&Probe) -> Option<u64>,
     mut new: Vec<(Probe, u64)>,
 ) -> Vec<(Probe, u64)> {
     let mut changed = changed.iter().peekable();
-    let kept = |(probe, answer): &(Probe, u64)| {
-        Some((probe.clone(), if changed.next_if(|&&next| next == probe).is_some() { renew(probe)? } else { *answer }))
-    };
-    let mut all: Vec<_> = old.iter().filter_map(kept).collect();
+    let mut all = Vec::with_capacity(old.len());
+    for (probe, answer) in old {
+        let has_changed = changed.next_if(|&&next| next == probe).is_some();
+        if let Some(answer) = if has_changed { new_answer(probe) } else { Some(*answer) } {
+            all.push((probe.clone(), answer));
+        }
+    }
     // A glob has no path, and there may be one for each root.
     let globs: FxHashSet<_> = all.iter().map(|(probe, _)| probe).take_while(|probe| probe.path().is_none()).collect();
     new.retain(|(probe, _)| {
@@ -112,7 +114,7 @@ impl Record {
     }
 
     pub fn all_warnings(&self) -> impl Iterator<Item = &Diagnostic> {
-        self.warnings.iter().chain(self.products.iter().flat_map(|product| &product.warnings))
+        self.warnings.iter().chain(self.outputs.iter().flat_map(|output| &output.warnings))
     }
 }
 
@@ -122,7 +124,7 @@ fn tool_identity() -> u64 {
     digest_of(&(env!("CARGO_PKG_VERSION"), program.map(|program| (program.len(), program.modified().ok()))))
 }
 
-fn seal(body: &str) -> String {
+fn checksum(body: &str) -> String {
     format!("{:016x}", xxhash_rust::xxh3::xxh3_64_with_seed(body.as_bytes(), tool_identity()))
 }
 
@@ -134,7 +136,7 @@ impl Cache {
     pub fn load(config: &Utf8Path) -> Self {
         let path = file_for(config);
         let text = path.is_file().then(|| std::fs::read_to_string(path).ok()).flatten().unwrap_or_default();
-        let body = text.split_once('\n').filter(|(mark, body)| *mark == seal(body));
+        let body = text.split_once('\n').filter(|(stored, body)| *stored == checksum(body));
         body.and_then(|(_, body)| serde_json::from_str(body).ok()).unwrap_or_default()
     }
 
@@ -142,6 +144,7 @@ impl Cache {
         let (path, body) = (file_for(config), serde_json::to_string(self).unwrap_or_default());
         let ignore = path.with_file_name(".gitignore");
         let ignore = (!ignore.is_file()).then_some((ignore.as_path(), "*\n"));
-        let _ = write_files(ignore.into_iter().chain([(path.as_path(), format!("{}\n{body}", seal(&body)).as_str())]));
+        let _ =
+            write_files(ignore.into_iter().chain([(path.as_path(), format!("{}\n{body}", checksum(&body)).as_str())]));
     }
 }

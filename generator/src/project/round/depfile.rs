@@ -91,18 +91,14 @@ fn word(sources: &Sources, path: &Utf8Path, here: &Utf8Path) -> Option<String> {
 pub fn write_depfile(path: &Utf8Path, outcome: &Outcome, has_failed: bool) -> Vec<Diagnostic> {
     // The round's own view is from before its writes.
     let (sources, here) = (Sources::new(Disk).unrecorded(), current_folder().unwrap_or_default());
-    let mut unspeakable = Vec::new();
-    let mut words = |paths: Vec<&Utf8Path>| -> Vec<_> {
-        let spell = |path: &Utf8Path| {
-            let word = word(&sources, path, &here);
-            unspeakable.extend(word.is_none().then(|| display_path(path)));
-            word
-        };
-        paths.into_iter().filter_map(spell).collect()
-    };
-    let outputs = words(outcome.outputs.iter().map(|output| output.as_path()).collect());
-    let mut inputs = words(outcome.prerequisites(&sources, &here));
-    inputs.extend((has_failed || !unspeakable.is_empty()).then(|| ALWAYS.to_owned()));
+    let (outputs, inputs) = (outcome.outputs.iter().map(|path| path.as_path()), outcome.prerequisites(&sources, &here));
+    let spell = |path: &Utf8Path| word(&sources, path, &here);
+    let unnamed = outputs.clone().chain(inputs.iter().copied()).find(|path| spell(path).is_none()).map(display_path);
+    let outputs: Vec<_> = outputs.filter_map(spell).collect();
+    let mut inputs: Vec<_> = inputs.into_iter().filter_map(spell).collect();
+    if has_failed || unnamed.is_some() {
+        inputs.push(ALWAYS.to_owned());
+    }
     // An empty rule for each input keeps make going when one is deleted. With a `%` it is a pattern rule, which counts
     // only if it has a recipe.
     let empty_rule = |input: &String| format!("{input}:{}\n", if input.contains('%') { " ;" } else { "" });
@@ -110,7 +106,7 @@ pub fn write_depfile(path: &Utf8Path, outcome: &Outcome, has_failed: bool) -> Ve
     let text = format!("{targets}: \\\n  {}\n\n{}", inputs.join(" \\\n  "), empty_rules.collect::<String>());
     // Writing would change the folder, which may be an input.
     let is_new = sources.read_output(path).as_deref() != Some(text.as_bytes());
-    let warning = unspeakable.first().map(|name| {
+    let warning = unnamed.map(|name| {
         Diagnostic::new(Code::Depfile, format!("make has no way to name {name}, so the rule will always run"))
     });
     warning.into_iter().chain(write_files(is_new.then_some((path, text.as_str()))).err()).collect()

@@ -1,13 +1,14 @@
-//! One entry's share of a round: makes the outputs that are out of date, and no others.
+//! Brings one `[[schema]]` entry up to date: rebuilds its dirty outputs, and leaves the fresh ones alone.
 
+use std::ops::Range;
 use std::sync::Mutex;
 
 use camino::Utf8PathBuf;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::cache::{Cache, Product, Record, answered, merged};
-use super::staleness::{Cause, Staleness, identity_of};
-use super::uses::Uses;
+use super::cache::{Cache, CachedOutput, Record, answered, merged};
+use super::changes::{Changes, DirtyReason, Freshness, identity_of};
+use super::import_graph::ImportGraph;
 use super::{RoundOptions, outputs};
 use crate::diagnostics::{Diagnostic, side_by_side};
 use crate::program::Origin;
@@ -26,84 +27,163 @@ pub struct Evaluated {
 }
 
 impl Evaluated {
-    pub fn roots(&self, wanted: std::ops::Range<usize>) -> Option<&[(String, NodeId)]> {
+    pub fn roots(&self, wanted: Range<usize>) -> Option<&[(String, NodeId)]> {
         let from = self.positions.partition_point(|&position| position < wanted.start);
         let found = from..from + wanted.len();
-        self.positions.get(found.clone())?.iter().copied().eq(wanted).then(|| &self.built.roots[found])
+        let has_all = self.positions.get(found.clone())?.iter().copied().eq(wanted);
+        has_all.then(|| &self.built.roots[found])
     }
 }
 
-pub struct Made {
+/// An entry that is up to date in memory. Nothing has been written yet.
+#[derive(Default)]
+pub struct Updated {
     pub key: u64,
-    /// `None` where the cache's record holds.
-    pub renewed: Option<Record>,
+    /// `None` on a cache hit.
+    pub new_record: Option<Record>,
     pub evaluated: Option<Evaluated>,
-    /// The texts that were made, each with the position of its product.
-    pub texts: Vec<(usize, String)>,
+    pub rebuilt: Vec<Rebuilt>,
 }
 
-impl Made {
-    pub fn record<'m>(&'m self, cache: &'m Cache) -> &'m Record {
-        self.renewed.as_ref().unwrap_or_else(|| &cache.records[&self.key])
+/// The new text of an output that was dirty.
+pub struct Rebuilt {
+    pub path: Utf8PathBuf,
+    pub text: String,
+    pub reason: String,
+}
+
+impl Updated {
+    pub fn record<'u>(&'u self, cache: &'u Cache) -> &'u Record {
+        self.new_record.as_ref().unwrap_or_else(|| &cache.records[&self.key])
     }
 }
 
 pub struct Failed {
     pub diagnostics: Vec<Diagnostic>,
     pub inputs: Vec<(Probe, u64)>,
+    /// The entry's `out`, and why it was dirty.
+    pub attempted: (Utf8PathBuf, String),
 }
 
-pub struct Attempt {
-    pub result: Result<Made, Failed>,
-    /// Each output that was made, and why.
-    pub remade: Vec<(Utf8PathBuf, String)>,
-}
-
-/// One build, with the questions that it asked.
-struct Build {
+/// One build, with the questions that it asked the file system.
+struct Build<'b> {
     result: Result<(Built, Trace), Vec<Diagnostic>>,
     inputs: Vec<(Probe, u64)>,
+    /// For an incremental build, the changes since the record that it adds to.
+    base: Option<&'b Changes<'b>>,
 }
 
 /// `workspace.sources` must not be recording.
-pub fn make(entry: &Entry, cache: &Cache, workspace: Workspace<'_>, options: &RoundOptions<'_>) -> Attempt {
+pub fn update(
+    entry: &Entry,
+    cache: &Cache,
+    workspace: Workspace<'_>,
+    options: &RoundOptions<'_>,
+) -> Result<Updated, Failed> {
     let key = digest_of(&serde_json::to_string(&(&entry.job, &entry.out)).ok());
-    let old = cache.records.get(&key).map(|record| Staleness::of(record, workspace.sources));
-    if old.as_ref().is_some_and(|old| old.is_current() && (old.record.is_exact || !options.wants_exact_inputs)) {
-        return Attempt {
-            result: Ok(Made { key, renewed: None, evaluated: None, texts: Vec::new() }),
-            remade: Vec::new(),
-        };
+    let changes = cache.records.get(&key).map(|record| Changes::since(record, workspace.sources));
+    if changes
+        .as_ref()
+        .is_some_and(|changes| changes.is_empty() && (changes.record.is_exact || !options.wants_exact_inputs))
+    {
+        return Ok(Updated { key, ..Updated::default() });
     }
-    options.on_progress.inspect(|tell| tell(&entry.out.text));
-    let maker = Maker { entry, key, workspace, options, old: old.as_ref() };
-    maker.make().unwrap_or_else(|failed| {
-        let cause = old.as_ref().map_or(Cause::Unknown, Staleness::any_cause).text(workspace.sources);
-        Attempt { result: Err(failed), remade: vec![(join(&entry.job.base, &entry.out.text), cause)] }
-    })
+    if let Some(on_progress) = options.on_progress {
+        on_progress(&entry.out.text);
+    }
+    Rebuild { entry, key, workspace, options, changes: changes.as_ref() }.run()
 }
 
-struct Maker<'m> {
-    entry: &'m Entry,
+struct Rebuild<'r> {
+    entry: &'r Entry,
     key: u64,
-    workspace: Workspace<'m>,
-    options: &'m RoundOptions<'m>,
-    old: Option<&'m Staleness<'m>>,
+    workspace: Workspace<'r>,
+    options: &'r RoundOptions<'r>,
+    /// `None` on a cache miss.
+    changes: Option<&'r Changes<'r>>,
 }
 
-impl<'m> Maker<'m> {
-    fn build(&self, plan: Plan<'_>) -> Build {
+impl<'r> Rebuild<'r> {
+    fn run(&self) -> Result<Updated, Failed> {
+        let Build { result, inputs, base } = self.build_incrementally();
+        let (built, mut trace) = match result {
+            Ok(built) => built,
+            Err(diagnostics) => return Err(self.failed(diagnostics, inputs)),
+        };
+        let evaluated = Evaluated { built, positions: std::mem::take(&mut trace.chosen) };
+        let groups: Vec<_> = outputs::groups(self.entry, trace.origins.len()).collect();
+        let worth = if self.options.is_in_order() { usize::MAX } else { OUTPUTS_WORTH_A_THREAD };
+        let (mut outputs, mut rebuilt) = (Vec::new(), Vec::new());
+        for result in side_by_side(&groups, worth, |group| self.output(group.clone(), &evaluated, &trace)) {
+            match result {
+                Ok((output, new_text)) => {
+                    outputs.push(output);
+                    rebuilt.extend(new_text);
+                }
+                Err(error) => return Err(self.failed(vec![error], inputs)),
+            }
+        }
+        let imports = match base.filter(|_| evaluated.positions.len() < trace.origins.len()) {
+            Some(base) => base.record.imports.updated(&base.edited, &trace.imports, &trace.shared),
+            None => ImportGraph::default().updated(&[], &trace.imports, &trace.shared),
+        };
+        let record = Record {
+            inputs,
+            is_exact: base.is_none(),
+            outputs,
+            types: trace.origins.into_iter().map(|origin| origin.name).collect(),
+            warnings: evaluated.built.warnings.clone(),
+            override_users: trace.override_users,
+            surroundings: trace.surroundings,
+            imports,
+            scan: Mutex::new(trace.scan),
+        };
+        Ok(Updated { key: self.key, new_record: Some(record), evaluated: Some(evaluated), rebuilt })
+    }
+
+    fn failed(&self, diagnostics: Vec<Diagnostic>, inputs: Vec<(Probe, u64)>) -> Failed {
+        let reason = self.changes.map_or(DirtyReason::NotCached, Changes::any_reason).text(self.workspace.sources);
+        Failed { diagnostics, inputs, attempted: (join(&self.entry.job.base, &self.entry.out.text), reason) }
+    }
+
+    fn build(&self, plan: Plan<'_>) -> Build<'r> {
         let sources = self.workspace.sources.recording_apart();
         let result = self.entry.job.build_traced(Workspace { sources: &sources, ..self.workspace }, plan);
-        Build { result, inputs: answered(self.workspace.sources, sources.take_probes()) }
+        Build { result, inputs: answered(self.workspace.sources, sources.take_probes()), base: None }
     }
 
-    /// The roots of the outputs that are stale, and those that must repeat their warnings.
-    fn wanted(&self, old: &Staleness<'_>, origins: &[Origin]) -> Vec<bool> {
-        let mut wanted: Vec<_> = origins.iter().map(old.warners()).collect();
+    /// Builds only the dirty roots and reuses the last scan, as far as that is sound.
+    fn build_incrementally(&self) -> Build<'r> {
+        let Some(changes) = self.changes.filter(|_| !self.options.wants_exact_inputs) else {
+            return self.build(Plan::default());
+        };
+        let (is_partial, scan) = (changes.leaves_some_fresh(), changes.take_scan());
+        let has_scan = scan.is_some();
+        if !is_partial && !has_scan {
+            return self.build(Plan::default());
+        }
+        let wants = |origins: &[Origin]| self.roots_to_build(changes, origins);
+        let choice = is_partial.then_some(Choice { surroundings: Some(changes.record.surroundings), wants: &wants });
+        let build = self.build(Plan { choice, scan });
+        // A report is worded for the first root that meets its cause, so only a full build can word a new one.
+        let has_new_reports = match &build.result {
+            Ok((built, trace)) => trace.chosen.len() < trace.origins.len() && built.warnings != changes.record.warnings,
+            Err(_) => true,
+        };
+        if is_partial && has_new_reports {
+            return self.build(Plan::default());
+        }
+        let new_answer = |probe: &Probe| has_scan.then(|| self.workspace.sources.answer(probe));
+        let inputs = merged(&changes.record.inputs, &changes.changed, new_answer, build.inputs);
+        Build { result: build.result, inputs, base: Some(changes) }
+    }
+
+    /// The roots of the dirty outputs, and those that must repeat their warnings.
+    fn roots_to_build(&self, changes: &Changes<'_>, origins: &[Origin]) -> Vec<bool> {
+        let mut wanted = changes.roots_with_warnings(origins);
         for group in outputs::groups(self.entry, origins.len()) {
             let origins = &origins[group.clone()];
-            if old.spared(&self.path(origins), origins).is_err() {
+            if let Freshness::Dirty(_) = changes.freshness(&self.path(origins), origins) {
                 wanted[group].fill(true);
             }
         }
@@ -114,93 +194,36 @@ impl<'m> Maker<'m> {
         outputs::path_for(self.entry, if let [only] = origins { Some(&only.name) } else { None })
     }
 
-    /// A build that takes from the old record what it can, and whether it did.
-    fn build_sparingly(&self) -> (Build, Option<&'m Staleness<'m>>) {
-        let Some(old) = self.old.filter(|_| !self.options.wants_exact_inputs) else {
-            return (self.build(Plan::default()), None);
-        };
-        let wants = |origins: &[Origin]| self.wanted(old, origins);
-        let choice = old.spares_some().then_some(Choice { surroundings: Some(old.record.surroundings), wants: &wants });
-        let (is_partial, scan) = (choice.is_some(), old.take_scan());
-        let has_scan = scan.is_some();
-        let mut build = self.build(Plan { choice, scan });
-        if !is_partial && !has_scan {
-            return (build, None);
-        }
-        // A report is worded for the first root that meets its cause, so only a whole build can word a new one.
-        let has_news = |(built, trace): &(Built, Trace)| {
-            trace.chosen.len() < trace.origins.len() && built.warnings != old.record.warnings
-        };
-        if is_partial && build.result.as_ref().map_or(true, has_news) {
-            return (self.build(Plan::default()), None);
-        }
-        let sources = self.workspace.sources;
-        build.inputs =
-            merged(&old.record.inputs, &old.changed, |probe| has_scan.then(|| sources.answer(probe)), build.inputs);
-        (build, Some(old))
-    }
-
-    fn make(&self) -> Result<Attempt, Failed> {
-        let (Build { result, inputs }, basis) = self.build_sparingly();
-        let (built, mut trace) = match result {
-            Ok(built) => built,
-            Err(diagnostics) => return Err(Failed { diagnostics, inputs }),
-        };
-        let evaluated = Evaluated { built, positions: std::mem::take(&mut trace.chosen) };
-        let origins = &trace.origins;
-        let verdict = |group: &std::ops::Range<usize>| match self.old {
-            None => Err(Cause::Unknown),
-            Some(old) if !trace.was_as_expected && trace.surroundings != old.record.surroundings => {
-                Err(old.any_cause())
+    /// The output for a group of roots: from the cache if it is fresh, and otherwise rebuilt.
+    fn output(
+        &self,
+        group: Range<usize>,
+        evaluated: &Evaluated,
+        trace: &Trace,
+    ) -> Result<(CachedOutput, Option<Rebuilt>), Diagnostic> {
+        let origins = &trace.origins[group.clone()];
+        let reason = match self.changes {
+            None => DirtyReason::NotCached,
+            Some(changes) if !trace.was_as_expected && trace.surroundings != changes.record.surroundings => {
+                changes.any_reason()
             }
-            Some(old) => old.spared(&self.path(&origins[group.clone()]), &origins[group.clone()]),
+            Some(changes) => match changes.freshness(&self.path(origins), origins) {
+                Freshness::Fresh(cached) => return Ok((cached.clone(), None)),
+                Freshness::Dirty(reason) => reason,
+            },
         };
-        let groups: Vec<_> = outputs::groups(self.entry, origins.len()).map(|group| (verdict(&group), group)).collect();
-        let stale: Vec<_> = groups.iter().filter(|(verdict, _)| verdict.is_err()).map(|(_, group)| group).collect();
-        let worth = if self.options.is_in_order() { usize::MAX } else { OUTPUTS_WORTH_A_THREAD };
-        let mut fresh = side_by_side(&stale, worth, |&group| {
-            let roots = evaluated.roots(group.clone()).expect("the roots of a stale output are built");
-            let output = outputs::make_for(self.entry, &evaluated.built, roots, self.options.transforms)?;
-            let origins = &origins[group.clone()];
-            let product = Product {
-                path: output.path,
-                digest: xxh3_64(output.text.as_bytes()),
-                identity: identity_of(origins),
-                files: origins.iter().filter_map(|origin| origin.file.clone()).collect(),
-                warnings: output.warnings,
-            };
-            Ok((product, output.text))
-        })
-        .into_iter();
-        let (mut products, mut texts, mut remade) = (Vec::new(), Vec::new(), Vec::new());
-        for (verdict, _) in &groups {
-            match (verdict, verdict.is_err().then(|| fresh.next()).flatten()) {
-                (Err(cause), Some(Ok((product, text)))) => {
-                    remade.push((product.path.clone(), cause.text(self.workspace.sources)));
-                    texts.push((products.len(), text));
-                    products.push(product);
-                }
-                (_, Some(Err(error))) => return Err(Failed { diagnostics: vec![error], inputs }),
-                (spared, _) => products.extend(spared.ok().cloned()),
-            }
-        }
-        let (empty, is_whole) = (Uses::default(), evaluated.positions.len() == origins.len());
-        let (uses, edited) =
-            basis.filter(|_| !is_whole).map_or((&empty, &[][..]), |old| (&old.record.uses, &old.edited));
-        let record = Record {
-            inputs,
-            is_exact: basis.is_none(),
-            products,
-            types: origins.iter().map(|origin| origin.name.clone()).collect(),
-            warnings: evaluated.built.warnings.clone(),
-            override_users: trace.override_users,
-            surroundings: trace.surroundings,
-            uses: uses.renewed(edited, &trace.imports, &trace.shared),
-            scan: Mutex::new(trace.scan),
+        let roots = evaluated.roots(group).expect("the roots of a dirty output are built");
+        let output = outputs::make_for(self.entry, &evaluated.built, roots, self.options.transforms)?;
+        let cached = CachedOutput {
+            path: output.path.clone(),
+            digest: xxh3_64(output.text.as_bytes()),
+            identity: identity_of(origins),
+            files: origins.iter().filter_map(|origin| origin.file.clone()).collect(),
+            warnings: output.warnings,
         };
-        Ok(Attempt {
-            result: Ok(Made { key: self.key, renewed: Some(record), evaluated: Some(evaluated), texts }),
-            remade,
-        })
+        Ok((
+            cached,
+            Some(Rebuilt { path: output.path, text: output.text, reason: reason.text(self.workspace.sources) }),
+        ))
     }
 }

@@ -1,12 +1,12 @@
-//! One pass over a config: make what is out of date, check the samples, then write or compare.
+//! A round is one run over a config: it rebuilds the dirty outputs, checks the samples, then writes or compares.
 
 mod cache;
+mod changes;
 mod depfile;
 mod entry;
+mod import_graph;
 pub mod outputs;
 mod sample_sets;
-mod staleness;
-mod uses;
 
 use std::collections::BTreeSet;
 
@@ -17,22 +17,41 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::job::Workspace;
 use super::write::is_stream;
-use super::{Config, Entry, write_files};
+use super::{Config, hint_quoted, write_files};
 use crate::diagnostics::{Diagnostic, display_path, side_by_side};
 use crate::schema::Hook;
 use crate::sources::{Probe, Sources};
 use crate::syntax::ParseCache;
-use cache::{Cache, Product, Record, answered};
+use cache::{Cache, CachedOutput, answered};
 pub use depfile::write_depfile;
-use entry::{Attempt, Failed, Made};
+use entry::{Failed, Updated};
 use outputs::Transforms;
+
+/// What a round does with an output that differs from its file.
+#[derive(Default, PartialEq)]
+pub enum Mode {
+    #[default]
+    Write,
+    /// Reports it, and advises to run this command.
+    Check(String),
+    /// The same for git's index, so the advice includes `git add`.
+    CheckStaged(String),
+}
+
+impl Mode {
+    /// What a check advises to run for a stale file.
+    fn fix_for(&self, path: &Utf8Path) -> Option<String> {
+        match self {
+            Self::Write => None,
+            Self::Check(command) => Some(command.clone()),
+            Self::CheckStaged(command) => Some(format!("{command} && git add {}", hint_quoted(&display_path(path)))),
+        }
+    }
+}
 
 #[derive(Default)]
 pub struct RoundOptions<'o> {
-    /// Write nothing, and report what is stale with this command as the cure.
-    pub check: Option<String>,
-    /// The outputs are judged in git's index, so the cure includes staging them.
-    pub is_staged: bool,
+    pub mode: Mode,
     pub use_disk_cache: bool,
     /// The outcome's probes must be those of a run without a cache, and no more.
     pub wants_exact_inputs: bool,
@@ -54,8 +73,8 @@ pub struct Outcome {
     pub diagnostics: IndexSet<Diagnostic>,
     pub outputs: Vec<Utf8PathBuf>,
     pub written: Vec<Utf8PathBuf>,
-    /// Each output that was made again, and why.
-    pub remade: Vec<(Utf8PathBuf, String)>,
+    /// Each output that was rebuilt, and why.
+    pub rebuilt: Vec<(Utf8PathBuf, String)>,
     pub samples: usize,
     /// Those that the cache had no verdict for.
     pub samples_checked: usize,
@@ -93,7 +112,7 @@ pub struct Session {
     /// The config beside which the cache is still to be saved.
     unsaved: Option<Utf8PathBuf>,
     /// What the last round no longer needs. Freeing it can wait until the round has been reported.
-    spent: (Vec<Made>, Vec<Record>),
+    garbage: (Vec<Updated>, Cache),
 }
 
 struct Round<'r> {
@@ -120,7 +139,7 @@ impl Session {
         let workspace = Workspace { sources, parses: &self.parses, hook: options.hook };
         let outcome = Outcome { probes: answered(sources, asked).into_iter().collect(), ..Outcome::default() };
         let mut round = Round { workspace, options, cache: &cache, outcome };
-        let learnt = match &config {
+        let finished = match &config {
             Ok(config) => round.run(config),
             Err(errors) => {
                 round.outcome.diagnostics.extend(errors.iter().cloned());
@@ -128,17 +147,19 @@ impl Session {
             }
         };
         let outcome = Outcome { folders: sources.folders_listed_for(round.outcome.probes.keys()), ..round.outcome };
-        // A round that could not make its schemas learnt nothing worth keeping.
-        if let Some((mut made, passed_samples)) = learnt {
-            let is_news = made.iter().any(|made| made.renewed.is_some())
-                || made.len() != cache.records.len()
+        // A round that could not build its schemas leaves the cache as it is.
+        if let Some((mut entries, passed_samples)) = finished {
+            let has_changed = entries.iter().any(|entry| entry.new_record.is_some())
+                || entries.len() != cache.records.len()
                 || passed_samples != cache.passed_samples;
-            let record =
-                |made: &mut Made| Some((made.key, made.renewed.take().or_else(|| cache.records.remove(&made.key))?));
-            let records = made.iter_mut().filter_map(record).collect();
-            let old = std::mem::replace(&mut cache, Cache { records, passed_samples });
-            self.spent = (made, old.records.into_values().collect());
-            self.unsaved = path.filter(|_| is_news && options.check.is_none()).map(Utf8Path::to_owned);
+            let mut old = std::mem::replace(&mut cache, Cache { passed_samples, ..Cache::default() });
+            for Updated { key, new_record, .. } in &mut entries {
+                cache
+                    .records
+                    .extend(new_record.take().or_else(|| old.records.remove(key)).map(|record| (*key, record)));
+            }
+            self.garbage = (entries, old);
+            self.unsaved = path.filter(|_| has_changed && options.mode == Mode::Write).map(Utf8Path::to_owned);
         }
         self.cache = Some(cache);
         outcome
@@ -151,32 +172,38 @@ impl Session {
         }
     }
 
-    pub fn free_spent(&mut self) {
-        self.spent = Default::default();
+    pub fn free_garbage(&mut self) {
+        self.garbage = Default::default();
     }
 }
 
 impl Round<'_> {
-    /// Unless it fails, returns what each entry made, and the keys of the samples that passed.
-    fn run(&mut self, config: &Config) -> Option<(Vec<Made>, BTreeSet<u64>)> {
+    /// Unless it fails, returns the entries, and the keys of the samples that passed.
+    fn run(&mut self, config: &Config) -> Option<(Vec<Updated>, BTreeSet<u64>)> {
         let Self { workspace, options, cache, .. } = *self;
         let worth = if options.is_in_order() { usize::MAX } else { 1 };
-        let attempts = side_by_side(&config.entries, worth, |entry| entry::make(entry, cache, workspace, options));
-        let made: Vec<_> = attempts.into_iter().map(|attempt| self.note(attempt)).collect();
-        let made = made.into_iter().collect::<Option<Vec<_>>>()?;
-        let pairs: Vec<_> = config.entries.iter().zip(&made).collect();
-        let with_samples = pairs.iter().filter(|(entry, _)| entry.samples.len() + entry.invalid_samples.len() > 0);
-        let check = |(entry, made): &&(&Entry, &Made)| sample_sets::check_all(entry, made, cache, workspace);
+        let mut updated = Vec::new();
+        for result in side_by_side(&config.entries, worth, |entry| entry::update(entry, cache, workspace, options)) {
+            self.add_to_outcome(&result);
+            updated.extend(result.ok());
+        }
+        if updated.len() < config.entries.len() {
+            return None;
+        }
+        let mut with_samples: Vec<_> = config.entries.iter().zip(&updated).collect();
+        with_samples.retain(|(entry, _)| entry.samples.len() + entry.invalid_samples.len() > 0);
         let mut passed = BTreeSet::new();
-        for checked in side_by_side(&with_samples.collect::<Vec<_>>(), worth, check) {
+        for checked in side_by_side(&with_samples, worth, |(entry, updated)| {
+            sample_sets::check_all(entry, updated, cache, workspace)
+        }) {
             passed.extend(checked.passed);
             self.outcome.samples += checked.total;
             self.outcome.samples_checked += checked.checked;
             self.outcome.diagnostics.extend(checked.reports);
             self.outcome.probes.extend(checked.inputs);
         }
-        let outputs = pairs.iter().flat_map(|(entry, made)| {
-            made.record(cache).products.iter().map(|product| (product.path.as_path(), &entry.out.at))
+        let outputs = config.entries.iter().zip(&updated).flat_map(|(entry, updated)| {
+            updated.record(cache).outputs.iter().map(|output| (output.path.as_path(), &entry.out.at))
         });
         self.outcome.outputs = outputs.clone().map(|(path, _)| path.to_owned()).collect();
         let clashes = outputs::clashes(workspace.sources, outputs, self.outcome.probes.keys());
@@ -184,35 +211,34 @@ impl Round<'_> {
             self.outcome.diagnostics.extend(clashes);
             return None;
         }
-        self.write(&made);
-        Some((made, passed))
+        self.write(&updated);
+        Some((updated, passed))
     }
 
-    fn note(&mut self, Attempt { result, remade }: Attempt) -> Option<Made> {
-        self.outcome.remade.extend(remade);
+    fn add_to_outcome(&mut self, result: &Result<Updated, Failed>) {
         match result {
-            Ok(made) => {
-                let record = made.record(self.cache);
-                self.outcome.probes.reserve(record.inputs.len() + record.products.len());
+            Ok(updated) => {
+                let record = updated.record(self.cache);
+                self.outcome.rebuilt.extend(updated.rebuilt.iter().map(|one| (one.path.clone(), one.reason.clone())));
+                self.outcome.probes.reserve(record.inputs.len() + record.outputs.len());
                 self.outcome.probes.extend(record.inputs.iter().cloned());
                 self.outcome.diagnostics.extend(record.all_warnings().cloned());
-                Some(made)
             }
-            Err(Failed { diagnostics, inputs }) => {
-                self.outcome.probes.extend(inputs);
-                self.outcome.diagnostics.extend(diagnostics);
-                None
+            Err(failed) => {
+                self.outcome.rebuilt.push(failed.attempted.clone());
+                self.outcome.probes.extend(failed.inputs.iter().cloned());
+                self.outcome.diagnostics.extend(failed.diagnostics.iter().cloned());
             }
         }
     }
 
-    fn write(&mut self, made: &[Made]) {
+    fn write(&mut self, entries: &[Updated]) {
         let sources = self.workspace.sources;
         let mut changed = Vec::new();
-        for made in made {
-            let mut texts = made.texts.iter().peekable();
-            for (index, Product { path, digest, .. }) in made.record(self.cache).products.iter().enumerate() {
-                let text = texts.next_if(|(position, _)| *position == index).map(|(_, text)| text);
+        for entry in entries {
+            let mut rebuilt = entry.rebuilt.iter().peekable();
+            for CachedOutput { path, digest, .. } in &entry.record(self.cache).outputs {
+                let text = rebuilt.next_if(|rebuilt| rebuilt.path == *path).map(|rebuilt| &rebuilt.text);
                 if let Some(text) = text.filter(|_| is_stream(path)) {
                     changed.push((path.as_path(), text.as_str(), None));
                     continue;
@@ -225,32 +251,20 @@ impl Round<'_> {
                 }
             }
         }
-        let result = match &self.options.check {
-            None => write_files(changed.iter().map(|(path, text, _)| (*path, *text))).map_err(|error| vec![error]),
-            Some(command) => {
-                let cure = |path| {
-                    if self.options.is_staged {
-                        format!("{command} && git add {}", super::hint_quoted(&display_path(path)))
-                    } else {
-                        command.clone()
-                    }
-                };
-                Err(changed
-                    .iter()
-                    .map(|(path, text, old)| outputs::stale(path, old.as_deref(), text, &cure(path)))
-                    .collect())
-            }
-        };
-        match result {
-            Ok(()) => self.outcome.written = changed.into_iter().map(|(path, ..)| path.to_owned()).collect(),
-            Err(errors) => {
-                self.outcome.diagnostics.extend(errors);
-                let as_they_are = changed
-                    .into_iter()
-                    .filter(|(path, ..)| !is_stream(path))
-                    .map(|(path, _, old)| (Probe::Output(path.to_owned()), old.map_or(0, |bytes| xxh3_64(&bytes))));
-                self.outcome.probes.extend(as_they_are);
+        let mut errors = Vec::new();
+        if self.options.mode == Mode::Write {
+            errors.extend(write_files(changed.iter().map(|(path, text, _)| (*path, *text))).err());
+        }
+        for (path, text, old) in &changed {
+            errors.extend(self.options.mode.fix_for(path).map(|fix| outputs::stale(path, old.as_deref(), text, &fix)));
+        }
+        for (path, _, old) in changed {
+            if errors.is_empty() {
+                self.outcome.written.push(path.to_owned());
+            } else if !is_stream(path) {
+                self.outcome.probes.insert(Probe::Output(path.to_owned()), old.map_or(0, |bytes| xxh3_64(&bytes)));
             }
         }
+        self.outcome.diagnostics.extend(errors);
     }
 }

@@ -1,7 +1,7 @@
 //! The files that an entry makes, and how they compare with what is there.
 
 use std::ops::Range;
-use std::sync::Mutex;
+use std::sync::{Mutex, PoisonError};
 
 use camino::{Utf8Path, Utf8PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -54,17 +54,17 @@ fn spell(
     transforms: Option<&Transforms>,
 ) -> Result<Output, Diagnostic> {
     let path = Utf8PathBuf::new();
-    if let Some((text, warnings)) = transforms.is_none().then(|| built.plain_text(roots, options)).flatten() {
+    if transforms.is_none()
+        && let Some((text, warnings)) = built.plain_text(roots, options)
+    {
         return Ok(Output { path, schema: None, text, warnings });
     }
     let document = built.document(roots, options)?;
     let mut schema = Schema::try_from(document.schema).unwrap_or_default();
     if let Some(transforms) = transforms {
-        transforms
-            .lock()
-            .unwrap_or_else(std::sync::PoisonError::into_inner)
-            .iter_mut()
-            .for_each(|transform| transform.transform(&mut schema));
+        for transform in transforms.lock().unwrap_or_else(PoisonError::into_inner).iter_mut() {
+            transform.transform(&mut schema);
+        }
     }
     Ok(Output { path, text: to_text(schema.as_value(), options), schema: Some(schema), warnings: document.warnings })
 }
@@ -153,9 +153,10 @@ pub fn clashes<'p>(
 /// Writes one file, unless it is among those that `sources` has read.
 pub fn write_beside_inputs(sources: &Sources, path: &Utf8Path, text: &str) -> Result<(), Diagnostic> {
     let probes = sources.take_probes();
-    clashes(sources, [(path, &None)].into_iter(), probes.iter())
-        .pop()
-        .map_or_else(|| crate::project::write_files([(path, text)]), Err)
+    match clashes(sources, [(path, &None)].into_iter(), probes.iter()).pop() {
+        Some(clash) => Err(clash),
+        None => crate::project::write_files([(path, text)]),
+    }
 }
 
 /// The report of `--check` for one file. `fix` is what to run.
@@ -167,9 +168,10 @@ pub fn stale(path: &Utf8Path, old: Option<&[u8]>, new: &str, fix: &str) -> Diagn
     let diff = similar::TextDiff::configure().timeout(std::time::Duration::from_secs(1)).diff_lines(old.as_ref(), new);
     let diff = diff.unified_diff().context_radius(1).missing_newline_hint(false).to_string();
     let mut lines: Vec<_> = diff.lines().take(DIFF_LINES).map(|line| abbreviate(line, 120)).collect();
-    lines.extend(
-        diff.lines().count().checked_sub(DIFF_LINES + 1).map(|more| format!("… and {}", count(more + 1, "more line"))),
-    );
+    let hidden = diff.lines().count() - lines.len();
+    if hidden > 0 {
+        lines.push(format!("… and {}", count(hidden, "more line")));
+    }
     Diagnostic::new(Code::Stale, format!("{} is out of date", display_path(path)))
         .with_help(format!("run `{fix}`\n{}", lines.join("\n")))
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::cache::{Cache, Record, answered};
-use super::entry::{Evaluated, Made};
+use super::entry::{Evaluated, Updated};
 use super::outputs::is_file_name;
 use crate::diagnostics::{Code, Diagnostic, display_path, side_by_side};
 use crate::program::Origin;
@@ -18,11 +18,17 @@ use crate::sources::{FileSet, Input, Probe, Sources, digest_of, join};
 
 const SAMPLES_WORTH_A_THREAD: usize = 16;
 
+#[derive(Clone, Copy, Hash)]
+enum Expected {
+    Valid,
+    Invalid,
+}
+
 struct Sample {
     input: Input,
     /// The position of its type among the entry's; `None` where any of them will do.
     root: Option<usize>,
-    must_fit: bool,
+    expected: Expected,
     /// Stands for all that the verdict depends on.
     key: u64,
 }
@@ -38,7 +44,7 @@ fn find(
     let names: Vec<_> = types.iter().map(|name| crate::schema::path_name(name)).collect();
     let mut found = BTreeMap::new();
     // A file that both lists match is an invalid sample: `samples/**` may well hold `samples/invalid`.
-    for (patterns, must_fit) in [(&entry.samples, true), (&entry.invalid_samples, false)] {
+    for (patterns, expected) in [(&entry.samples, Expected::Valid), (&entry.invalid_samples, Expected::Invalid)] {
         let exclusions = || patterns.iter().filter(|pattern| pattern.text.starts_with('!'));
         for pattern in patterns.iter().filter(|pattern| !pattern.text.starts_with('!')) {
             let roots: Vec<_> = match pattern.text.contains(TYPE_PLACEHOLDER) {
@@ -52,7 +58,7 @@ fn find(
                 let files =
                     sources.matches(&FileSet::of_globs(&entry.job.base, exclusions().chain([pattern]).map(glob)));
                 has_matched |= !files.is_empty();
-                found.extend(files.iter().map(|path| ((root, path.clone()), must_fit)));
+                found.extend(files.iter().map(|path| ((root, path.clone()), expected)));
             }
             if !has_matched {
                 let is_folder = sources.is_folder(&join(&entry.job.base, &pattern.text));
@@ -70,20 +76,13 @@ fn find(
         }
     }
     let mut samples = Vec::new();
-    for ((root, path), must_fit) in found {
+    for ((root, path), expected) in found {
         match sources.read(&path) {
-            Ok(input) => samples.push(Sample {
-                key: digest_of(&(
-                    schema_of(root),
-                    root.map(|root| &types[root]),
-                    must_fit,
-                    input.digest,
-                    path.extension(),
-                )),
-                input,
-                root,
-                must_fit,
-            }),
+            Ok(input) => {
+                let name = root.map(|root| &types[root]);
+                let key = digest_of(&(schema_of(root), name, expected, input.digest, path.extension()));
+                samples.push(Sample { input, root, expected, key });
+            }
             Err(error) => errors.push(error),
         }
     }
@@ -103,13 +102,13 @@ pub struct Checked {
 }
 
 /// `workspace.sources` must not be recording.
-pub fn check_all(entry: &Entry, made: &Made, cache: &Cache, workspace: Workspace<'_>) -> Checked {
-    let (record, sources) = (made.record(cache), workspace.sources.recording_apart());
-    let digests: Vec<_> = record.products.iter().map(|product| product.digest).collect();
-    let whole = digest_of(&(made.key, &digests));
+pub fn check_all(entry: &Entry, updated: &Updated, cache: &Cache, workspace: Workspace<'_>) -> Checked {
+    let (record, sources) = (updated.record(cache), workspace.sources.recording_apart());
+    let digests: Vec<_> = record.outputs.iter().map(|output| output.digest).collect();
+    let whole = digest_of(&(updated.key, &digests));
     let schema_of = |root: Option<usize>| {
         root.filter(|_| entry.out.text.contains(TYPE_PLACEHOLDER))
-            .map_or(whole, |root| digest_of(&(made.key, digests[root])))
+            .map_or(whole, |root| digest_of(&(updated.key, digests[root])))
     };
     let mut result = Checked::default();
     let samples = find(&sources, entry, &record.types, schema_of, &mut result.reports);
@@ -120,7 +119,7 @@ pub fn check_all(entry: &Entry, made: &Made, cache: &Cache, workspace: Workspace
     let roots_of = |group: &[&Sample]| group[0].root.map_or(0..record.types.len(), |root| root..root + 1);
     let groups: Vec<_> = unchecked.chunk_by(|a, b| a.root == b.root).map(|group| (roots_of(group), group)).collect();
     let has_all = |evaluated: &&Evaluated| groups.iter().all(|(roots, _)| evaluated.roots(roots.clone()).is_some());
-    match made.evaluated.as_ref().filter(has_all) {
+    match updated.evaluated.as_ref().filter(has_all) {
         _ if groups.is_empty() => {}
         Some(evaluated) => check(entry, evaluated, &groups, &mut result),
         // Reports point into the TypeScript, which the cache does not hold.
@@ -157,9 +156,9 @@ fn check(entry: &Entry, evaluated: &Evaluated, groups: &[Group<'_>], result: &mu
         let validator = evaluated.built.validator(roots, &entry.job.options)?;
         Ok(side_by_side(samples, SAMPLES_WORTH_A_THREAD, |sample| {
             let source = &sample.input.source;
-            match sample.must_fit {
-                true => validator.check(source, DataFormat::of(&source.path)),
-                false => validator.check_refused(source),
+            match sample.expected {
+                Expected::Valid => validator.check(source, DataFormat::of(&source.path)),
+                Expected::Invalid => validator.check_refused(source),
             }
         }))
     };
@@ -167,7 +166,9 @@ fn check(entry: &Entry, evaluated: &Evaluated, groups: &[Group<'_>], result: &mu
         match verdicts {
             Ok(verdicts) => {
                 for (sample, faults) in samples.iter().zip(verdicts) {
-                    result.passed.extend(faults.is_empty().then_some(sample.key));
+                    if faults.is_empty() {
+                        result.passed.push(sample.key);
+                    }
                     result.reports.extend(faults);
                 }
             }

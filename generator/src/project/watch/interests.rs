@@ -26,13 +26,22 @@ pub struct Interests {
     pub digest: u64,
 }
 
-/// How much of a view of the files is left after some events.
+/// Which of the answers about files are still valid after some events.
 #[derive(PartialEq)]
-pub enum Remains {
+pub enum StillValid {
     Nothing,
     AllButTheFiles,
     /// A file was replaced, as many editors do. That most likely changes no glob's matches, so looking can wait.
     DoubtfulMatches,
+}
+
+/// What an event did to a path.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Touch {
+    #[default]
+    Content,
+    /// It was created, removed or renamed.
+    Name,
 }
 
 /// Of the paths that an outcome is about, in any order.
@@ -51,7 +60,9 @@ impl Interests {
         };
         let mut names = FxHashMap::<_, Vec<_>>::default();
         for path in outcome.probes.keys().filter_map(Probe::path) {
-            trace(path).into_iter().for_each(|end| names.entry(end.into()).or_default().push(path.to_owned()));
+            if let Some(end) = trace(path) {
+                names.entry(end.into()).or_default().push(path.to_owned());
+            }
         }
         let listed: Vec<_> = outcome.folders.iter().filter_map(|folder| trace(folder)).collect();
         // A link that leads nowhere matches no glob, until its target comes back.
@@ -91,10 +102,10 @@ impl Interests {
         self.names.get(path).map_or(&[], Vec::as_slice)
     }
 
-    /// Drops from `sources` what may have changed at these paths. With each comes whether its name came or went.
-    pub fn forget(&self, sources: &Sources, touched: &FxHashMap<PathBuf, bool>) -> Remains {
-        let mut remains = Remains::AllButTheFiles;
-        for (path, &is_structural) in touched {
+    /// Drops from `sources` what may have changed at these paths.
+    pub fn forget(&self, sources: &Sources, touched: &FxHashMap<PathBuf, Touch>) -> StillValid {
+        let mut still_valid = StillValid::AllButTheFiles;
+        for (path, &touch) in touched {
             let kind = path.symlink_metadata().ok().map(|metadata| metadata.file_type());
             let Some(path) = Utf8Path::from_path(path) else { continue };
             // Anything may be different behind a folder or a link.
@@ -102,21 +113,23 @@ impl Interests {
                 || self.folders.contains(path)
                 || self.linked.contains(path.as_std_path())
             {
-                return Remains::Nothing;
+                return StillValid::Nothing;
             }
             let names = self.names_of(path.as_std_path());
             let is_known = names.iter().any(|name| sources.knows_file(name));
-            names.iter().for_each(|name| sources.forget_file(name));
+            for name in names {
+                sources.forget_file(name);
+            }
             let matches_hold = match kind {
                 Some(_) => is_known,
                 None => names.is_empty() && !sources.has_matched(path.file_name().unwrap_or_default()),
             };
             if !matches_hold {
                 sources.forget_matches();
-            } else if is_structural && self.is_listed(path.as_std_path()) {
-                remains = Remains::DoubtfulMatches;
+            } else if touch == Touch::Name && self.is_listed(path.as_std_path()) {
+                still_valid = StillValid::DoubtfulMatches;
             }
         }
-        remains
+        still_valid
     }
 }

@@ -18,7 +18,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Outcome;
 use crate::diagnostics::{Code, Diagnostic};
 use crate::sources::{Disk, Probe, Sources};
-use interests::{Interests, Remains, digest_of_questions};
+use interests::{Interests, StillValid, Touch, digest_of_questions};
 
 /// A save is over once this long has passed without an event.
 const QUIET: Duration = Duration::from_millis(8);
@@ -47,12 +47,11 @@ struct Watches {
 /// What events have told since the last look.
 #[derive(Default)]
 struct Burst {
-    /// With each path, whether its name came or went.
-    touched: FxHashMap<PathBuf, bool>,
+    touched: FxHashMap<PathBuf, Touch>,
     /// The paths that were asked about, each with whether its writer is done.
     inputs: FxHashMap<PathBuf, bool>,
     /// Events were lost, or there are none to go by.
-    is_blind: bool,
+    needs_rescan: bool,
 }
 
 fn is_structural(event: &notify::Event) -> bool {
@@ -61,21 +60,26 @@ fn is_structural(event: &notify::Event) -> bool {
 
 impl Burst {
     fn add(&mut self, event: &notify::Event, interests: &Interests) {
-        self.is_blind |= event.need_rescan();
+        self.needs_rescan |= event.need_rescan();
         for path in event.paths.iter().filter(|path| interests.cover(path)) {
-            *self.touched.entry(path.clone()).or_default() |= is_structural(event);
+            let touch = self.touched.entry(path.clone()).or_default();
+            if is_structural(event) {
+                *touch = Touch::Name;
+            }
             let is_done = match event.kind {
                 EventKind::Access(AccessKind::Close(_)) | EventKind::Modify(ModifyKind::Name(RenameMode::To)) => true,
                 EventKind::Modify(ModifyKind::Name(RenameMode::Both) | ModifyKind::Metadata(_)) => continue,
                 _ => false,
             };
-            self.inputs.extend(interests.is_asked_about(path).then(|| (path.clone(), is_done)));
+            if interests.is_asked_about(path) {
+                self.inputs.insert(path.clone(), is_done);
+            }
         }
     }
 
     fn quiet(&self) -> Duration {
         let is_one_save = self.inputs.len() == 1 && self.inputs.values().all(|&is_done| is_done);
-        if is_one_save && !self.is_blind { QUIET_AFTER_ONE_FILE } else { QUIET }
+        if is_one_save && !self.needs_rescan { QUIET_AFTER_ONE_FILE } else { QUIET }
     }
 }
 
@@ -117,17 +121,18 @@ impl Watches {
 
     /// A folder that was removed or renamed takes its watch along, and those below it.
     fn forget_replaced(&mut self, event: &notify::Event) {
+        let Some(watcher) = &mut self.watcher else { return };
         let is_replaced = |folder: &Utf8PathBuf| {
             event.need_rescan() || (is_structural(event) && event.paths.iter().any(|path| folder.starts_with(path)))
         };
         for folder in self.watched.extract_if(is_replaced) {
-            self.watcher.iter_mut().for_each(|watcher| _ = watcher.unwatch(folder.as_std_path()));
+            let _ = watcher.unwatch(folder.as_std_path());
         }
     }
 
     /// Waits until it is worth looking again. Returns `None` on Ctrl-C.
     fn wait(&mut self) -> Option<Burst> {
-        let mut burst = Burst { is_blind: self.watcher.is_none(), ..Burst::default() };
+        let mut burst = Burst { needs_rescan: self.watcher.is_none(), ..Burst::default() };
         let mut first_event: Option<Instant> = None;
         let mut deadline = self.watcher.is_none().then(|| Instant::now() + POLL_INTERVAL);
         loop {
@@ -135,7 +140,7 @@ impl Watches {
             match self.messages.recv_timeout(timeout) {
                 Ok(Message::Stop) | Err(RecvTimeoutError::Disconnected) => return None,
                 Err(RecvTimeoutError::Timeout) => return Some(burst),
-                Ok(Message::Event(Err(_))) => burst.is_blind = true,
+                Ok(Message::Event(Err(_))) => burst.needs_rescan = true,
                 Ok(Message::Event(Ok(event))) => {
                     if !event.need_rescan() && !event.paths.iter().any(|path| self.interests.cover(path)) {
                         continue;
@@ -170,11 +175,11 @@ pub fn watch(poll: bool, mut round: impl FnMut(&Sources) -> Outcome) -> Result<(
     let watcher = (!poll).then(|| RecommendedWatcher::new(move |event| _ = events.send(Message::Event(event)), config));
     let watcher = watcher.transpose().map_err(|error| cannot_watch(&error))?;
     let mut watches = Watches { watcher, watched: FxHashSet::default(), interests: Interests::default(), messages };
-    let (mut sources, mut remains, mut burst) = (Sources::new(Disk), Remains::Nothing, Burst::default());
+    let (mut sources, mut still_valid, mut burst) = (Sources::new(Disk), StillValid::Nothing, Burst::default());
     let mut last: Option<Outcome> = None;
     loop {
         let doubted = burst.touched.keys().flat_map(|path| watches.interests.names_of(path));
-        let doubted = (remains != Remains::Nothing).then(|| doubted.map(|path| path.as_str()).collect());
+        let doubted = (still_valid != StillValid::Nothing).then(|| doubted.map(|path| path.as_str()).collect());
         let outcome = match last.take().filter(|last| is_current(last, &sources, doubted)) {
             // A new, empty folder changes no answer, but must be watched.
             Some(last) => Outcome { folders: sources.listed_folders(), ..last },
@@ -184,21 +189,21 @@ pub fn watch(poll: bool, mut round: impl FnMut(&Sources) -> Outcome) -> Result<(
                 outcome
             }
         };
-        if remains == Remains::Nothing || watches.interests.digest != digest_of_questions(&outcome) {
+        if still_valid == StillValid::Nothing || watches.interests.digest != digest_of_questions(&outcome) {
             watches.interests = Interests::of(&outcome);
         }
         last = Some(outcome);
-        remains = if watches.update()? {
-            Remains::Nothing
-        } else if remains == Remains::DoubtfulMatches {
+        still_valid = if watches.update()? {
+            StillValid::Nothing
+        } else if still_valid == StillValid::DoubtfulMatches {
             sources.forget_matches();
-            Remains::AllButTheFiles
+            StillValid::AllButTheFiles
         } else {
             let Some(next) = watches.wait() else { return Ok(()) };
             burst = next;
-            if burst.is_blind { Remains::Nothing } else { watches.interests.forget(&sources, &burst.touched) }
+            if burst.needs_rescan { StillValid::Nothing } else { watches.interests.forget(&sources, &burst.touched) }
         };
-        if remains == Remains::Nothing {
+        if still_valid == StillValid::Nothing {
             sources = Sources::new(Disk);
         }
     }

@@ -1,10 +1,10 @@
-//! What has changed since an entry was made, and which of its outputs that touches.
+//! What has changed since an entry was cached, and which of its outputs that makes dirty.
 
 use camino::Utf8Path;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::cache::{Product, Record};
-use super::uses::Reached;
+use super::cache::{CachedOutput, Record};
+use super::import_graph::Affected;
 use crate::diagnostics::{display_path, side_by_side};
 use crate::program::Origin;
 use crate::project::job::KeptScan;
@@ -13,18 +13,20 @@ use crate::sources::{Probe, Sources, digest_of, is_in_package, is_javascript, is
 /// Files to read or to look for.
 const PROBES_WORTH_A_THREAD: usize = 400;
 
-pub struct Staleness<'r> {
+pub struct Changes<'r> {
     sources: &'r Sources,
     pub record: &'r Record,
     /// The inputs whose answers no longer hold.
     pub changed: Vec<&'r Probe>,
     /// The source files among them.
     pub edited: Vec<&'r str>,
-    reached: Reached<'r>,
-    /// A change of which any type may feel the effect.
-    sweeping: Option<&'r Probe>,
-    /// By path; with each, whether its file is still as it was written.
-    products: FxHashMap<&'r str, (&'r Product, bool)>,
+    affected: Affected<'r>,
+    /// A change that may affect any type, such as one to a tsconfig.
+    global_change: Option<&'r Probe>,
+    /// The record's outputs whose files are still as they were written, by path.
+    intact: FxHashMap<&'r str, &'r CachedOutput>,
+    /// Its other outputs.
+    overwritten: FxHashMap<&'r str, &'r CachedOutput>,
 }
 
 fn own_source(probe: &Probe) -> Option<&str> {
@@ -37,9 +39,9 @@ pub fn identity_of(origins: &[Origin]) -> Option<u64> {
     origins.iter().map(|origin| origin.identity).collect::<Option<Vec<_>>>().map(|identities| digest_of(&identities))
 }
 
-impl<'r> Staleness<'r> {
+impl<'r> Changes<'r> {
     /// `sources` must not be recording.
-    pub fn of(record: &'r Record, sources: &'r Sources) -> Self {
+    pub fn since(record: &'r Record, sources: &'r Sources) -> Self {
         // In watch mode the answers are at hand, and threads would only queue for them.
         let worth = if sources.is_warm() { usize::MAX } else { PROBES_WORTH_A_THREAD };
         let holds = side_by_side(&record.inputs, worth, |(probe, answer)| sources.confirms(probe, *answer));
@@ -47,23 +49,27 @@ impl<'r> Staleness<'r> {
             record.inputs.iter().zip(holds).filter(|(_, holds)| !holds).map(|((probe, _), _)| probe).collect();
         let edited: Vec<_> = changed.iter().copied().filter_map(own_source).collect();
         // What a glob matches shows in the list of roots and in the program's surroundings.
-        let sweeping =
+        let global_change =
             changed.iter().copied().find(|probe| own_source(probe).is_none() && !matches!(probe, Probe::Matches(_)));
-        let is_intact = |product: &Product| sources.confirms(&Probe::Output(product.path.clone()), product.digest);
-        let products = record.products.iter().map(|one| (one.path.as_str(), (one, is_intact(one)))).collect();
-        Self { sources, record, reached: record.uses.reached_by(&edited), changed, edited, sweeping, products }
+        let (mut intact, mut overwritten) = (FxHashMap::default(), FxHashMap::default());
+        for output in &record.outputs {
+            let is_intact = sources.confirms(&Probe::Output(output.path.clone()), output.digest);
+            if is_intact { &mut intact } else { &mut overwritten }.insert(output.path.as_str(), output);
+        }
+        let affected = record.imports.affected_by(&edited);
+        Self { sources, record, changed, edited, affected, global_change, intact, overwritten }
     }
 
-    pub fn is_current(&self) -> bool {
-        self.changed.is_empty() && self.products.values().all(|(_, is_intact)| *is_intact)
+    pub fn is_empty(&self) -> bool {
+        self.changed.is_empty() && self.overwritten.is_empty()
     }
 
-    /// Whether some output may be left as it is.
-    pub fn spares_some(&self) -> bool {
-        let is_spared = |(product, is_intact): &(&Product, bool)| {
-            *is_intact && product.files.iter().all(|file| self.reached.edit_behind(file).is_none())
-        };
-        self.sweeping.is_none() && self.reached.everything.is_none() && self.products.values().any(is_spared)
+    fn edit_behind(&self, output: &CachedOutput) -> Option<usize> {
+        output.files.iter().find_map(|file| self.affected.edit_behind(file)).or(self.affected.everything)
+    }
+
+    pub fn leaves_some_fresh(&self) -> bool {
+        self.global_change.is_none() && self.intact.values().any(|output| self.edit_behind(output).is_none())
     }
 
     /// The record's scan, if each edit has left its file's imports and globals as they were.
@@ -72,42 +78,46 @@ impl<'r> Staleness<'r> {
         self.record.scan().take_if(|scan| self.changed.iter().all(|probe| is_harmless(scan, probe)))
     }
 
-    /// The record's product for the output at `path`, unless it has to be made again.
-    pub fn spared(&self, path: &Utf8Path, origins: &[Origin]) -> Result<&'r Product, Cause<'r>> {
-        if let Some(probe) = self.sweeping {
-            return Err(Cause::Input(probe));
-        }
-        let &(product, is_intact) = self.products.get(path.as_str()).ok_or(Cause::New)?;
-        let edit = product.files.iter().find_map(|file| self.reached.edit_behind(file)).or(self.reached.everything);
-        match edit {
-            Some(edit) => Err(Cause::Edit(self.edited[edit])),
-            None if product.identity.is_none() && !self.changed.is_empty() => Err(self.any_cause()),
-            None if product.identity != identity_of(origins) => Err(Cause::OtherTypes),
-            None if !is_intact => Err(Cause::Overwritten),
-            None => Ok(product),
-        }
+    /// For the output at `path`, whose roots are now `origins`.
+    pub fn freshness(&self, path: &Utf8Path, origins: &[Origin]) -> Freshness<'r> {
+        let cached = self.intact.get(path.as_str()).or(self.overwritten.get(path.as_str()));
+        Freshness::Dirty(match (self.global_change, cached) {
+            (Some(probe), _) => DirtyReason::Input(probe),
+            (_, None) => DirtyReason::New,
+            (_, Some(output)) => match self.edit_behind(output) {
+                Some(edit) => DirtyReason::Edit(self.edited[edit]),
+                None if output.identity.is_none() && !self.changed.is_empty() => self.any_reason(),
+                None if output.identity != identity_of(origins) => DirtyReason::OtherTypes,
+                None if self.overwritten.contains_key(path.as_str()) => DirtyReason::Overwritten,
+                None => return Freshness::Fresh(output),
+            },
+        })
     }
 
-    pub fn any_cause(&self) -> Cause<'r> {
-        self.sweeping.or(self.changed.first().copied()).map_or(Cause::Overwritten, Cause::Input)
+    pub fn any_reason(&self) -> DirtyReason<'r> {
+        self.global_change.or(self.changed.first().copied()).map_or(DirtyReason::Overwritten, DirtyReason::Input)
     }
 
-    /// Tells the roots without which a build would not repeat the record's warnings.
-    pub fn warners(&self) -> impl Fn(&Origin) -> bool {
+    /// For each root, whether a build needs it to repeat the record's warnings.
+    pub fn roots_with_warnings(&self, origins: &[Origin]) -> Vec<bool> {
         let places = self.record.warnings.iter().flat_map(|warning| warning.locations());
         let files: Vec<_> = places.map(|place| place.path().as_str()).collect();
-        let reached = self.record.uses.reached_by(&files);
+        let affected = self.record.imports.affected_by(&files);
         let users: FxHashSet<_> = self.record.override_users.iter().collect();
-        move |origin| {
-            users.contains(&origin.name) || origin.file.as_ref().is_some_and(|file| reached.edit_behind(file).is_some())
-        }
+        let is_affected = |file: &String| affected.edit_behind(file).is_some();
+        origins.iter().map(|root| users.contains(&root.name) || root.file.as_ref().is_some_and(is_affected)).collect()
     }
 }
 
-/// Why an output is made.
+pub enum Freshness<'r> {
+    Fresh(&'r CachedOutput),
+    Dirty(DirtyReason<'r>),
+}
+
+/// Why an output is rebuilt.
 #[derive(Clone, Copy)]
-pub enum Cause<'r> {
-    Unknown,
+pub enum DirtyReason<'r> {
+    NotCached,
     New,
     OtherTypes,
     Overwritten,
@@ -115,13 +125,13 @@ pub enum Cause<'r> {
     Input(&'r Probe),
 }
 
-impl Cause<'_> {
+impl DirtyReason<'_> {
     pub fn text(self, sources: &Sources) -> String {
         let changed = |path: &Utf8Path, verb| {
             format!("{} {}", display_path(path), if sources.kind(path).is_none() { "is gone" } else { verb })
         };
         match self {
-            Self::Unknown => "the cache has nothing for these settings".to_owned(),
+            Self::NotCached => "the cache has nothing for these settings".to_owned(),
             Self::New => "its type is new".to_owned(),
             Self::OtherTypes => "it is for other types".to_owned(),
             Self::Overwritten => "it was edited or deleted".to_owned(),

@@ -1,11 +1,13 @@
-//! Which files lead to which, as far as evaluation went, and so which files an edit reaches.
+//! The imports that evaluation followed. They tell which files an edit affects.
+
+use std::collections::hash_map::Entry;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 #[derive(Default, Serialize, Deserialize)]
-pub struct Uses {
+pub struct ImportGraph {
     files: Vec<String>,
     /// A file and one that uses it, by position, sorted.
     users: Vec<(u32, u32)>,
@@ -13,21 +15,21 @@ pub struct Uses {
     shared: Vec<u32>,
 }
 
-/// The files that lead to some edited ones. With each comes the position of such an edit.
-pub struct Reached<'u> {
+/// The files that import an edited file, directly or not. With each comes the position of that edit.
+pub struct Affected<'u> {
     files: FxHashMap<&'u str, usize>,
     pub everything: Option<usize>,
 }
 
-impl Reached<'_> {
+impl Affected<'_> {
     pub fn edit_behind(&self, file: &str) -> Option<usize> {
         self.everything.or_else(|| self.files.get(file).copied())
     }
 }
 
-impl Uses {
-    /// These with more. What the `edited` files used is dropped: whatever still needs it has been evaluated again.
-    pub fn renewed(&self, edited: &[&str], imports: &[(String, String)], shared: &[String]) -> Self {
+impl ImportGraph {
+    /// This graph with more imports. Those of the `edited` files are dropped: what still needs them was built again.
+    pub fn updated(&self, edited: &[&str], imports: &[(String, String)], shared: &[String]) -> Self {
         let edited: FxHashSet<_> = edited.iter().copied().collect();
         let mut users = self.users.clone();
         users.retain(|&(_, user)| !edited.contains(self.files[user as usize].as_str()));
@@ -42,7 +44,7 @@ impl Uses {
         Self { files: files.into_iter().map(str::to_owned).collect(), users, shared }
     }
 
-    pub fn reached_by<'u>(&'u self, edited: &[&'u str]) -> Reached<'u> {
+    pub fn affected_by<'u>(&'u self, edited: &[&'u str]) -> Affected<'u> {
         let mut files: FxHashMap<_, _> = edited.iter().enumerate().map(|(edit, &file)| (file, edit)).rev().collect();
         let positions = self.files.iter().enumerate().filter(|_| !edited.is_empty());
         let mut waiting: Vec<_> =
@@ -50,14 +52,14 @@ impl Uses {
         while let Some((used, edit)) = waiting.pop() {
             let from = self.users.partition_point(|&(file, _)| file < used);
             for &(_, user) in self.users[from..].iter().take_while(|&&(file, _)| file == used) {
-                files.entry(&self.files[user as usize]).or_insert_with(|| {
+                if let Entry::Vacant(unseen) = files.entry(&self.files[user as usize]) {
+                    unseen.insert(edit);
                     waiting.push((user, edit));
-                    edit
-                });
+                }
             }
         }
         let everything =
             self.shared.iter().filter_map(|&at| files.get(self.files[at as usize].as_str()).copied()).min();
-        Reached { files, everything }
+        Affected { files, everything }
     }
 }
