@@ -97,14 +97,6 @@ fn workspace() -> Workspace<'static> {
     }
 }
 
-/// Where mimalloc is the allocator, it would hand the last round's memory back just as the next round asks for it.
-fn keep_freed_memory() {
-    // The bindings have no name for this option.
-    const PURGE_DELAY: libmimalloc_sys::mi_option_t = libmimalloc_sys::mi_option_eager_commit_delay + 1;
-    // SAFETY: the option is one word, and either of its values is sound for a thread that reads it meanwhile.
-    unsafe { libmimalloc_sys::mi_option_set(PURGE_DELAY, -1) }
-}
-
 struct Call<'c> {
     name: &'c str,
     arguments: &'c Arguments,
@@ -223,7 +215,6 @@ impl Call<'_> {
             if direct.is_none() {
                 self.config_path(workspace().sources)?;
             }
-            keep_freed_memory();
             project::watch(arguments.poll, round)?;
             self.console.reset_status();
             return Ok(());
