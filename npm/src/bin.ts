@@ -5,6 +5,7 @@ import { spawn } from "node:child_process";
 import { constants } from "node:os";
 
 import { nativeFile } from "./platform.js";
+import { whenRunnerEnds } from "./runner.js";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
@@ -16,7 +17,11 @@ function fail(error: unknown): void {
 function run(): void {
   const isWindows = process.platform === "win32";
   const program = nativeFile(isWindows ? "gen-schemas.exe" : "gen-schemas");
-  const child = spawn(program, process.argv.slice(2), { stdio: "inherit" });
+  const args = process.argv.slice(2);
+  // With this, a watcher ends even if we are killed outright.
+  const env = { ...process.env, GEN_SCHEMAS_LAUNCHER: String(process.pid) };
+  const child = spawn(program, args, { stdio: "inherit", env });
+  if (args.includes("--watch")) whenRunnerEnds(() => child.kill());
   // Windows gives Ctrl-C to the child itself, and `kill` there would end it abruptly.
   const forward = (signal: NodeJS.Signals): unknown => isWindows || child.kill(signal);
   SIGNALS.forEach((signal) => process.on(signal, forward));

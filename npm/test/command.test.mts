@@ -52,6 +52,18 @@ for (const signal of ["SIGINT", "SIGTERM"] as const) {
   );
 }
 
+for (const signal of ["SIGTERM", "SIGKILL"] as const) {
+  test(`a watcher ends when its npx gets ${signal}`, { skip: process.platform === "win32" }, async () => {
+    const sandbox = new Sandbox(FILES);
+    const npx = spawn("npx", ["--offline", "gen-schemas", "--watch"], { cwd: sandbox.folder });
+    // The pipe closes when the last process that holds it ends.
+    npx.stderr.resume();
+    await eventually("the schema", () => sandbox.read("root.json"));
+    npx.kill(signal);
+    await eventually("the end of the watcher", () => npx.stderr.closed);
+  });
+}
+
 function commit(folder: string): SpawnSyncReturns<string> {
   return shell(folder, "git add -A && git -c user.name=a -c user.email=a@example.com commit -qm a");
 }
