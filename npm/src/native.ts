@@ -14,7 +14,11 @@ export interface Request {
   keepsInputs?: boolean;
 }
 
-export type Task = { schema: string[] } | { validator: string } | { expand: string };
+export type Task =
+  | { schema: string[] }
+  | { validator: string }
+  | { expand: string }
+  | { resolve: { specifier: string; importer: string } };
 
 export type Versions =
   { schemas: [unknown, unknown] } | { files: [string, string] } | { against: { config: string; revision: string } };

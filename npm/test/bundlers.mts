@@ -20,6 +20,9 @@ export interface Logs {
   warnings: string[];
 }
 
+/** Every build leaves packages external, as one for Node does. */
+const PACKAGE = /^(@|shop)/;
+
 type Stop = () => Promise<unknown>;
 
 export interface Bundler {
@@ -46,6 +49,7 @@ function follow(watcher: rollup.RollupWatcher, onEnd: (isWell: boolean) => void)
 function rollupConfig(sandbox: Sandbox, options?: Options): rollup.RollupOptions & { output: rollup.OutputOptions } {
   return {
     input: sandbox.path("main.js"),
+    external: [PACKAGE, /node_modules/],
     output: { file: sandbox.path("out/main.mjs") },
     plugins: [forRollup(options)],
   };
@@ -63,7 +67,7 @@ function viteConfig(sandbox: Sandbox, options?: Options, build?: vite.BuildOptio
 
 function esbuildConfig(sandbox: Sandbox, plugins: esbuild.Plugin[]): esbuild.BuildOptions {
   const files = { absWorkingDir: sandbox.folder, entryPoints: ["main.js"], outfile: "out/main.mjs" };
-  return { ...files, bundle: true, format: "esm", logLevel: "silent", plugins };
+  return { ...files, bundle: true, packages: "external", format: "esm", logLevel: "silent", plugins };
 }
 
 function webpackCompiler(sandbox: Sandbox, options?: Options): webpack.Compiler {
@@ -72,6 +76,8 @@ function webpackCompiler(sandbox: Sandbox, options?: Options): webpack.Compiler 
     devtool: false,
     context: sandbox.folder,
     entry: "./main.js",
+    externals: [PACKAGE],
+    cache: { type: "filesystem", cacheDirectory: sandbox.path(".cache") },
     output: { path: sandbox.path("out"), filename: "main.mjs", module: true, library: { type: "module" } },
     // It stands for a TypeScript loader, which must not see the import.
     module: { rules: [{ test: /\.ts$/, loader: sandbox.path("loader.cjs") }] },
@@ -99,7 +105,7 @@ export const BUNDLERS: Record<string, Bundler> = {
       const warnings: string[] = [];
       const onwarn = (log: rollup.RollupLog): unknown => warnings.push(rollupLine(log));
       try {
-        await vite.build(viteConfig(sandbox, options, { rolldownOptions: { onwarn } }));
+        await vite.build(viteConfig(sandbox, options, { rolldownOptions: { onwarn, external: [PACKAGE] } }));
         return { errors: [], warnings };
       } catch (error) {
         return { errors: (error as { errors: rollup.RollupError[] }).errors.map(rollupLine), warnings };
@@ -132,10 +138,13 @@ export const BUNDLERS: Record<string, Bundler> = {
 
   webpack: {
     async build(sandbox, options) {
+      const compiler = webpackCompiler(sandbox, options);
       const stats = await new Promise<webpack.Stats>((resolve, reject) =>
-        webpackCompiler(sandbox, options).run((error, stats) => (stats ? resolve(stats) : reject(error))),
+        compiler.run((error, stats) => (stats ? resolve(stats) : reject(error))),
       );
       const { errors = [], warnings = [] } = stats.toJson();
+      // This stores the cache.
+      await new Promise((resolve) => compiler.close(resolve));
       const lineOf = ({ file, loc, message }: webpack.StatsError): string =>
         line(file, `${loc?.split("-")[0]}`, message);
       return { errors: errors.map(lineOf), warnings: warnings.map(lineOf) };

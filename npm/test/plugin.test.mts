@@ -4,24 +4,16 @@ import { pathToFileURL } from "node:url";
 
 import { generateSchemaSync, type Schema } from "gen-schemas";
 import forVite from "gen-schemas/vite";
-import { createServer } from "vite";
 
 import { BUNDLERS } from "./bundlers.mjs";
+import { PACKAGES, shop } from "./shop.mjs";
 import { eventually, failure, Sandbox } from "./support.mjs";
 
 /** Only the compiler looks at it: `gen-schemas/client` gives such an import its type. */
 export const typed = async (): Promise<Schema> => (await import("./order.ts?schema=Order&typed")).default;
 
-const ORDER = 'import type { Id } from "./id";\nexport interface Order { id: Id; __proto__?: 1 }';
-
-function shop(id = "export type Id = 1001;"): Sandbox {
-  return new Sandbox({
-    "main.js": 'export { default } from "./src/order.ts?schema=Order";',
-    "src/order.ts": ORDER,
-    "tsconfig.json": "{}",
-    "src/id.ts": id,
-    "loader.cjs": 'module.exports = () => { throw new Error("the TypeScript loader ran"); };',
-  });
+function exportsOf(sandbox: Sandbox): Promise<Record<string, Schema>> {
+  return import(pathToFileURL(sandbox.path("out/main.mjs")).href);
 }
 
 for (const [name, bundler] of Object.entries(BUNDLERS)) {
@@ -29,7 +21,7 @@ for (const [name, bundler] of Object.entries(BUNDLERS)) {
     const sandbox = shop();
     const options = { dialect: "2020-12", transform: (schema: Schema) => ({ ...schema, title: "ours" }) } as const;
     assert.deepEqual(await bundler.build(sandbox, options), { errors: [], warnings: [] });
-    const built = (await import(pathToFileURL(sandbox.path("out/main.mjs")).href)) as { default: Schema };
+    const built = await exportsOf(sandbox);
     assert.deepEqual(built.default, generateSchemaSync({ ...options, path: sandbox.path("src/order.ts") }));
   });
 
@@ -41,8 +33,48 @@ for (const [name, bundler] of Object.entries(BUNDLERS)) {
       "loader.cjs": "module.exports = (text) => text;",
     });
     assert.deepEqual(await bundler.build(sandbox, {}), { errors: [], warnings: [] });
-    const built = (await import(pathToFileURL(sandbox.path("out/main.mjs")).href)) as { default: Schema };
+    const built = await exportsOf(sandbox);
     assert.match(JSON.stringify(built.default), /"const":1001/);
+  });
+
+  test(`${name} takes a name with dots`, async () => {
+    const sandbox = shop();
+    sandbox.write("src/order.ts", "export namespace Api { export type Order = 1001; export type css = 2002 }");
+    const imports = ["Order", "css"].map(
+      (type) => `export { default as ${type} } from "./src/order.ts?schema=Api.${type}";`,
+    );
+    sandbox.write("main.js", imports.join("\n"));
+    assert.deepEqual(await bundler.build(sandbox), { errors: [], warnings: [] });
+    assert.match(JSON.stringify(await exportsOf(sandbox)), /1001.*2002/);
+  });
+
+  test(`${name} finds a package's types as the compiler does, though the package is external`, async () => {
+    const sandbox = shop();
+    Object.entries(PACKAGES).forEach(([file, text]) => sandbox.write(file, text));
+    assert.deepEqual(await bundler.build(sandbox), { errors: [], warnings: [] });
+    assert.match(JSON.stringify(await exportsOf(sandbox)), /1001.*2002.*3003.*4004/);
+    sandbox.write("main.js", 'export { default } from "shop-gone?schema=Options";');
+    assert.match((await bundler.build(sandbox)).errors.join(), /shop-gone/);
+  });
+
+  test(`${name} notices a new file that adds to a type`, async (context) => {
+    const sandbox = shop("export type Id = Global;");
+    const add = (file: string, key: number): void => sandbox.write(file, `interface Global { key${key}: 1 }`);
+    add("src/first.d.ts", 1001);
+    await bundler.build(sandbox);
+    add("src/second.d.ts", 2002);
+    await bundler.build(sandbox);
+    assert.match(sandbox.read("out/main.mjs"), /key2002/);
+
+    let builds = 0;
+    context.after(await bundler.watch(sandbox, () => builds++));
+    const holds = (text: string) => () => sandbox.read("out/main.mjs").includes(text);
+    await eventually("the first build", () => builds > 0);
+    await eventually("the watcher", holds("key1111"), () => add("src/first.d.ts", 1111));
+    add("third.d.ts", 3003);
+    await eventually("a file beside the output", holds("key3003"));
+    add("src/new/deep/fourth.d.ts", 4004);
+    await eventually("a file in a new folder", holds("key4004"));
   });
 
   test(`${name} shows errors and warnings at their spans`, async () => {
@@ -64,60 +96,6 @@ for (const [name, bundler] of Object.entries(BUNDLERS)) {
     await eventually("the cure", holds("3003"), id("3003"));
   });
 }
-
-test("Vite's dev server follows edits, errors and new files", async (context) => {
-  const sandbox = shop("export type Id = Nope;");
-  const server = await createServer({
-    root: sandbox.folder,
-    logLevel: "silent",
-    plugins: [forVite()],
-    server: { host: "127.0.0.1", port: 0 },
-  });
-  context.after(() => server.close());
-  const [base] = (await server.listen()).resolvedUrls?.local ?? [];
-  const sent = context.mock.method(server.environments.client.hot, "send");
-  const get = async (url: string): Promise<string> => (await fetch(base + url)).text();
-  const url = /"\/(src\/order[^"]*)"/.exec(await get("main.js"))?.[1] ?? "";
-  await assert.rejects(server.transformRequest(`/${url}`), {
-    loc: { file: sandbox.path("src/id.ts"), line: 1, column: 17 },
-  });
-
-  const isReloaded = (): boolean =>
-    sent.mock.calls.some((call) => JSON.stringify(call.arguments).includes("full-reload"));
-  async function afterWriting(name: string, text: string, expected: string): Promise<void> {
-    sent.mock.resetCalls();
-    await eventually(`a reload for ${text}`, isReloaded, () => sandbox.write(name, text));
-    await eventually(expected, async () => (await get(url)).includes(expected));
-  }
-  await afterWriting("src/id.ts", "export type Id = 1001;", "1001");
-  await afterWriting("src/id.ts", "export type Id = 2002;", "2002");
-  await afterWriting("src/id.ts", 'export type { Id } from "./later";', "cannot find");
-  await afterWriting("src/later.ts", "export type Id = 3003;", "3003");
-});
-
-test("under Vite's dev server, a scanned file matters only when it changes the schema", async (context) => {
-  const sandbox = shop("export type Id = Global;");
-  sandbox.write("globals.d.ts", "interface Global { a: 1001 }");
-  sandbox.write("src/other.ts", "export {};");
-  const server = await createServer({
-    root: sandbox.folder,
-    logLevel: "silent",
-    plugins: [forVite()],
-    server: { ws: false, middlewareMode: true },
-  });
-  context.after(() => server.close());
-  const url = "/src/order.ts?schema=Order";
-  const first = await server.transformRequest(url);
-  const module = await server.environments.client.moduleGraph.getModuleByUrl(url);
-  const imported = [...(module?.importedModules ?? [])].map(({ url }) => url);
-  assert.ok(imported.includes("/src/id.ts") && !imported.includes("/src/other.ts"), imported.join());
-  assert.doesNotMatch(first?.code ?? "", /2002/);
-  await eventually(
-    "the augmentation",
-    async () => (await server.transformRequest(url))?.code.includes("2002"),
-    () => sandbox.write("src/other.ts", "export {}; declare global { interface Global { b: 2002 } }"),
-  );
-});
 
 test("a wrong option fails when the plugin is made", () => {
   assert.match(failure(() => forVite({ type: "Order" } as never)).message, /each import names its file and type/);

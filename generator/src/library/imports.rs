@@ -1,9 +1,10 @@
-//! The resolver alone, for the chore that holds it against the compiler's.
+//! The resolver alone, for the bundler plugin and for the chore that holds it against the compiler's.
 
 use camino::{Utf8Path, Utf8PathBuf};
 
+use super::Generator;
 use crate::diagnostics::Error;
-use crate::sources::{Disk, Resolver, Sources};
+use crate::sources::{Disk, ImportStyle, Resolver, Sources, join};
 
 type Imports = Vec<(String, Option<Utf8PathBuf>)>;
 
@@ -16,4 +17,19 @@ pub fn resolved_imports(tsconfig: &Utf8Path, files: &[Utf8PathBuf]) -> Result<Ve
         outline.facts.imports.iter().map(|(name, style)| (name.clone(), resolver.resolve(file, name, *style))).collect()
     };
     Ok(files.iter().map(of_file).collect())
+}
+
+impl Generator {
+    /// The file with the types that `importer` gets for `specifier`. No part of the API: any release may drop it.
+    #[doc(hidden)]
+    pub fn resolve_import(&self, importer: &Utf8Path, specifier: &str) -> Result<Option<Utf8PathBuf>, Error> {
+        self.with_job(&[], |job, workspace| {
+            let importer = join(&job.base, importer);
+            let roots = std::slice::from_ref(&importer);
+            let tsconfig = job.tsconfig_path(workspace.sources, roots).map_err(|error| vec![error])?;
+            let resolver = Resolver::new(workspace.sources, tsconfig.as_deref(), roots).map_err(|error| vec![error])?;
+            let found = resolver.resolve_typed(&importer, specifier, ImportStyle::Plain);
+            Ok(found.or_else(|| resolver.resolve_leniently(&importer, specifier)))
+        })
+    }
 }

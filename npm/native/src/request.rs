@@ -34,6 +34,7 @@ enum Task {
     Schema(Vec<String>),
     Validator(String),
     Expand(String),
+    Resolve { specifier: String, importer: String },
 }
 
 pub enum Product {
@@ -97,6 +98,10 @@ impl Request {
                 }
             }
             Task::Validator(name) => generator.validator(name).map(Product::Validator).into(),
+            Task::Resolve { specifier, importer } => {
+                let found = generator.resolve_import(importer.as_str().into(), specifier);
+                found.map(|file| Product::Json(json!(file).to_string())).into()
+            }
             Task::Expand(name) => {
                 generator.expand(name).map(|it| Product::Json(expansion_json(&it).to_string())).into()
             }

@@ -3,7 +3,7 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
 
-import { run, schemaOf } from "../call.js";
+import { productOf, run, schemaOf } from "../call.js";
 import { readConfig, readNames } from "../config.js";
 import { type Diagnostic, GenSchemasError } from "../diagnostics.js";
 import { diagnosticOf, fault, toJson } from "../faults.js";
@@ -21,13 +21,29 @@ export function splitId(id: string): [string, string] {
   return [id.slice(0, at), id.slice(at)];
 }
 
-/** A bundler resolves a package to its JavaScript, whose types stand beside it. */
+/** Whether an import is ours. One with a scheme, such as `https:` or `virtual:`, is not. */
+export function isSchemaImport(id: string): boolean {
+  return SCHEMA_QUERY.test(id) && !/^(\0|[a-z][\w+-]+:)/i.test(id);
+}
+
+/** The types that an id's query names. */
+function namesOf(query: string): string[] {
+  return new URLSearchParams(query).getAll("schema").filter((name) => name !== "");
+}
+
+export function notFound(specifier: string): string {
+  return `cannot find the types of \`${specifier}\``;
+}
+
+/** The types of a JavaScript file may stand beside it. */
 function typesOf(file: string): string {
   const declarations = file.replace(/\.([cm]?)js$/, ".d.$1ts");
   return existsSync(declarations) ? declarations : file;
 }
 
 export interface Compiled {
+  /** The types that were asked for. */
+  names: string[];
   /** Absent where there is an error. */
   code?: string;
   errors: Diagnostic[];
@@ -48,15 +64,28 @@ export class Compiler {
     }
   }
 
+  /**
+   * The file with the types of an import. `bundled` is where the bundler finds it, which for a package is its JavaScript
+   * or nothing. So the compiler's rules decide, unless the bundler has found TypeScript or was given a path.
+   */
+  async locate(specifier: string, importer: string, bundled: string | undefined): Promise<string | undefined> {
+    const isPath = specifier.startsWith(".") || path.isAbsolute(specifier);
+    if (bundled !== undefined && (isPath || /\.[cm]?tsx?$/.test(bundled))) return bundled;
+    const step = await run(this.request, { resolve: { specifier, importer: path.resolve(importer) } }, undefined);
+    const found = JSON.parse(productOf(step, "json")) as string | null;
+    return found === null ? bundled : path.normalize(found);
+  }
+
   /** `id` is an absolute path with its query. */
   async compile(id: string): Promise<Compiled> {
     const [file, query] = splitId(id);
-    const names = new URLSearchParams(query).getAll("schema").filter((name) => name !== "");
+    const names = namesOf(query);
     const request = { ...this.request, paths: [typesOf(path.resolve(file))], keepsInputs: true };
     const { json, reports, inputs } = await run(request, { schema: readNames(names) }, this.options.hook);
     const diagnostics = reports.map(diagnosticOf);
     const text = json && toJson(schemaOf(json, this.options.transform), "the result of `transform`");
     return {
+      names,
       // In an object literal, a property called `__proto__` would set the prototype.
       code: text && `export default /* @__PURE__ */ JSON.parse(${JSON.stringify(text)});\n`,
       errors: diagnostics.filter(({ severity }) => severity === "error"),

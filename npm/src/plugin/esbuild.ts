@@ -1,9 +1,9 @@
 import path from "node:path";
 
-import type { Location, PartialMessage, PluginBuild } from "esbuild";
+import type { Location, PartialMessage, Plugin, PluginBuild } from "esbuild";
 
 import type { Diagnostic, Label } from "../diagnostics.js";
-import { type Compiler, NAME, SCHEMA_QUERY, splitId } from "./compiler.js";
+import { type Compiler, isSchemaImport, NAME, notFound, SCHEMA_QUERY, splitId } from "./compiler.js";
 import { placeOf } from "./places.js";
 
 function messageOf(diagnostic: Diagnostic, folder: string): PartialMessage {
@@ -23,13 +23,21 @@ function messageOf(diagnostic: Diagnostic, folder: string): PartialMessage {
   };
 }
 
-export function esbuildSetup(compiler: Compiler, build: PluginBuild): void {
+export function esbuildPlugin(compiler: Compiler): Plugin {
+  return { name: NAME, setup: (build) => setup(compiler, build) };
+}
+
+function setup(compiler: Compiler, build: PluginBuild): void {
   const folder = build.initialOptions.absWorkingDir ?? process.cwd();
 
   build.onResolve({ filter: SCHEMA_QUERY }, async ({ path: id, kind, importer, resolveDir }) => {
+    if (!isSchemaImport(id)) return undefined;
     const [file, query] = splitId(id);
-    const { errors, path: found, external } = await build.resolve(file, { kind, importer, resolveDir });
-    if (errors.length > 0 || external) return errors.length > 0 ? { errors } : undefined;
+    const { errors, path: bundled, external } = await build.resolve(file, { kind, importer, resolveDir });
+    // Only a module that is a file has a path for its name.
+    const from = path.isAbsolute(importer) ? importer : path.join(resolveDir || folder, "index.js");
+    const found = await compiler.locate(file, from, errors.length > 0 || external ? undefined : bundled);
+    if (found === undefined) return { errors: errors.length > 0 ? errors : [{ text: notFound(file) }] };
     // The path is printed in the bundle, which should not depend on where it was built.
     return { namespace: NAME, path: path.relative(folder, found).replaceAll(path.sep, "/") + query };
   });

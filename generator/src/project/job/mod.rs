@@ -148,11 +148,7 @@ impl Job {
         if errors.is_empty() { Ok(files.into_iter().collect()) } else { Err(errors) }
     }
 
-    pub(super) fn tsconfig_path(
-        &self,
-        sources: &Sources,
-        roots: &[Utf8PathBuf],
-    ) -> Result<Option<Utf8PathBuf>, Diagnostic> {
+    pub fn tsconfig_path(&self, sources: &Sources, roots: &[Utf8PathBuf]) -> Result<Option<Utf8PathBuf>, Diagnostic> {
         if let Some(named) = &self.tsconfig {
             let path = join(&self.base, &named.text);
             let missing = || {
