@@ -67,7 +67,9 @@ impl Run {
 impl Sandbox {
     pub fn new<'f>(files: impl IntoIterator<Item = (&'f str, &'f str)>) -> Self {
         let folder = tempfile::Builder::new().prefix("gen-schemas").tempdir().unwrap();
-        let sandbox = Self { path: folder.path().canonicalize().unwrap().try_into().unwrap(), _folder: folder };
+        // On Windows the standard library would give `\\?\C:\…`, which no user has.
+        let path = dunce::canonicalize(folder.path()).unwrap();
+        let sandbox = Self { path: path.try_into().unwrap(), _folder: folder };
         files.into_iter().for_each(|(name, text)| sandbox.write(name, text));
         sandbox
     }

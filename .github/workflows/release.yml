@@ -37,6 +37,7 @@ jobs:
     env:
       PLATFORM: ${{ matrix.platform }}
       IMAGE: ${{ matrix.image }}
+      REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
     steps:
       - uses: actions/checkout@v5
         with:
@@ -48,13 +49,13 @@ jobs:
       - name: Build and test with glibc
         if: matrix.image == 'bullseye'
         run: |
-          docker run --rm --env PLATFORM --volume "$PWD:/repository" --workdir /repository \
+          docker run --rm --env PLATFORM --env REPOSITORY --volume "$PWD:/repository" --workdir /repository \
             --volume "$(dirname "$(command -v node)")/..:/node:ro" "rust:$RUST-$IMAGE" \
             sh -c "PATH=/node/bin:\$PATH .github/build \$PLATFORM"
       - name: Build and test with musl
         if: matrix.image == 'alpine'
         run: |
-          docker run --rm --env PLATFORM --volume "$PWD:/repository" --workdir /repository "rust:$RUST-$IMAGE" \
+          docker run --rm --env PLATFORM --env REPOSITORY --volume "$PWD:/repository" --workdir /repository "rust:$RUST-$IMAGE" \
             sh -c "apk add bash coreutils git make musl-dev nodejs npm && .github/build \$PLATFORM"
       - name: Build and test
         if: ${{ !matrix.image }}
@@ -64,7 +65,7 @@ jobs:
           if [ "$RUNNER_OS" = Windows ]; then export RUSTFLAGS='-C target-feature=+crt-static'; fi
           RUSTUP_TOOLCHAIN=$RUST .github/build "$PLATFORM"
 
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: ${{ matrix.platform }}
           path: target/artifacts
@@ -76,31 +77,33 @@ jobs:
     runs-on: ubuntu-24.04
     permissions:
       contents: write
+      # npm's trusted publishing, which needs no token of ours.
+      id-token: write
     steps:
       - uses: actions/setup-node@v5
         with:
-          node-version: 22
-      - uses: actions/download-artifact@v5
+          # It comes with an npm that has trusted publishing: 11.5.1 or later.
+          node-version: ">=24.5.0 <25"
+      - uses: actions/download-artifact@v7
         with:
           merge-multiple: true
       - name: Check that the tag is the version
         run: test -f "gen-schemas-${GITHUB_REF_NAME#v}.tgz"
       - name: Publish to npm, the native parts first
-        env:
-          NPM_TOKEN: ${{ secrets.NPM_TOKEN }}
         run: |
-          registry=$(npm config get registry)
-          npm config set "${registry#https:}:_authToken" "$NPM_TOKEN"
           version=${GITHUB_REF_NAME#v}
           if [[ $version == *-* ]]; then tag=next; else tag=latest; fi
           for tarball in ./gen-schemas-[a-z]*.tgz "./gen-schemas-$version.tgz"; do
             name=$(tar -xOf "$tarball" package/package.json | jq -r .name)
             # A run that is repeated goes on where the last one stopped.
-            [ -n "$(npm view "$name@$version" version 2>/dev/null)" ] || npm publish "$tarball" --access public --tag "$tag"
+            [ -n "$(npm view "$name@$version" version 2>/dev/null)" ] ||
+              npm publish "$tarball" --access public --provenance --tag "$tag"
           done
       - name: Publish the archives
         env:
           GH_TOKEN: ${{ github.token }}
         run: |
           sha256sum -- *.tar.gz >SHA256SUMS
-          gh release create "$GITHUB_REF_NAME" --repo "$GITHUB_REPOSITORY" --generate-notes -- *.tar.gz SHA256SUMS
+          flags=(--generate-notes)
+          if [[ $GITHUB_REF_NAME == *-* ]]; then flags+=(--prerelease --latest=false); fi
+          gh release create "$GITHUB_REF_NAME" --repo "$GITHUB_REPOSITORY" "${flags[@]}" -- *.tar.gz SHA256SUMS

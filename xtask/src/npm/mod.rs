@@ -21,6 +21,9 @@ pub struct Arguments {
     /// Depend on the native part of every platform, for a release. Until all are published, `npm ci` fails with that
     #[arg(long)]
     pub every_platform: bool,
+    /// The URL of the repository that publishes the packages, which npm holds against their provenance
+    #[arg(long, value_name = "URL")]
+    pub repository: Option<String>,
     /// Check the TypeScript, then install the tarballs outside the checkout and test them there
     #[arg(long)]
     pub test: bool,

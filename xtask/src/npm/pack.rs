@@ -91,10 +91,17 @@ fn main_package(folder: &Utf8Path, platforms: &[&str]) -> Result<Value> {
 }
 
 /// `fill` puts the package's files into a folder, and returns its manifest.
-fn tarball(out: &Utf8Path, fill: impl FnOnce(&Utf8Path) -> Result<Value>) -> Result<Utf8PathBuf> {
+fn tarball(
+    out: &Utf8Path,
+    repository: Option<&str>,
+    fill: impl FnOnce(&Utf8Path) -> Result<Value>,
+) -> Result<Utf8PathBuf> {
     let (_guard, folder) = tools::scratch()?;
     let mut manifest = fill(&folder)?;
     manifest["version"] = VERSION.into();
+    if let Some(url) = repository {
+        manifest["repository"] = json!({ "type": "git", "url": format!("git+{url}.git") });
+    }
     fs::write(folder.join("package.json"), format!("{manifest:#}\n"))?;
     fs::copy(tools::root().join("LICENSE"), folder.join("LICENSE"))?;
     Ok(out.join(tools::output(npm(&folder).args(["pack", "--pack-destination", out.as_str()]))?.trim()))
@@ -110,6 +117,7 @@ pub fn pack(arguments: &Arguments) -> Result<[Utf8PathBuf; 2]> {
     }
     fs::create_dir_all(&out)?;
     let platforms = if arguments.every_platform { &PLATFORMS[..] } else { &[platform] };
-    let native = tarball(&out, |folder| native_package(folder, platform, profile))?;
-    Ok([native, tarball(&out, |folder| main_package(folder, platforms))?])
+    let repository = arguments.repository.as_deref();
+    let native = tarball(&out, repository, |folder| native_package(folder, platform, profile))?;
+    Ok([native, tarball(&out, repository, |folder| main_package(folder, platforms))?])
 }
