@@ -156,3 +156,32 @@ fn a_damaged_or_unwritable_cache_is_no_error() {
     sandbox.write(".gen-schemas-cache", "a file in the folder's place");
     assert_eq!(sandbox.run("").expect(0, &[]).messages(), "1 schema up to date; 2 samples\n");
 }
+
+#[test]
+#[cfg(unix)]
+fn a_link_or_a_pipe_in_the_place_of_the_cache_is_not_followed() {
+    let sandbox = project();
+    sandbox.write("notes/mine.txt", "mine");
+    for plant in [
+        "cd .gen-schemas-cache && ln -sf ../notes/mine.txt schemas.toml.cache && ln -sf ../notes/new .gitignore",
+        "cd .gen-schemas-cache && rm schemas.toml.cache .gitignore && mkfifo schemas.toml.cache .gitignore",
+        "rm -r .gen-schemas-cache && ln -s notes .gen-schemas-cache",
+    ] {
+        sandbox.shell(plant).expect(0, &[]);
+        sandbox.run("--verbose").expect(0, &["the cache has nothing"]);
+        assert_eq!(
+            (sandbox.read("notes/mine.txt"), files_under(&sandbox.path.join("notes")).len()),
+            ("mine".into(), 1)
+        );
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_cached_warning_names_files_from_the_current_folder() {
+    let sandbox = project();
+    sandbox.write("tsconfig.json", "{ \"extends\": \"./gone.json\" }");
+    sandbox.run("").expect(0, &["missing-input"]);
+    let from_below = |flags| sandbox.shell(&format!("cd samples && \"$0\" {flags}")).expect(0, &[]).messages();
+    assert_eq!(from_below(""), from_below("--no-cache"));
+}

@@ -162,6 +162,10 @@ fn a_manager_of_hooks_is_told_by_its_files_and_its_config_is_named() {
     sandbox.run("install-hook").expect(2, &["add this to .husky/pre-commit, as line 1", "npx husky"]);
     sandbox.write("lefthook.yml", "pre-commit: { commands: { a: { run: gen-schemas --check --staged, glob: x } } }");
     sandbox.run("install-hook").expect(2, &["add this to lefthook.yml", "lefthook install"]);
+    sandbox.shell("rm lefthook.yml && touch lefthook.toml").expect(0, &[]);
+    sandbox.run("install-hook").expect(2, &["add this to lefthook.toml", "[pre-commit.commands.schemas]"]);
+    sandbox.write("lefthook.toml", "[pre-commit.commands.a]\nrun = 'gen-schemas --check --staged'");
+    sandbox.run("install-hook").expect(2, &["lefthook.toml has the check", "lefthook install"]);
     assert_eq!(sandbox.read(".git/hooks/pre-commit"), "");
 }
 

@@ -1,7 +1,11 @@
 //! Faults of the machine give one clear message, and keep the old output whole.
 
+use std::io::Read;
+use std::os::fd::OwnedFd;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
-use std::os::unix::process::CommandExt;
+use std::os::unix::net::UnixStream;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::Stdio;
 
 use crate::support::{CONFIG, PROGRAM, Run, Sandbox, files_under};
 
@@ -51,6 +55,11 @@ fn a_kill_in_the_middle_of_a_write_leaves_the_old_schema() {
     let (sandbox, old) = stale_project();
     assert_eq!(sandbox.shell("ulimit -c 0; ulimit -f 64; exec \"$0\"").status, None);
     assert_eq!(sandbox.read("out/root.json"), old);
+    assert_eq!(files_under(&sandbox.path.join("out")).len(), 2);
+    // The next run clears the temporary file, even if it has nothing to write.
+    sandbox.write("main.ts", wide_type("old"));
+    sandbox.run("").expect(0, &["up to date"]);
+    assert_eq!(files_under(&sandbox.path.join("out")).len(), 1);
 }
 
 #[test]
@@ -98,4 +107,45 @@ fn running_out_of_watches_names_the_limit() {
     let expected = "error[watch]\n  × cannot watch the files: Too many open files (os error 24)\n  help: use `--poll`, or on Linux raise \
                     `fs.inotify.max_user_watches` and `fs.inotify.max_user_instances` with sysctl\n\n";
     assert_eq!(sandbox.shell("ulimit -n 4; exec \"$0\" --watch").expect(1, &[]).stderr, expected);
+}
+
+#[test]
+fn a_signal_during_the_writes_leaves_no_temporary_file() {
+    let source: String = (0..3000).map(|number| format!("export type T{number} = 1;")).collect();
+    let config = "[[schema]]\nroots = [\"main.ts\"]\nout = \"out/{type}.json\"";
+    let sandbox = Sandbox::new([("schemas.toml", config), ("main.ts", &source)]);
+    let mut child = sandbox.command(PROGRAM).stderr(Stdio::null()).spawn().unwrap();
+    while !sandbox.path.join("out").exists() {
+        std::thread::yield_now();
+    }
+    sandbox.shell(&format!("kill -TERM {}", child.id()));
+    let status = child.wait().unwrap();
+    assert!(status.signal() == Some(15) || status.success());
+    let files = files_under(&sandbox.path.join("out"));
+    assert!(files.iter().all(|file| file.extension() == Some("json")) && [0, 3000].contains(&files.len()));
+}
+
+#[test]
+fn a_non_blocking_stdout_gets_the_whole_schema() {
+    let (sandbox, _) = stale_project();
+    sandbox.write("main.ts", wide_type(&"long".repeat(50)));
+    let (mut reader, writer) = UnixStream::pair().unwrap();
+    writer.set_nonblocking(true).unwrap();
+    let mut child = sandbox.command(PROGRAM).args(["-p", "main.ts"]).stdout(OwnedFd::from(writer)).spawn().unwrap();
+    let mut text = Vec::<u8>::new();
+    // Small reads keep the buffer full.
+    let mut piece = [0; 16];
+    while let length @ 1.. = reader.read(&mut piece).unwrap() {
+        text.extend(&piece[..length]);
+    }
+    assert!(child.wait().unwrap().success());
+    assert!(text == sandbox.run("-p main.ts").stdout.as_bytes());
+}
+
+#[test]
+fn a_name_cannot_start_a_workflow_command() {
+    let sandbox = Sandbox::new([("main.ts", "export type Root = 1;")]);
+    sandbox.write("schemas.toml", CONFIG.replace("out/root", "a\\n::error::b ##[error]c"));
+    let said = sandbox.run("--verbose --message-format github").expect(0, &["wrote a␊::error::b"]).stderr;
+    assert!(!said.contains("\n::") && !said.contains("##["));
 }

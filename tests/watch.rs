@@ -180,3 +180,25 @@ fn links_and_their_targets_may_go_and_come_back() {
     sandbox.write("gone/late.json", "{ \"prat\": 1 }");
     watched.wait_for_line("did you mean `part`?");
 }
+
+#[test]
+fn a_failed_write_is_retried_and_reported_once() {
+    let watched = Watched::start(&["--watch"]);
+    watched.sandbox.write("blocked", "a file in the folder's place");
+    watched.sandbox.write("next.toml", CONFIG.replace("out/", "blocked/"));
+    watched.rename("next.toml", "schemas.toml");
+    watched.wait_for_line("nothing written");
+    fs::remove_file(watched.sandbox.path.join("blocked")).unwrap();
+    assert_eq!(watched.wait_for_line("wrote blocked/root.json"), [""; 0]);
+}
+
+#[test]
+fn a_half_typed_name_leaves_no_file() {
+    let watched = Watched::start(&["--watch"]);
+    watched.sandbox.write("schemas.toml", "[[schema]]\nroots = [\"main.ts\"]\nout = \"all/{type}.json\"\nprune = true");
+    for name in ["Ord", "Order"] {
+        watched.sandbox.write("main.ts", format!("export type {name} = 1;"));
+        watched.wait_for_line(&format!("wrote all/{name}.json"));
+    }
+    assert!(!watched.sandbox.path.join("all/Ord.json").exists());
+}

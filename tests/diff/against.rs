@@ -176,3 +176,28 @@ fn a_wrong_call_has_status_2() {
         sandbox.run(call).expect(2, &[]);
     }
 }
+
+#[test]
+fn a_removed_type_is_a_break_once_though_its_file_stays() {
+    let sandbox = committed(&format!("{ORDER}{REFUND}"), &config("out = \"out/{type}.json\""), &[]);
+    sandbox.write("main.ts", ORDER);
+    sandbox.run("").expect(0, &["out/Refund.json is left over"]);
+    sandbox.run("diff --against HEAD").expect(1, &["Refund"]);
+    sandbox.shell("git -c user.name=a -c user.email=a@example.com commit -qam second").expect(0, &[]);
+    sandbox.run("diff --against HEAD").expect(0, &[]);
+}
+
+#[test]
+fn each_entry_has_its_own_direction_and_the_flag_overrides_it() {
+    let entries = config("types = [\"Request\"]\nout = \"request.json\"")
+        + &config("types = [\"Response\"]\nout = \"response.json\"\ndirection = \"widening\"");
+    let source = |request, response| format!("export type Request = {request}; export type Response = {response};");
+    let sandbox = committed(&source("1 | 2", "1 | 2"), &entries, &[]);
+    sandbox.write("main.ts", source("1 | 2 | 3", "1"));
+    sandbox.run("diff --against HEAD").expect(0, &[]);
+    assert!(!Project::new(&sandbox.path).diff_as_configured("HEAD").unwrap().is_breaking());
+    sandbox.run("diff --against HEAD --direction narrowing").expect(1, &["`Response`"]);
+    sandbox.write("main.ts", source("1 | 2", "1 | 2 | 3"));
+    sandbox.run("").expect(0, &[]);
+    sandbox.run("--check --against HEAD").expect(1, &["`Response`"]);
+}

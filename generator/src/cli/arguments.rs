@@ -48,7 +48,7 @@ pub struct Arguments {
     /// Also fail if data that fitted the schemas at this git revision no longer does
     #[arg(long, value_name = "REV", requires = "check", conflicts_with = "watch")]
     pub against: Option<String>,
-    /// Which changes since that revision are breaks [default: narrowing]
+    /// Which changes since that revision are breaks [default: the `direction` in schemas.toml]
     #[arg(long, requires = "against", hide_possible_values = true, value_name = "narrowing|widening|both")]
     pub direction: Option<Direction>,
     /// Neither read nor write the cache

@@ -10,11 +10,11 @@ use camino::Utf8PathBuf;
 use crate::diagnostics::{
     Code, Diagnostic, MessageFormat, Style, annotation, count, display_path, printable, relative_path, render,
 };
-use crate::project::{Outcome, annotation_base, current_folder};
+use crate::project::{Outcome, annotation_base, current_folder, write_stream};
 
 /// A run that is over sooner shows no progress.
 const PROGRESS_DELAY: Duration = Duration::from_millis(300);
-/// More written files than this are counted, not named.
+/// More files than this are counted, not named.
 const FILES_NAMED: usize = 3;
 
 pub struct Console {
@@ -59,26 +59,34 @@ impl Console {
                 Some(base) => annotation(diagnostic, &|path| relative_path(path, base)),
                 None => render(diagnostic, self.format, self.style),
             };
-            let _ = io::stderr().write_all(text.as_bytes());
+            let _ = write_stream(io::stderr(), &text);
         }
     }
 
     /// A line for people. With `--message-format json`, every line is a report.
     pub fn say(&self, line: &str) {
-        if self.format != MessageFormat::Json {
-            let _ = io::stderr().write_all((printable(line) + "\n").as_bytes());
-        }
+        // A name in the line may hold a line break. GitHub's runner takes a line that starts with `::` for a command,
+        // and also one that has `##[` anywhere.
+        let line = printable(line).replace('\n', "␊");
+        let line = match self.format {
+            MessageFormat::Human => line,
+            MessageFormat::Github => line.replace("##[", "## ["),
+            MessageFormat::Json => return,
+        };
+        let _ = write_stream(io::stderr(), &(line + "\n"));
     }
 
-    /// A reader that has gone away, as `head` does, is no fault.
+    /// Advice that is no warning.
+    pub fn note(&self, text: &str) {
+        self.say(&format!("note: {text}"));
+    }
+
     pub fn print(&self, parts: &[&str]) -> Result<(), Diagnostic> {
-        let mut stdout = io::stdout().lock();
-        match parts.iter().try_for_each(|part| stdout.write_all(part.as_bytes())).and_then(|()| stdout.flush()) {
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-                Err(Diagnostic::new(Code::Unwritable, format!("cannot write to stdout: {error}")))
-            }
-            _ => Ok(()),
+        for part in parts {
+            write_stream(io::stdout().lock(), part)
+                .map_err(|error| Diagnostic::new(Code::Unwritable, format!("cannot write to stdout: {error}")))?;
         }
+        Ok(())
     }
 
     /// Runs `work`, which is given a function to tell what it is doing. A terminal shows that once the run takes long.
@@ -94,25 +102,42 @@ impl Console {
         })
     }
 
+    /// For `--verbose`.
+    pub fn explain_work(&self, outcome: &Outcome) {
+        for (out, why) in &outcome.rebuilt {
+            self.say(&format!("made {}: {why}", display_path(out)));
+        }
+        self.say(&format!("checked {} of {}", outcome.samples_checked, count(outcome.samples, "sample")));
+    }
+
     pub fn summarize(&self, outcome: &Outcome, elapsed: Duration) {
         let errors = outcome.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();
         let warnings = outcome.diagnostics.len() - errors;
-        let stale = outcome.diagnostics.iter().filter(|diagnostic| matches!(diagnostic.kind(), Code::Stale)).count();
+        let stale = outcome.diagnostics.iter().filter(|diagnostic| matches!(diagnostic.kind(), Code::Stale)).count()
+            - outcome.leftovers;
         let has_failed = outcome.outputs.is_empty()
             || outcome.diagnostics.iter().any(|one| matches!(one.kind(), Code::Unwritable | Code::OutputClash));
         let mut parts = vec![match &outcome.written[..] {
             [] if has_failed => "nothing written".to_owned(),
             [] if stale > 0 => format!("{stale} of {} stale", count(outcome.outputs.len(), "schema")),
             [] => format!("{} up to date", count(outcome.outputs.len(), "schema")),
-            few if few.len() <= FILES_NAMED => {
-                format!("wrote {}", few.iter().map(|path| display_path(path)).collect::<Vec<_>>().join(", "))
-            }
-            many => format!("wrote {}", count(many.len(), "schema")),
+            written => format!("wrote {}", named_or_counted(written)),
         }];
-        let counts = [(outcome.samples, "sample"), (errors, "error"), (warnings, "warning")];
+        if !outcome.removed.is_empty() {
+            parts.push(format!("removed {}", named_or_counted(&outcome.removed)));
+        }
+        let counts =
+            [(outcome.leftovers, "leftover"), (outcome.samples, "sample"), (errors, "error"), (warnings, "warning")];
         parts.extend(counts.into_iter().filter(|(number, _)| *number > 0).map(|(number, noun)| count(number, noun)));
         self.say(&format!("{} in {} ms", parts.join("; "), elapsed.as_millis().max(1)));
     }
+}
+
+fn named_or_counted(schemas: &[Utf8PathBuf]) -> String {
+    if schemas.len() > FILES_NAMED {
+        return count(schemas.len(), "schema");
+    }
+    schemas.iter().map(|path| display_path(path)).collect::<Vec<_>>().join(", ")
 }
 
 fn show_progress(steps: &mpsc::Receiver<String>) {

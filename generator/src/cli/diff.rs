@@ -20,9 +20,9 @@ pub struct DiffArguments {
     /// Compare what schemas.toml gives now with the outputs at this git revision
     #[arg(long, value_name = "REV", conflicts_with = "old")]
     against: Option<String>,
-    /// Which changes are breaks
-    #[arg(long, value_enum, default_value_t)]
-    direction: Direction,
+    /// Which changes are breaks [default: narrowing, or the `direction` in schemas.toml]
+    #[arg(long, value_enum)]
+    direction: Option<Direction>,
     /// List the compatible changes too
     #[arg(short, long)]
     verbose: bool,
@@ -32,7 +32,12 @@ impl Call<'_> {
     pub(super) fn diff(&self, arguments: &DiffArguments) -> Result<(), Failure> {
         let workspace = workspace();
         let comparison = if let (Some(old), Some(new)) = (&arguments.old, &arguments.new) {
-            compare_files(workspace.sources, &join(&self.folder, old), &join(&self.folder, new), arguments.direction)?
+            compare_files(
+                workspace.sources,
+                &join(&self.folder, old),
+                &join(&self.folder, new),
+                arguments.direction.unwrap_or_default(),
+            )?
         } else {
             let path = self.config_path(workspace.sources)?;
             let revision = Revision::open(&path, arguments.against.as_deref().unwrap_or_default())?;
@@ -56,7 +61,7 @@ impl Call<'_> {
         let config = self.config(sources, direct)?;
         let parses = Default::default();
         let workspace = Workspace { sources, parses: &parses, hook: None };
-        let comparison = revision.compare(&config, workspace, None, self.arguments.direction.unwrap_or_default())?;
+        let comparison = revision.compare(&config, workspace, None, self.arguments.direction)?;
         self.show(&comparison, self.arguments.against.as_deref(), self.arguments.verbose);
         Ok(())
     }

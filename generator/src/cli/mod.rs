@@ -12,13 +12,14 @@ use std::time::Instant;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use clap::{CommandFactory, Parser};
+use indexmap::IndexSet;
 
 use crate::diagnostics::{
     Code, Diagnostic, MessageFormat, catching_bugs, count, display_path, on_large_stack, reference_page,
 };
 use crate::project::{
-    self, Config, Entry, Index, Job, Mode, Outcome, Revision, RoundOptions, Session, Workspace, find_config,
-    hint_quoted,
+    self, Blocking, Config, Entry, Index, Job, Mode, Outcome, Revision, RoundOptions, Session, Trigger, Workspace,
+    find_config, hint_quoted,
 };
 use crate::samples::DataFormat;
 use crate::schema::Options;
@@ -43,6 +44,7 @@ pub fn run_command(name: &str, arguments: impl IntoIterator<Item = impl Into<OsS
     if std::env::var_os("RUST_BACKTRACE").is_none() {
         std::panic::set_hook(Box::new(|_| {}));
     }
+    project::handle_signals();
     let status = on_large_stack(|| run(name, words));
     ExitCode::from(status.unwrap_or_else(|error| {
         Console::new(MessageFormat::Human, false).report([&error]);
@@ -164,6 +166,13 @@ impl Call<'_> {
         if arguments.config.is_some() {
             return Err(usage("`--config` does not go with the options for one schema; set those in the config"));
         }
+        if !arguments.inputs.is_given()
+            && let Ok(config) = self.config_path(workspace().sources)
+        {
+            let config = display_path(&config);
+            self.console
+                .note(&format!("{config} is ignored, since these flags ask for one schema; set them there as keys"));
+        }
         let job = arguments.inputs.job(self.folder.clone(), arguments.type_names(), arguments.shape.options());
         let Some(out) = arguments.output() else {
             if arguments.watch || arguments.check || arguments.depfile.is_some() {
@@ -191,7 +200,8 @@ impl Call<'_> {
         let near = join(&self.folder, arguments.config.as_deref().unwrap_or(".".into()));
         let index = arguments.staged.then(|| Index::open(&near)).transpose()?;
         let revision = arguments.against.as_ref().map(|name| Revision::open(&near, name)).transpose()?;
-        let mut round = |sources: &Sources| {
+        let (mut last_reports, mut notes_shown) = (IndexSet::new(), IndexSet::new());
+        let mut round = |sources: &Sources, trigger: Trigger| {
             let start = Instant::now();
             let outcome =
                 catching_bugs(|| "this round".to_owned(), || self.round(&mut session, sources, direct.as_ref()));
@@ -200,8 +210,20 @@ impl Call<'_> {
             if let Some(index) = index.as_ref().filter(|_| outcome.has_errors()) {
                 outcome.diagnostics.extend(index.left_out(outcome.probes.keys()));
             }
-            self.console.reset_status();
+            // A write that fails again is no news.
+            if trigger == Trigger::Retry && outcome.diagnostics == last_reports {
+                return outcome;
+            }
+            last_reports.clone_from(&outcome.diagnostics);
+            if arguments.verbose {
+                self.console.explain_work(&outcome);
+            }
             self.console.report(&outcome.diagnostics);
+            for note in &outcome.notes {
+                if notes_shown.insert(note.clone()) {
+                    self.console.note(note);
+                }
+            }
             if direct.is_none() || arguments.watch {
                 self.console.summarize(&outcome, start.elapsed());
             }
@@ -215,12 +237,12 @@ impl Call<'_> {
             if direct.is_none() {
                 self.config_path(workspace().sources)?;
             }
-            project::watch(arguments.poll, round)?;
+            let Err(error) = project::watch(arguments.poll, round);
             self.console.reset_status();
-            return Ok(());
+            return Err(error.into());
         }
         let sources = index.clone().map_or_else(|| Sources::new(Disk), Sources::new);
-        let outcome = round(&sources);
+        let outcome = round(&sources, Trigger::Change);
         if let Some(revision) = revision {
             self.check_against(&revision, &outcome, &sources, direct.as_ref())?;
         }
@@ -252,12 +274,6 @@ impl Call<'_> {
             };
             session.run(sources, || self.config(sources, direct), &options)
         });
-        if arguments.verbose {
-            for (out, why) in &outcome.rebuilt {
-                self.console.say(&format!("made {}: {why}", display_path(out)));
-            }
-            self.console.say(&format!("checked {} of {}", outcome.samples_checked, count(outcome.samples, "sample")));
-        }
         if let Some(depfile) = arguments.depfile.as_ref().filter(|_| !outcome.outputs.is_empty()) {
             let has_failed = outcome.has_errors() || (arguments.deny_warnings && !outcome.diagnostics.is_empty());
             outcome.diagnostics.extend(project::write_depfile(&join(&self.folder, depfile), &outcome, has_failed));
@@ -303,7 +319,7 @@ impl Call<'_> {
         let mut refused = 0;
         for path in &paths {
             let bytes = path.as_ref().map_or_else(
-                || Disk::read_all(std::io::stdin().lock(), 0),
+                || Disk::read_all(Blocking(std::io::stdin().lock()), 0),
                 |path| crate::sources::FileSystem::read(&Disk, path),
             );
             let path = path.as_deref().unwrap_or("<stdin>".into());

@@ -52,11 +52,23 @@ pub fn diff_files(
 
 impl Project {
     /// Compares the schemas that the sources give now with those that were committed at a git revision. The reports point
-    /// into the TypeScript.
+    /// into the TypeScript. `direction` overrides the config's.
     ///
     /// # Errors
     /// An unknown revision, or a fault in the config, in the sources or in a committed schema.
     pub fn diff(&self, revision: &str, direction: Direction) -> Result<Comparison, Error> {
+        self.compare(revision, Some(direction))
+    }
+
+    /// The same as [`Self::diff`], in the `direction` that the config gives each schema.
+    ///
+    /// # Errors
+    /// As for [`Self::diff`].
+    pub fn diff_as_configured(&self, revision: &str) -> Result<Comparison, Error> {
+        self.compare(revision, None)
+    }
+
+    fn compare(&self, revision: &str, direction: Option<Direction>) -> Result<Comparison, Error> {
         let folder = current_folder()?;
         self.extensions.run(BTreeMap::new(), |workspace| {
             let config = self.load(workspace.sources, &folder)?;

@@ -1,20 +1,22 @@
 //! Compares the schemas that a config gives now with those that were committed at a git revision.
 
-use std::cell::OnceCell;
+use std::cell::{LazyCell, OnceCell};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use camino::{Utf8Path, Utf8PathBuf};
+use rustc_hash::FxHashSet;
 
 use super::config::TYPE_PLACEHOLDER;
 use super::edits::Edits;
 use super::job::{Built, Workspace};
 use super::outputs::{self, Transforms};
 use super::{Config, Entry, Index};
-use crate::diagnostics::{Code, Diagnostic, Location, SourceText, display_path, relative_path};
+use crate::diagnostics::{Code, Diagnostic, Location, SourceText, display_path};
 use crate::diff::{Change, Comparison, Direction, Document, Findings, Place, Scope, Source, compare};
 use crate::schema::{NodeId, path_name};
-use crate::sources::{FileSet, FileSystem, Sources, decode, join, unreadable};
+use crate::sources::{FileSystem, Sources, decode, unreadable};
+use crate::syntax::ParseCache;
 
 /// The repository's files at a revision.
 pub struct Revision {
@@ -44,26 +46,32 @@ impl Revision {
 
     /// The outputs that were committed, each with the types that are known to be its roots. The config of the time says
     /// which they are, so that a type or a whole `[[schema]]` cannot be dropped unnoticed.
-    fn outputs(&self, config: &Config) -> BTreeMap<Utf8PathBuf, Vec<String>> {
-        let sources = Sources::new(self.files.clone()).unrecorded();
-        let old_config = config.path.as_ref().and_then(|path| Config::load(&sources, path).ok());
-        let mut outputs = BTreeMap::new();
-        for Entry { job, out, .. } in &old_config.as_ref().unwrap_or(config).entries {
-            let path_for = |name: &str| join(&job.base, out.text.replace(TYPE_PLACEHOLDER, name));
-            if !out.text.contains(TYPE_PLACEHOLDER) {
-                outputs.insert(path_for(""), job.types.iter().map(|wanted| wanted.text.clone()).collect());
+    fn outputs<'c>(
+        &self,
+        sources: &Sources,
+        old_config: &'c Config,
+        currents: &BTreeMap<Utf8PathBuf, Current<'_>>,
+    ) -> BTreeMap<Utf8PathBuf, (Vec<String>, &'c Entry)> {
+        let (mut outputs, parses) = (BTreeMap::new(), ParseCache::default());
+        for entry in &old_config.entries {
+            let (job, listed) = (&entry.job, entry.job.types.iter().map(|wanted| wanted.text.clone()));
+            if !entry.out.text.contains(TYPE_PLACEHOLDER) {
+                outputs.insert(outputs::path_for(entry, None), (listed.collect(), entry));
             } else if job.types.iter().all(|wanted| wanted.text != "*") {
-                outputs.extend(
-                    job.types.iter().map(|wanted| (path_for(&path_name(&wanted.text)), vec![wanted.text.clone()])),
-                );
+                outputs.extend(listed.map(|name| (outputs::path_for(entry, Some(&name)), (vec![name], entry))));
             } else {
-                let files = sources.matches(&FileSet::of_globs(&job.base, [out.text.replace(TYPE_PLACEHOLDER, "*")]));
-                let pattern = relative_path(&path_for(TYPE_PLACEHOLDER), &job.base);
-                let named =
-                    files.iter().filter_map(|path| Some((path, type_in(&relative_path(path, &job.base), &pattern)?)));
-                // The folder may hold other files than ours.
-                for (path, name) in named.filter(|(path, name)| self.is_schema_of(path, name, job.options.top_ref)) {
-                    outputs.entry(path.clone()).or_insert(vec![name]);
+                // The folder may hold other files than ours, and leftovers of types that were gone even then.
+                let old_types = LazyCell::new(|| {
+                    let names = job.type_names(Workspace { sources, parses: &parses, hook: None }).ok()?;
+                    Some(names.iter().map(|name| path_name(name)).collect::<FxHashSet<_>>())
+                });
+                for (path, name) in entry.files_that_fit_out(sources) {
+                    let is_output = currents.contains_key(&path)
+                        || (self.is_schema_of(&path, &name, job.options.top_ref)
+                            && old_types.as_ref().is_none_or(|names| names.contains(&name)));
+                    if is_output {
+                        outputs.entry(path).or_insert((vec![name], entry));
+                    }
                 }
             }
         }
@@ -76,12 +84,13 @@ impl Revision {
         document.is_some_and(|document| document.is_generated_for(name, has_top_ref))
     }
 
+    /// `direction` overrides that of each entry.
     pub fn compare(
         &self,
         config: &Config,
         workspace: Workspace<'_>,
         transforms: Option<&Transforms>,
-        direction: Direction,
+        direction: Option<Direction>,
     ) -> Result<Comparison, Vec<Diagnostic>> {
         let builts = config.entries.iter().map(|entry| entry.job.build(workspace)).collect::<Result<Vec<_>, _>>()?;
         let mut currents = BTreeMap::new();
@@ -94,20 +103,23 @@ impl Revision {
                 currents.insert(output.path, Current { entry, built, roots, source });
             }
         }
-        let mut committed_roots = self.outputs(config);
+        let old_sources = Sources::new(self.files.clone()).unrecorded();
+        let old_config = config.path.as_ref().and_then(|path| Config::load(&old_sources, path).ok());
+        let mut committed_roots = self.outputs(&old_sources, old_config.as_ref().unwrap_or(config), &currents);
         for (path, current) in currents.iter().filter(|(path, _)| self.files.is_committed(path)) {
-            committed_roots.entry(path.clone()).or_insert_with(|| Vec::from_iter(current.only_name()));
+            committed_roots.entry(path.clone()).or_insert_with(|| (Vec::from_iter(current.only_name()), current.entry));
         }
         let new_outputs: Vec<_> = currents.iter().filter(|(path, _)| !committed_roots.contains_key(*path)).collect();
         let (mut findings, edits) = (Findings::default(), Edits::new(&self.files, workspace.sources));
-        for (path, listed) in &committed_roots {
+        for (path, (listed, old_entry)) in &committed_roots {
             let (source, current) = (self.read(path).map_err(|error| vec![error])?, currents.get(path));
             if current.is_some_and(|current| current.source.text == source.text) {
                 continue;
             }
             let only_name = listed.first().filter(|name| listed.len() == 1 && *name != "*");
             let old = Document::parse(Arc::new(source))?.named(only_name.cloned());
-            let entry = current.map(|current| current.entry).or_else(|| would_write(config, path));
+            let would_write = || config.entries.iter().find(|entry| entry.type_of(path).is_some());
+            let entry = current.map(|current| current.entry).or_else(would_write);
             // An output whose whole `[[schema]]` is gone goes by what all others say.
             let allows_breaks = entry
                 .map_or_else(|| config.entries.iter().all(|entry| entry.allows_breaks), |entry| entry.allows_breaks);
@@ -115,7 +127,7 @@ impl Revision {
                 edits: &edits,
                 document: &old,
                 listed,
-                direction,
+                direction: direction.unwrap_or(entry.unwrap_or(old_entry).direction),
                 allows_breaks,
                 configured: entry.and_then(|entry| entry.out.at.as_ref()),
             };
@@ -179,19 +191,4 @@ impl Committed<'_> {
             .add(&changes, &Source { old, new: new.as_ref(), typescript: Some(&locate), configured, allows_breaks });
         Ok(moved)
     }
-}
-
-/// The name that stands in `path` where `pattern` has `{type}`.
-fn type_in(path: &str, pattern: &str) -> Option<String> {
-    let (times, start) = (pattern.matches(TYPE_PLACEHOLDER).count(), pattern.find(TYPE_PLACEHOLDER)?);
-    let length = path.len().checked_sub(pattern.len() - times * TYPE_PLACEHOLDER.len())? / times;
-    path.get(start..start + length).filter(|name| pattern.replace(TYPE_PLACEHOLDER, name) == path).map(str::to_owned)
-}
-
-/// The `[[schema]]` that would write `path` if its type were still there.
-fn would_write<'c>(config: &'c Config, path: &Utf8Path) -> Option<&'c Entry> {
-    config
-        .entries
-        .iter()
-        .find(|entry| type_in(path.as_str(), join(&entry.job.base, &entry.out.text).as_str()).is_some())
 }

@@ -10,6 +10,8 @@ mod job;
 mod platform_tests;
 mod quoting;
 mod round;
+mod signals;
+mod streams;
 #[cfg(feature = "cli")]
 mod watch;
 mod write;
@@ -24,8 +26,10 @@ pub use job::{Job, Workspace};
 pub use quoting::hint_quoted;
 pub use round::outputs::{self, make_one, write_beside_inputs};
 pub use round::{Mode, Outcome, RoundOptions, Session, write_depfile};
+pub use signals::handle_signals;
+pub use streams::{Blocking, write_stream};
 #[cfg(feature = "cli")]
-pub use watch::watch;
+pub use watch::{Trigger, watch};
 pub use write::write_files;
 
 pub fn current_folder() -> Result<Utf8PathBuf, Diagnostic> {

@@ -1,17 +1,24 @@
 //! Atomic writes: a reader sees the old file or the new one, never a part.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::io::{self, Write};
+use std::sync::Mutex;
 use std::time::Duration;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use tempfile::TempPath;
 
+use super::signals::DeferSignals;
+use super::write_stream;
 use crate::diagnostics::{Code, Diagnostic, display_path};
 use crate::sources::{folder_of, follow_links, link_target};
 
 /// Windows refuses to replace a file while an editor or a virus scanner has it open. These take a second in all.
 const RENAME_RETRIES: u32 = if cfg!(windows) { 10 } else { 0 };
+/// A run that starts beside us takes our temporary files for a killed run's, and clears them. We then write them again.
+const MOST_REWRITES: u32 = 100;
+pub const TEMPORARY_PREFIX: &str = ".gen-schemas-";
 
 enum Destination {
     /// A link stays a link: the file that it leads to is replaced.
@@ -44,32 +51,116 @@ pub fn is_stream(path: &Utf8Path) -> bool {
     !matches!(Destination::of(path), Destination::File(_)) && !path.is_dir()
 }
 
+fn failure(verb: &str, path: &Utf8Path, error: &io::Error) -> Diagnostic {
+    // The temporary file's name means nothing to the user.
+    let cause = error.to_string();
+    let cause = cause.split(" at path ").next().unwrap_or_default();
+    Diagnostic::new(Code::Unwritable, format!("cannot {verb} {}: {cause}", display_path(path)))
+}
+
 /// Writes all the files in full before any takes its place, so that a full disk changes none of them.
 pub fn write_files<'f>(files: impl IntoIterator<Item = (&'f Utf8Path, &'f str)>) -> Result<(), Diagnostic> {
-    let unwritable = |path: &Utf8Path, error: io::Error| {
-        // The temporary file's name means nothing to the user.
-        let cause = error.to_string();
-        Diagnostic::new(
-            Code::Unwritable,
-            format!("cannot write {}: {}", display_path(path), cause.split(" at path ").next().unwrap_or_default()),
-        )
-    };
-    let mut staged = Vec::new();
+    let mut replacements = Vec::new();
     for (path, text) in files {
+        let open = |options: &mut fs::OpenOptions| write_stream(options.open(path)?, text);
         let result = match Destination::of(path) {
-            Destination::File(target) => stage(&target, text).map(|temporary| staged.push((temporary, target, path))),
-            Destination::Descriptor(1) => pour(io::stdout(), text),
-            Destination::Descriptor(2) => pour(io::stderr(), text),
-            Destination::Descriptor(_) => fs::File::options().append(true).open(path).and_then(|file| pour(file, text)),
-            Destination::Special => fs::File::options().write(true).open(path).and_then(|file| pour(file, text)),
+            Destination::File(target) => {
+                replacements.push(Replacement { path, target, bytes: text.as_bytes() });
+                continue;
+            }
+            Destination::Descriptor(1) => write_stream(io::stdout(), text),
+            Destination::Descriptor(2) => write_stream(io::stderr(), text),
+            Destination::Descriptor(_) => open(fs::File::options().append(true)),
+            Destination::Special => open(fs::File::options().write(true)),
         };
-        result.map_err(|error| unwritable(path, error))?;
+        result.map_err(|error| failure("write", path, &error))?;
     }
-    for (mut temporary, target, path) in staged {
-        retrying(RENAME_RETRIES, || fs::rename(&temporary, &target)).map_err(|error| unwritable(path, error))?;
-        temporary.disable_cleanup(true);
+    replace_all(&replacements)
+}
+
+/// Puts a plain file at `path`, in place of a link or a pipe that may be there.
+pub fn replace_file(path: &Utf8Path, bytes: &[u8]) -> Result<(), Diagnostic> {
+    replace_all(&[Replacement { path, target: path.to_owned(), bytes }])
+}
+
+/// Removes a file, and the folders below `top` that this leaves empty.
+pub fn remove_file(path: &Utf8Path, top: &Utf8Path) -> Result<(), Diagnostic> {
+    match retrying(RENAME_RETRIES, || fs::remove_file(path)) {
+        Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(failure("remove", path, &error)),
+        _ => {}
+    }
+    for folder in path.ancestors().skip(1).take_while(|folder| *folder != top) {
+        if fs::remove_dir(folder).is_err() {
+            break;
+        }
     }
     Ok(())
+}
+
+/// Removes the temporary files that a killed run has left in `folder`. Each folder is listed once in a process.
+pub fn clear_temporary_files(folder: &Utf8Path) {
+    static CLEARED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    if !CLEARED.lock().is_ok_and(|mut cleared| cleared.insert(folder.to_string())) {
+        return;
+    }
+    for entry in folder.read_dir_utf8().into_iter().flatten().flatten() {
+        if entry.file_name().starts_with(TEMPORARY_PREFIX) && entry.file_name().ends_with(".tmp") {
+            let _ = fs::remove_file(entry.path());
+        }
+    }
+}
+
+struct Replacement<'r> {
+    /// As the user names it.
+    path: &'r Utf8Path,
+    target: Utf8PathBuf,
+    bytes: &'r [u8],
+}
+
+fn replace_all(files: &[Replacement<'_>]) -> Result<(), Diagnostic> {
+    for file in files {
+        clear_temporary_files(folder_of(&file.target));
+    }
+    // It is dropped after the temporary files.
+    let signals = DeferSignals::new();
+    let mut temporaries = Vec::new();
+    for file in files {
+        if signals.is_interrupted() {
+            return Err(failure("write", file.path, &io::ErrorKind::Interrupted.into()));
+        }
+        temporaries.push(file.write_temporary().map_err(|error| failure("write", file.path, &error))?);
+    }
+    for (file, temporary) in files.iter().zip(temporaries) {
+        file.put_in_place(temporary).map_err(|error| failure("write", file.path, &error))?;
+    }
+    Ok(())
+}
+
+impl Replacement<'_> {
+    fn write_temporary(&self) -> io::Result<TempPath> {
+        let folder = folder_of(&self.target);
+        let create = |path: &std::path::Path| fs::File::options().write(true).create_new(true).open(path);
+        let create = || tempfile::Builder::new().prefix(TEMPORARY_PREFIX).suffix(".tmp").make_in(folder, create);
+        let mut file = create().or_else(|_| fs::create_dir_all(folder).and_then(|()| create()))?;
+        file.as_file_mut().write_all(self.bytes)?;
+        if let Some(existing) = self.target.symlink_metadata().ok().filter(fs::Metadata::is_file) {
+            file.as_file().set_permissions(existing.permissions())?;
+        }
+        Ok(file.into_temp_path())
+    }
+
+    fn put_in_place(&self, mut temporary: TempPath) -> io::Result<()> {
+        let mut rewrites = 0;
+        while let Err(error) = retrying(RENAME_RETRIES, || fs::rename(&temporary, &self.target)) {
+            if error.kind() != io::ErrorKind::NotFound || rewrites == MOST_REWRITES {
+                return Err(error);
+            }
+            temporary = self.write_temporary()?;
+            rewrites += 1;
+        }
+        temporary.disable_cleanup(true);
+        Ok(())
+    }
 }
 
 /// Each pause is twice the last.
@@ -81,25 +172,6 @@ fn retrying(retries: u32, mut act: impl FnMut() -> io::Result<()>) -> io::Result
         }
     }
     act()
-}
-
-/// A reader that has gone away, as `head` does, is no fault.
-fn pour(mut stream: impl Write, text: &str) -> io::Result<()> {
-    match stream.write_all(text.as_bytes()).and_then(|()| stream.flush()) {
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-        result => result,
-    }
-}
-
-fn stage(path: &Utf8Path, text: &str) -> io::Result<TempPath> {
-    let create = |path: &std::path::Path| fs::File::options().write(true).create_new(true).open(path);
-    let create = || tempfile::Builder::new().prefix(".gen-schemas-").suffix(".tmp").make_in(folder_of(path), create);
-    let mut file = create().or_else(|_| fs::create_dir_all(folder_of(path)).and_then(|()| create()))?;
-    file.as_file_mut().write_all(text.as_bytes())?;
-    if let Ok(existing) = fs::metadata(path) {
-        file.as_file().set_permissions(existing.permissions())?;
-    }
-    Ok(file.into_temp_path())
 }
 
 #[cfg(test)]

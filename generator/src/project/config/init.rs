@@ -87,6 +87,10 @@ roots = [{}]
 types = ["*"]
 # Without {{type}}, all types share one file.
 out = "schemas/{{type}}.json"
+# Deletes the file of a type that was renamed or removed.
+prune = true
+# A formatter such as Prettier may reformat the files.
+compare = "json"
 # Further readings of the source. There are also "enum-names", "read-only", "class-members", "to-json",
 # "collections" and "validators".
 with = ["more-tags", "editor-docs"]

@@ -7,7 +7,18 @@ use crate::diagnostics::{Code, Diagnostic, Error, abbreviate, did_you_mean};
 use crate::schema::Options;
 
 /// The keys that say what is read and written, which a program does by other means.
-const NOT_OPTIONS: [&str; 7] = ["roots", "types", "out", "tsconfig", "samples", "invalid-samples", "allow-breaking"];
+const NOT_OPTIONS: [&str; 10] = [
+    "roots",
+    "types",
+    "out",
+    "tsconfig",
+    "samples",
+    "invalid-samples",
+    "prune",
+    "compare",
+    "direction",
+    "allow-breaking",
+];
 
 fn kebab_case(name: &str) -> String {
     name.chars()

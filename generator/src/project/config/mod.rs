@@ -1,5 +1,6 @@
 //! Reads `schemas.toml`, reporting every fault at its line.
 
+mod entry;
 mod init;
 mod json_keys;
 mod settings;
@@ -17,6 +18,7 @@ use super::job::{Job, Workspace};
 use crate::diagnostics::{Code, Diagnostic, Location, SourceText, Span, did_you_mean, display_path};
 use crate::samples::Validator;
 use crate::sources::{Sources, folder_of, join, json};
+pub use entry::{Compare, Entry};
 pub use init::init;
 use settings::{Settings, keys};
 pub use settings::{config_reference, config_schema};
@@ -42,23 +44,6 @@ pub struct Config {
     /// `None` for one that stands for a command line.
     pub path: Option<Utf8PathBuf>,
     pub entries: Vec<Entry>,
-}
-
-/// One `[[schema]]`.
-#[derive(Clone)]
-pub struct Entry {
-    pub job: Job,
-    pub out: Placed,
-    pub samples: Vec<Placed>,
-    pub invalid_samples: Vec<Placed>,
-    pub allows_breaks: bool,
-}
-
-impl Entry {
-    /// One with no samples, as the command line gives it.
-    pub fn new(job: Job, out: Placed) -> Self {
-        Self { job, out, samples: Vec::new(), invalid_samples: Vec::new(), allows_breaks: false }
-    }
 }
 
 /// The config that `--config` names, or else the nearest one above `folder`.
@@ -261,7 +246,10 @@ impl<'t> Reader<'t> {
             out: one("out", &settings.out),
             samples: each("samples", &settings.samples),
             invalid_samples: each("invalid-samples", &settings.invalid_samples),
+            prunes: settings.prune,
+            compare: settings.compare,
             allows_breaks: settings.allow_breaking,
+            direction: settings.direction,
         };
         if settings.out.is_empty() && self.errors.len() == errors_before {
             self.fail("this schema has no `out`", item.span(), Some("add `out = \"schemas/{type}.json\"`".to_owned()));

@@ -7,7 +7,9 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Value;
 
+use super::Compare;
 use crate::diagnostics::did_you_mean;
+use crate::diff::Direction;
 use crate::schema::{Dialect, DiscriminatorType, Expose, Functions, JsDoc, Layout, NumberType, Options, Reading};
 
 /// The configuration of gen-schemas.
@@ -41,6 +43,12 @@ pub struct Settings {
     pub samples: Vec<String>,
     /// Data files that must be refused, named like `samples`.
     pub invalid_samples: Vec<String>,
+    /// With `{type}` in `out`, deletes the schema file of a type that was renamed or removed. `--check` reports such a file.
+    pub prune: bool,
+    /// When a file counts as up to date. With `"json"`, a formatter such as Prettier may reformat it.
+    pub compare: Compare,
+    /// With `--against`, which changes are breaking: `"narrowing"` for requests and stored data, `"widening"` for responses. `--direction` overrides it.
+    pub direction: Direction,
     /// With `--against`, changes that break existing data are only warnings.
     pub allow_breaking: bool,
     /// How the schema is divided into definitions.
@@ -97,6 +105,9 @@ impl Default for Settings {
             tsconfig: String::new(),
             samples: Vec::new(),
             invalid_samples: Vec::new(),
+            prune: false,
+            compare: Compare::default(),
+            direction: Direction::default(),
             allow_breaking: false,
             layout: options.layout,
             dialect: options.dialect,

@@ -54,17 +54,32 @@ impl Manager {
         Some(Self { tool: Tool::Lefthook, config, is_active: is_lefthooks && is_executable })
     }
 
+    fn documents(&self) -> Option<Vec<Located>> {
+        let source = Sources::new(Disk).read(&self.config).ok()?.source;
+        match self.config.extension() {
+            Some("toml") => Some(vec![Located::unplaced(&toml::from_str(&source.text).ok()?)]),
+            _ => read_data(&source, DataFormat::of(&self.config)).ok(),
+        }
+    }
+
     /// Its config, if each commit goes through the check.
     pub fn confirm(self, check: &Check<'_>) -> Result<Utf8PathBuf, Diagnostic> {
-        let input = Sources::new(Disk).read(&self.config).ok();
-        let documents = input.and_then(|input| read_data(&input.source, DataFormat::of(&self.config)).ok());
-        let is_configured = documents.iter().flatten().any(|settings| match self.tool {
+        let is_configured = self.documents().iter().flatten().any(|settings| match self.tool {
             Tool::Lefthook => lefthook_runs(settings, check),
             Tool::PreCommit => pre_commit_runs(settings, check),
         });
         let (call, file) = (quoted(&check.call()), display_path(&self.config));
         let (name, entry) = match self.tool {
-            Tool::Lefthook => ("lefthook", format!("pre-commit:\n  commands:\n    schemas:\n      run: {call}")),
+            Tool::Lefthook => (
+                "lefthook",
+                match self.config.extension() {
+                    Some("toml") => format!("[pre-commit.commands.schemas]\nrun = {call}"),
+                    Some("json" | "jsonc") => {
+                        format!(r#""pre-commit": {{ "commands": {{ "schemas": {{ "run": {call} }} }} }}"#)
+                    }
+                    _ => format!("pre-commit:\n  commands:\n    schemas:\n      run: {call}"),
+                },
+            ),
             Tool::PreCommit => (
                 "pre-commit",
                 format!(

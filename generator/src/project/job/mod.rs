@@ -304,6 +304,14 @@ impl Job {
         Built { graph: Arc::new(graph), roots, warnings }
     }
 
+    /// The names of the types, with `*` worked out. No schema is built.
+    pub fn type_names(&self, workspace: Workspace<'_>) -> Result<Vec<String>, Vec<Diagnostic>> {
+        let (names, _) = self.evaluate(workspace, &Reuse::default(), |_, roots, _| {
+            (Some(roots.iter().map(|root| root.name.clone()).collect()), Vec::new())
+        })?;
+        Ok(names)
+    }
+
     /// A validator for the job's types, and their warnings.
     pub fn validator(&self, workspace: Workspace<'_>) -> Result<(Validator, Vec<Diagnostic>), Vec<Diagnostic>> {
         let built = self.build(workspace)?;

@@ -12,8 +12,9 @@ use serde::{Deserialize, Serialize};
 use super::import_graph::ImportGraph;
 use crate::diagnostics::Diagnostic;
 use crate::program::Surroundings;
+use crate::project::current_folder;
 use crate::project::job::KeptScan;
-use crate::project::write_files;
+use crate::project::write::replace_file;
 use crate::sources::{Probe, Sources, UNREADABLE, digest_of, folder_of};
 
 const FOLDER: &str = ".gen-schemas-cache";
@@ -39,6 +40,8 @@ pub struct Record {
     pub warnings: Vec<Diagnostic>,
     /// Between them, these roots use every override that is used.
     pub override_users: Vec<String>,
+    /// The current folder, from which the warnings name files.
+    pub folder: Option<Utf8PathBuf>,
     pub surroundings: Surroundings,
     pub imports: ImportGraph,
     /// It lasts only as long as the process.
@@ -113,6 +116,11 @@ impl Record {
         self.scan.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Whether its warnings read right in the current folder.
+    pub fn is_usable_here(&self) -> bool {
+        self.all_warnings().next().is_none() || self.folder == current_folder().ok()
+    }
+
     pub fn all_warnings(&self) -> impl Iterator<Item = &Diagnostic> {
         self.warnings.iter().chain(self.outputs.iter().flat_map(|output| &output.warnings))
     }
@@ -128,23 +136,30 @@ fn checksum(body: &str) -> String {
     format!("{:016x}", xxhash_rust::xxh3::xxh3_64_with_seed(body.as_bytes(), tool_identity()))
 }
 
-fn file_for(config: &Utf8Path) -> Utf8PathBuf {
-    folder_of(config).join(FOLDER).join(format!("{}.cache", config.file_name().unwrap_or_default()))
+/// `None` where the cache's folder is a link. A repository may hold one that leads anywhere.
+fn file_for(config: &Utf8Path) -> Option<Utf8PathBuf> {
+    let folder = folder_of(config).join(FOLDER);
+    (!folder.is_symlink()).then(|| folder.join(format!("{}.cache", config.file_name().unwrap_or_default())))
+}
+
+/// Reading a pipe or a device may never end.
+fn is_plain_file(path: &Utf8Path) -> bool {
+    path.symlink_metadata().is_ok_and(|file| file.is_file())
 }
 
 impl Cache {
-    pub fn load(config: &Utf8Path) -> Self {
-        let path = file_for(config);
-        let text = path.is_file().then(|| std::fs::read_to_string(path).ok()).flatten().unwrap_or_default();
-        let body = text.split_once('\n').filter(|(stored, body)| *stored == checksum(body));
-        body.and_then(|(_, body)| serde_json::from_str(body).ok()).unwrap_or_default()
+    pub fn load(config: &Utf8Path) -> Option<Self> {
+        let text = std::fs::read_to_string(file_for(config).filter(|path| is_plain_file(path))?).ok()?;
+        let (_, body) = text.split_once('\n').filter(|(stored, body)| *stored == checksum(body))?;
+        serde_json::from_str(body).ok()
     }
 
-    pub fn save(&self, config: &Utf8Path) {
-        let (path, body) = (file_for(config), serde_json::to_string(self).unwrap_or_default());
+    pub fn save(&self, config: &Utf8Path) -> Option<()> {
+        let (path, body) = (file_for(config)?, serde_json::to_string(self).ok()?);
         let ignore = path.with_file_name(".gitignore");
-        let ignore = (!ignore.is_file()).then_some((ignore.as_path(), "*\n"));
-        let _ =
-            write_files(ignore.into_iter().chain([(path.as_path(), format!("{}\n{body}", checksum(&body)).as_str())]));
+        if !is_plain_file(&ignore) {
+            replace_file(&ignore, b"*\n").ok()?;
+        }
+        replace_file(&path, format!("{}\n{body}", checksum(&body)).as_bytes()).ok()
     }
 }

@@ -12,8 +12,8 @@ use super::import_graph::ImportGraph;
 use super::{RoundOptions, outputs};
 use crate::diagnostics::{Diagnostic, side_by_side};
 use crate::program::Origin;
-use crate::project::Entry;
 use crate::project::job::{Built, Choice, Plan, Trace, Workspace};
+use crate::project::{Entry, current_folder};
 use crate::schema::NodeId;
 use crate::sources::{Probe, digest_of, join};
 
@@ -80,8 +80,9 @@ pub fn update(
     workspace: Workspace<'_>,
     options: &RoundOptions<'_>,
 ) -> Result<Updated, Failed> {
-    let key = digest_of(&serde_json::to_string(&(&entry.job, &entry.out)).ok());
-    let changes = cache.records.get(&key).map(|record| Changes::since(record, workspace.sources));
+    let key = digest_of(&serde_json::to_string(&(&entry.job, &entry.out, entry.compare)).ok());
+    let record = cache.records.get(&key).filter(|record| record.is_usable_here());
+    let changes = record.map(|record| Changes::since(record, workspace.sources));
     if changes
         .as_ref()
         .is_some_and(|changes| changes.is_empty() && (changes.record.is_exact || !options.wants_exact_inputs))
@@ -134,6 +135,7 @@ impl<'r> Rebuild<'r> {
             types: trace.origins.into_iter().map(|origin| origin.name).collect(),
             warnings: evaluated.built.warnings.clone(),
             override_users: trace.override_users,
+            folder: current_folder().ok(),
             surroundings: trace.surroundings,
             imports,
             scan: Mutex::new(trace.scan),
@@ -213,7 +215,10 @@ impl<'r> Rebuild<'r> {
             },
         };
         let roots = evaluated.roots(group).expect("the roots of a dirty output are built");
-        let output = outputs::make_for(self.entry, &evaluated.built, roots, self.options.transforms)?;
+        let mut output = outputs::make_for(self.entry, &evaluated.built, roots, self.options.transforms)?;
+        if let Some(formatted) = outputs::formatted_text(self.workspace.sources, self.entry, &output) {
+            output.text = formatted;
+        }
         let cached = CachedOutput {
             path: output.path.clone(),
             digest: xxh3_64(output.text.as_bytes()),

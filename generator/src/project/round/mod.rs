@@ -3,8 +3,10 @@
 mod cache;
 mod changes;
 mod depfile;
+mod emit;
 mod entry;
 mod import_graph;
+mod leftovers;
 pub mod outputs;
 mod sample_sets;
 
@@ -13,16 +15,14 @@ use std::collections::BTreeSet;
 use camino::{Utf8Path, Utf8PathBuf};
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
-use xxhash_rust::xxh3::xxh3_64;
 
 use super::job::Workspace;
-use super::write::is_stream;
-use super::{Config, hint_quoted, write_files};
-use crate::diagnostics::{Diagnostic, display_path, side_by_side};
+use super::{Config, hint_quoted};
+use crate::diagnostics::{Code, Diagnostic, display_path, side_by_side};
 use crate::schema::Hook;
 use crate::sources::{Probe, Sources};
 use crate::syntax::ParseCache;
-use cache::{Cache, CachedOutput, answered};
+use cache::{Cache, answered};
 pub use depfile::write_depfile;
 use entry::{Failed, Updated};
 use outputs::Transforms;
@@ -73,6 +73,12 @@ pub struct Outcome {
     pub diagnostics: IndexSet<Diagnostic>,
     pub outputs: Vec<Utf8PathBuf>,
     pub written: Vec<Utf8PathBuf>,
+    /// The leftovers that `prune` has deleted.
+    pub removed: Vec<Utf8PathBuf>,
+    /// How many of the `stale` reports are about leftovers.
+    pub leftovers: usize,
+    /// Advice that is no warning, so that `--deny-warnings` does not count it.
+    pub notes: IndexSet<String>,
     /// Each output that was rebuilt, and why.
     pub rebuilt: Vec<(Utf8PathBuf, String)>,
     pub samples: usize,
@@ -92,6 +98,10 @@ impl Outcome {
 
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    pub fn has_failed_to_write(&self) -> bool {
+        self.diagnostics.iter().any(|report| report.kind() == Code::Unwritable)
     }
 
     /// The files that were read, sorted.
@@ -135,7 +145,7 @@ impl Session {
         let config = load();
         let (asked, sources) = (sources.take_probes(), &sources.recording_apart().unrecorded());
         let path = config.as_ref().ok().and_then(|config| config.path.as_deref()).filter(|_| options.use_disk_cache);
-        let mut cache = self.cache.take().or_else(|| path.map(Cache::load)).unwrap_or_default();
+        let mut cache = self.cache.take().or_else(|| Cache::load(path?)).unwrap_or_default();
         let workspace = Workspace { sources, parses: &self.parses, hook: options.hook };
         let outcome = Outcome { probes: answered(sources, asked).into_iter().collect(), ..Outcome::default() };
         let mut round = Round { workspace, options, cache: &cache, outcome };
@@ -211,7 +221,7 @@ impl Round<'_> {
             self.outcome.diagnostics.extend(clashes);
             return None;
         }
-        self.write(&updated);
+        self.emit(config, &updated);
         Some((updated, passed))
     }
 
@@ -230,41 +240,5 @@ impl Round<'_> {
                 self.outcome.diagnostics.extend(failed.diagnostics.iter().cloned());
             }
         }
-    }
-
-    fn write(&mut self, entries: &[Updated]) {
-        let sources = self.workspace.sources;
-        let mut changed = Vec::new();
-        for entry in entries {
-            let mut rebuilt = entry.rebuilt.iter().peekable();
-            for CachedOutput { path, digest, .. } in &entry.record(self.cache).outputs {
-                let text = rebuilt.next_if(|rebuilt| rebuilt.path == *path).map(|rebuilt| &rebuilt.text);
-                if let Some(text) = text.filter(|_| is_stream(path)) {
-                    changed.push((path.as_path(), text.as_str(), None));
-                    continue;
-                }
-                self.outcome.probes.insert(Probe::Output(path.clone()), *digest);
-                let Some(text) = text else { continue };
-                let old = sources.read_output(path);
-                if old.as_deref() != Some(text.as_bytes()) {
-                    changed.push((path.as_path(), text.as_str(), old));
-                }
-            }
-        }
-        let mut errors = Vec::new();
-        if self.options.mode == Mode::Write {
-            errors.extend(write_files(changed.iter().map(|(path, text, _)| (*path, *text))).err());
-        }
-        for (path, text, old) in &changed {
-            errors.extend(self.options.mode.fix_for(path).map(|fix| outputs::stale(path, old.as_deref(), text, &fix)));
-        }
-        for (path, _, old) in changed {
-            if errors.is_empty() {
-                self.outcome.written.push(path.to_owned());
-            } else if !is_stream(path) {
-                self.outcome.probes.insert(Probe::Output(path.to_owned()), old.map_or(0, |bytes| xxh3_64(&bytes)));
-            }
-        }
-        self.outcome.diagnostics.extend(errors);
     }
 }

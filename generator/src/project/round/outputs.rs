@@ -9,11 +9,13 @@ use schemars::Schema;
 use schemars::transform::Transform;
 
 use crate::diagnostics::limits::LARGE_OUTPUT_BYTES;
-use crate::diagnostics::{Code, Diagnostic, Location, abbreviate, count, display_path};
+use crate::diagnostics::{Code, Diagnostic, Location, SourceText, abbreviate, count, display_path};
 use crate::project::Entry;
-use crate::project::config::TYPE_PLACEHOLDER;
+use crate::project::config::{Compare, TYPE_PLACEHOLDER};
 use crate::project::job::Built;
+use crate::samples::{DataFormat, read_data};
 use crate::schema::{Layout, NodeId, Options, path_name, to_text};
+use crate::sources::json::Located;
 use crate::sources::{Probe, Sources, folder_of, join};
 
 /// Lines of a diff that `--check` shows.
@@ -159,11 +161,38 @@ pub fn write_beside_inputs(sources: &Sources, path: &Utf8Path, text: &str) -> Re
     }
 }
 
+/// What an output's file holds, if that is one well-formed value.
+pub fn parse_output(path: &Utf8Path, bytes: &[u8]) -> Option<Located> {
+    let format = DataFormat::of(path).filter(|format| *format == DataFormat::Yaml).unwrap_or(DataFormat::Json);
+    let [value] = read_data(&SourceText::new(path, str::from_utf8(bytes).ok()?), Some(format)).ok()?.try_into().ok()?;
+    Some(value)
+}
+
+/// Under `compare = "json"`, the text of the output's file, if a formatter has changed only its layout.
+pub fn formatted_text(sources: &Sources, entry: &Entry, output: &Output) -> Option<String> {
+    if entry.compare == Compare::Bytes {
+        return None;
+    }
+    let on_disk = sources.read_output(&output.path).filter(|bytes| bytes != output.text.as_bytes())?;
+    let value_of = |bytes| parse_output(&output.path, bytes).map(|value| value.to_value());
+    if value_of(&on_disk)? == value_of(output.text.as_bytes())? { String::from_utf8(on_disk).ok() } else { None }
+}
+
 /// The report of `--check` for one file. `fix` is what to run.
-pub fn stale(path: &Utf8Path, old: Option<&[u8]>, new: &str, fix: &str) -> Diagnostic {
-    let Some(old) = old.map(String::from_utf8_lossy) else {
+pub fn stale(entry: &Entry, path: &Utf8Path, old: Option<&[u8]>, new: &str, fix: &str) -> Diagnostic {
+    let Some(old) = old else {
         return Diagnostic::new(Code::Stale, format!("{} is missing", display_path(path)))
             .with_help(format!("run `{fix}`"));
+    };
+    let old_value = parse_output(path, old).map(|value| value.to_value());
+    let is_only_formatted =
+        old_value.is_some() && old_value == parse_output(path, new.as_bytes()).map(|new| new.to_value());
+    let hint = is_only_formatted
+        .then(|| "only the formatting differs; `compare = \"json\"` in schemas.toml allows that".to_owned());
+    // A formatter's changes would hide the real ones.
+    let old = match old_value.filter(|_| entry.compare == Compare::Json) {
+        Some(value) => to_text(&value, &entry.job.options).into(),
+        None => String::from_utf8_lossy(old),
     };
     let diff = similar::TextDiff::configure().timeout(std::time::Duration::from_secs(1)).diff_lines(old.as_ref(), new);
     let diff = diff.unified_diff().context_radius(1).missing_newline_hint(false).to_string();
@@ -174,4 +203,5 @@ pub fn stale(path: &Utf8Path, old: Option<&[u8]>, new: &str, fix: &str) -> Diagn
     }
     Diagnostic::new(Code::Stale, format!("{} is out of date", display_path(path)))
         .with_help(format!("run `{fix}`\n{}", lines.join("\n")))
+        .with_help(hint)
 }

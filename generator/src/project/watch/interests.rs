@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use crate::project::Outcome;
+use crate::project::write::TEMPORARY_PREFIX;
 use crate::sources::{Probe, Sources, folder_of, follow_links, link_target};
 
 /// Folders are watched, not files: a watch on a file ends when an editor saves by renaming. All paths here are free of
@@ -93,7 +94,8 @@ impl Interests {
     }
 
     pub fn cover(&self, path: &Path) -> bool {
-        let is_ours = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b".gen-schemas-"));
+        let is_ours =
+            path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(TEMPORARY_PREFIX.as_bytes()));
         self.is_asked_about(path) || (self.is_listed(path) && !is_ours)
     }
 

@@ -6,8 +6,10 @@
 mod interests;
 
 use std::collections::BTreeSet;
+use std::convert::Infallible;
+use std::ops::Range;
 use std::path::PathBuf;
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 
 use camino::Utf8PathBuf;
@@ -27,13 +29,18 @@ const QUIET_AFTER_ONE_FILE: Duration = Duration::from_millis(1);
 /// A steady stream of events does not put off a round for longer than this.
 const LONGEST_WAIT: Duration = Duration::from_millis(250);
 const POLL_INTERVAL: Duration = Duration::from_millis(250);
+/// No event tells that a full disk has room again. The pause before a failed write is retried doubles within this range.
+const RETRY_PAUSES: Range<Duration> = Duration::from_millis(250)..Duration::from_secs(4);
 /// macOS allows some twenty watches, but does not count those inside a recursive one. It reports whole trees anyway.
 const MODE: RecursiveMode =
     if cfg!(target_os = "macos") { RecursiveMode::Recursive } else { RecursiveMode::NonRecursive };
 
-enum Message {
-    Event(notify::Result<notify::Event>),
-    Stop,
+/// Why a round runs.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Trigger {
+    Change,
+    /// No input has changed, but the last round could not write.
+    Retry,
 }
 
 struct Watches {
@@ -41,7 +48,7 @@ struct Watches {
     watcher: Option<RecommendedWatcher>,
     watched: FxHashSet<Utf8PathBuf>,
     interests: Interests,
-    messages: Receiver<Message>,
+    events: Receiver<notify::Result<notify::Event>>,
 }
 
 /// What events have told since the last look.
@@ -130,18 +137,17 @@ impl Watches {
         }
     }
 
-    /// Waits until it is worth looking again. Returns `None` on Ctrl-C.
-    fn wait(&mut self) -> Option<Burst> {
+    /// Waits until it is worth looking again. A retry is due at `retry_at`.
+    fn wait(&mut self, retry_at: Option<Instant>) -> Burst {
         let mut burst = Burst { needs_rescan: self.watcher.is_none(), ..Burst::default() };
         let mut first_event: Option<Instant> = None;
-        let mut deadline = self.watcher.is_none().then(|| Instant::now() + POLL_INTERVAL);
+        let mut deadline = self.watcher.is_none().then(|| Instant::now() + POLL_INTERVAL).or(retry_at);
         loop {
             let timeout = deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()));
-            match self.messages.recv_timeout(timeout) {
-                Ok(Message::Stop) | Err(RecvTimeoutError::Disconnected) => return None,
-                Err(RecvTimeoutError::Timeout) => return Some(burst),
-                Ok(Message::Event(Err(_))) => burst.needs_rescan = true,
-                Ok(Message::Event(Ok(event))) => {
+            match self.events.recv_timeout(timeout) {
+                Err(_) => return burst,
+                Ok(Err(_)) => burst.needs_rescan = true,
+                Ok(Ok(event)) => {
                     if !event.need_rescan() && !event.paths.iter().any(|path| self.interests.cover(path)) {
                         continue;
                     }
@@ -163,29 +169,32 @@ fn is_current(last: &Outcome, sources: &Sources, doubted: Option<FxHashSet<&str>
     sources.quietly(|| last.probes.iter().all(|(probe, answer)| is_sure(probe) || sources.confirms(probe, *answer)))
 }
 
-/// Calls `round` now and after each change, until Ctrl-C.
-pub fn watch(poll: bool, mut round: impl FnMut(&Sources) -> Outcome) -> Result<(), Diagnostic> {
-    let (sender, messages) = mpsc::channel();
-    let stop = sender.clone();
-    // A program that embeds us may have its own handler; then that one ends the process.
-    let _ = ctrlc::set_handler(move || _ = stop.send(Message::Stop));
-    let events = sender.clone();
+/// Calls `round` now and after each change, until a signal ends the process.
+pub fn watch(poll: bool, mut round: impl FnMut(&Sources, Trigger) -> Outcome) -> Result<Infallible, Diagnostic> {
+    super::signals::exit_on_signals();
+    // This sender outlives the loop, so that waiting works without a watcher too.
+    let (sender, events) = mpsc::channel();
     let config =
         notify::Config::default().with_event_kinds(notify::EventKindMask::CORE | notify::EventKindMask::ACCESS_CLOSE);
-    let watcher = (!poll).then(|| RecommendedWatcher::new(move |event| _ = events.send(Message::Event(event)), config));
+    let watcher = (!poll).then(|| RecommendedWatcher::new(sender.clone(), config));
     let watcher = watcher.transpose().map_err(|error| cannot_watch(&error))?;
-    let mut watches = Watches { watcher, watched: FxHashSet::default(), interests: Interests::default(), messages };
+    let mut watches = Watches { watcher, watched: FxHashSet::default(), interests: Interests::default(), events };
     let (mut sources, mut still_valid, mut burst) = (Sources::new(Disk), StillValid::Nothing, Burst::default());
     let mut last: Option<Outcome> = None;
+    let (mut retry_at, mut pause) = (None, RETRY_PAUSES.start);
     loop {
         let doubted = burst.touched.keys().flat_map(|path| watches.interests.names_of(path));
         let doubted = (still_valid != StillValid::Nothing).then(|| doubted.map(|path| path.as_str()).collect());
-        let outcome = match last.take().filter(|last| is_current(last, &sources, doubted)) {
+        let unchanged = last.take().filter(|last| is_current(last, &sources, doubted));
+        let trigger = if unchanged.is_some() { Trigger::Retry } else { Trigger::Change };
+        let outcome = match unchanged.filter(|_| retry_at.is_none_or(|due| Instant::now() < due)) {
             // A new, empty folder changes no answer, but must be watched.
             Some(last) => Outcome { folders: sources.listed_folders(), ..last },
             None => {
-                let outcome = round(&sources);
+                let outcome = round(&sources, trigger);
                 sources.forget_all_but(outcome.probes.keys());
+                pause = if trigger == Trigger::Retry { (pause * 2).min(RETRY_PAUSES.end) } else { RETRY_PAUSES.start };
+                retry_at = outcome.has_failed_to_write().then(|| Instant::now() + pause);
                 outcome
             }
         };
@@ -199,8 +208,7 @@ pub fn watch(poll: bool, mut round: impl FnMut(&Sources) -> Outcome) -> Result<(
             sources.forget_matches();
             StillValid::AllButTheFiles
         } else {
-            let Some(next) = watches.wait() else { return Ok(()) };
-            burst = next;
+            burst = watches.wait(retry_at);
             if burst.needs_rescan { StillValid::Nothing } else { watches.interests.forget(&sources, &burst.touched) }
         };
         if still_valid == StillValid::Nothing {
