@@ -1,6 +1,6 @@
 //! What types mean. Each file in `fixtures/cases` is a case; `docs/contributing.md` describes their lines.
 
-use gen_schemas::{Generated, Generator, Project};
+use gen_schemas::{Generated, Generator, Project, schema_accepts};
 use serde_json::Value;
 
 use crate::support::{Sandbox, for_each_fixture, split_files};
@@ -61,6 +61,10 @@ impl<'t> Case<'t> {
         let validator = project.validator(name).map_err(|error| format!("{error:?}"))?;
         let is_loosened =
             dialect != DIALECTS[0] && generated.warnings.iter().any(|warning| warning.code() == "loosened");
+        // What counts is the file that a user gets. Our validator must give the same verdicts.
+        let values: Vec<_> = lines.iter().filter(|(mark, _)| *mark != '=').map(|(_, text)| *text).collect();
+        let file_verdicts = schema_accepts(&generated.text, serde_json::from_value(dialect.into()).unwrap(), &values);
+        let mut file_verdicts = file_verdicts.map_err(|error| format!("{error:?}"))?.into_iter();
         for &(mark, text) in lines {
             if mark == '=' && (layout, dialect) == ("declared", DIALECTS[0]) {
                 let (pointer, expected) = text.split_once(" is ").unwrap();
@@ -72,7 +76,11 @@ impl<'t> Case<'t> {
                     ));
                 }
             } else if mark != '=' {
-                match (validator.validate("value.json", text), mark) {
+                let verdict = validator.validate("value.json", text);
+                if file_verdicts.next() != Some(verdict.is_ok()) {
+                    return Err(format!("has a file and a validator that disagree on {text}"));
+                }
+                match (verdict, mark) {
                     // A loosened schema may accept more than the type, and never less.
                     (Ok(()), '-') if !is_loosened => return Err(format!("accepts {text}")),
                     (Err(error), '+') => return Err(format!("refuses {text}\n{error:?}")),

@@ -43,6 +43,27 @@ fn each_stage_uses_only_those_before_it() {
 }
 
 #[test]
+fn each_folder_of_a_stage_uses_only_those_before_it() {
+    for stage in ["sources", "schema"] {
+        let root = repository().join("generator/src").join(stage);
+        let header = read(&format!("generator/src/{stage}/mod.rs"));
+        let lines = header.lines().map(|line| line.trim_start_matches("pub "));
+        let modules: Vec<_> = lines.filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';')).collect();
+        for (index, module) in modules.iter().enumerate().filter(|(_, module)| root.join(module).is_dir()) {
+            for path in files_under(&root.join(module)) {
+                let text = fs::read_to_string(&path).unwrap();
+                let depth = path.strip_prefix(&root).unwrap().iter().count() - usize::from(path.ends_with("mod.rs"));
+                for later in &modules[index + 1..] {
+                    for way in [format!("crate::{stage}::"), format!(" {}", "super::".repeat(depth))] {
+                        assert!(!text.contains(&format!("{way}{later}::")), "{path} uses {later}");
+                    }
+                }
+            }
+        }
+    }
+}
+
+#[test]
 fn generated_docs_are_current() {
     let print = |arguments| Sandbox::new([]).run(arguments).expect(0, &[]).stdout;
     let cure = "run `cargo xtask docs`";

@@ -75,9 +75,9 @@ mod cli;
 pub use cli::run_command;
 pub use diagnostics::{Diagnostic, Error, Location};
 pub use diff::{Comparison, Direction};
-#[doc(hidden)]
-pub use library::resolved_imports;
 pub use library::{Attempt, Generated, Generator, Inputs, ParsedFiles, Project, build_script, diff, diff_files};
+#[doc(hidden)]
+pub use library::{resolved_imports, schema_accepts};
 pub use samples::Validator;
 pub use schema::{
     Dialect, DiscriminatorType, Expose, Functions, JsDoc, Layout, NumberType, Options, Parameter, Reading, TypeInfo,

@@ -10,6 +10,8 @@ use rustc_hash::FxHashMap;
 use super::Place;
 use crate::diagnostics::{Code, Diagnostic, Location, SourceText, Span, abbreviate, display_path};
 use crate::samples::{DataFormat, read_data};
+use crate::schema::json::Draft;
+use crate::schema::json::keywords::{self, Holds};
 use crate::schema::{Places, Trace};
 use crate::sources::json::{Located, LocatedKind};
 use crate::syntax::is_identifier;
@@ -29,33 +31,6 @@ pub const OPENAPI_SECTIONS: [&str; 6] = [
 const NOWHERE: &str = "gen-schemas:///";
 /// An object with more keys than this gets an index.
 const FEW_KEYS: usize = 16;
-
-/// The keywords that can refuse a value, by the first draft in which the validator reads them.
-const RULES_OF_ALL_DRAFTS: &str = "$ref type enum const allOf anyOf oneOf not if minimum maximum exclusiveMinimum \
-    exclusiveMaximum multipleOf minLength maxLength pattern format items minItems maxItems uniqueItems contains properties \
-    patternProperties additionalProperties required propertyNames minProperties maxProperties dependencies";
-const RULES_SINCE_2019: [&str; 7] = [
-    "dependentRequired",
-    "dependentSchemas",
-    "unevaluatedProperties",
-    "unevaluatedItems",
-    "minContains",
-    "maxContains",
-    "$recursiveRef",
-];
-const RULES_SINCE_2020: [&str; 2] = ["prefixItems", "$dynamicRef"];
-/// A schema that accepts everything may still have these. With other keys and no rule, a file is some other JSON.
-const NOTES: &str = "$id $comment title description markdownDescription default examples deprecated readOnly writeOnly \
-    $anchor contentEncoding contentMediaType nullable then else additionalItems";
-
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Draft {
-    Four,
-    Seven,
-    Of2019,
-    /// Also a file that names no draft, whose keywords are taken by their form.
-    Of2020,
-}
 
 pub struct Document {
     source: Arc<SourceText>,
@@ -117,8 +92,9 @@ impl<'d> Schema<'d> {
     /// The value of a keyword that the dialect has.
     pub fn get(&self, keyword: &str) -> Option<Self> {
         let json = self.json.get(keyword)?;
-        let is_later = (self.draft < Draft::Of2019 && RULES_SINCE_2019.contains(&keyword))
-            || (self.draft < Draft::Of2020 && RULES_SINCE_2020.contains(&keyword));
+        // The validator reads draft 4 as draft 7.
+        let is_new = keywords::lookup(keyword).is_some_and(|known| known.since > self.draft.max(Draft::Seven));
+        let is_later = is_new && keywords::is_validating(keyword);
         (!is_later).then(|| self.child(keyword, json))
     }
 
@@ -170,8 +146,8 @@ impl<'d> Schema<'d> {
     }
 
     pub fn has_rules(&self) -> bool {
-        let mut rules = RULES_OF_ALL_DRAFTS.split(' ').chain(RULES_SINCE_2019).chain(RULES_SINCE_2020);
-        self.flag().is_some() || rules.any(|keyword| self.get(keyword).is_some())
+        let mut keys = self.json.entries().iter().map(|entry| entry.key.as_str());
+        self.flag().is_some() || keys.any(|key| keywords::can_refuse(key) && self.get(key).is_some())
     }
 }
 
@@ -190,6 +166,7 @@ impl Document {
             address if address.contains("draft-04") => Draft::Four,
             address if address.contains("draft-06") || address.contains("draft-07") => Draft::Seven,
             address if address.contains("2019-09") => Draft::Of2019,
+            // The keywords of a file that names no draft are taken by their form.
             _ => Draft::Of2020,
         };
         let mut survey = Survey { id_keyword: if draft == Draft::Four { "id" } else { "$id" }, ..Survey::default() };
@@ -200,7 +177,10 @@ impl Document {
             top.get("title").and_then(Located::as_str).filter(|title| is_identifier(title)).map(str::to_owned);
         let document = Self { source, top, draft, top_name, positions, targets, bases };
         let top = document.top();
-        let is_note = |key: &str| key.starts_with("x-") || NOTES.split(' ').any(|note| note == key);
+        // A schema that accepts everything may still have notes. With other keys and no rule, a file is some other JSON.
+        let is_note = |key: &str| {
+            key.starts_with("x-") || (keywords::lookup(key).is_some() && !keywords::can_refuse(key) && key != "$schema")
+        };
         let has_only_notes = top.is_object() && top.json.entries().iter().all(|entry| is_note(&entry.key));
         let names_a_draft =
             top.json.get("$schema").and_then(Located::as_str).is_some_and(|it| it.contains("json-schema.org"));
@@ -376,10 +356,10 @@ impl Survey {
             .filter(|(_, item)| is_container(item))
             .map(|(at, item)| (at.to_string(), item));
         for (step, child) in entries.chain(items) {
-            let child_has_names = match step.as_str() {
+            let child_has_names = match keywords::lookup(&step).map(|known| known.holds) {
                 _ if has_names => false,
-                "const" | "enum" | "default" | "examples" | "example" => continue,
-                step => matches!(step, "properties" | "patternProperties" | "definitions" | "$defs" | "schemas"),
+                Some(Holds::Data) => continue,
+                holds => holds == Some(Holds::NamedSchemas) || step == "schemas",
             };
             let length = pointer.len();
             *pointer += &below("", &step);

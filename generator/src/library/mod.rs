@@ -2,7 +2,7 @@
 
 mod attempt;
 mod diff;
-mod imports;
+mod internals;
 mod parsed_files;
 
 use std::collections::BTreeMap;
@@ -20,7 +20,7 @@ use crate::sources::{Disk, Memory, Sources, join};
 use crate::types::expand::Expansion;
 pub use attempt::{Attempt, Inputs};
 pub use diff::{diff, diff_files};
-pub use imports::resolved_imports;
+pub use internals::{resolved_imports, schema_accepts};
 pub use parsed_files::ParsedFiles;
 
 /// A schema, with the warnings that came with it.

@@ -16,6 +16,8 @@ use serde_json::Value;
 use crate::diagnostics::limits::REPORTS_PER_FILE;
 use crate::diagnostics::{Code, Diagnostic, Error, SourceText, abbreviate, count, display_path};
 use crate::schema::graph::Shape;
+use crate::schema::json::Draft;
+use crate::schema::json::keywords::walk;
 use crate::schema::{Dialect, Graph, NodeId, Options, Purpose, render};
 use crate::sources::json::Located;
 pub use data::{DataFormat, read as read_data};
@@ -32,24 +34,22 @@ pub struct Validator {
 }
 
 fn draft_of(dialect: Dialect) -> jsonschema::Draft {
-    match dialect {
-        Dialect::Draft04 | Dialect::OpenApi30 => jsonschema::Draft::Draft4,
-        Dialect::Draft07 => jsonschema::Draft::Draft7,
-        Dialect::Draft2019 => jsonschema::Draft::Draft201909,
-        Dialect::Draft2020 | Dialect::OpenApi31 | Dialect::OpenAiStrict => jsonschema::Draft::Draft202012,
+    match dialect.features().draft {
+        Draft::Four => jsonschema::Draft::Draft4,
+        Draft::Seven => jsonschema::Draft::Draft7,
+        Draft::Of2019 => jsonschema::Draft::Draft201909,
+        Draft::Of2020 => jsonschema::Draft::Draft202012,
     }
 }
 
-/// Takes out each `$ref` that leads to another document. Nothing is fetched, so such a part is not checked.
-fn drop_remote_refs(schema: &mut Value) {
-    match schema {
-        Value::Array(items) => items.iter_mut().for_each(drop_remote_refs),
-        Value::Object(entries) => {
-            entries.retain(|key, value| key != "$ref" || value.as_str().is_none_or(|target| target.starts_with('#')));
-            entries.values_mut().for_each(drop_remote_refs);
+/// Compiles a schema without the references to other documents. Nothing is fetched, so such a part is not checked.
+pub fn compile_offline(mut schema: Value, dialect: Dialect) -> Result<jsonschema::Validator, Diagnostic> {
+    walk(&mut schema, &mut |schema| {
+        if schema.get("$ref").and_then(Value::as_str).is_some_and(|target| !target.starts_with('#')) {
+            schema.shift_remove("$ref");
         }
-        _ => {}
-    }
+    });
+    verdict::compile(&schema, draft_of(dialect)).map_err(|error| invalid_schema(&error))
 }
 
 fn invalid_schema(error: &jsonschema::ValidationError<'_>) -> Diagnostic {
@@ -100,11 +100,8 @@ pub fn check_examples(graph: &Graph) -> Vec<Diagnostic> {
 
 impl Validator {
     pub(crate) fn new(graph: Arc<Graph>, roots: Vec<(String, NodeId)>, options: &Options) -> Result<Self, Diagnostic> {
-        let mut schema = render(&graph, &roots, options, Purpose::Validation).schema;
-        if graph.has_foreign_parts {
-            drop_remote_refs(&mut schema);
-        }
-        let compiled = verdict::compile(&schema, draft_of(options.dialect)).map_err(|error| invalid_schema(&error))?;
+        let schema = render(&graph, &roots, options, Purpose::Validation).schema;
+        let compiled = compile_offline(schema, options.dialect)?;
         Ok(Self { graph, roots, compiled })
     }
 

@@ -30,7 +30,7 @@ fn member_texts(graph: &Graph, nodes: &[NodeId], depth: usize) -> Vec<String> {
     };
     let describe = |node: NodeId| match (&graph[node].shape, &graph[graph.core(node)].shape) {
         (Shape::Named(named), Shape::Object(_) | Shape::Given(_) | Shape::Comment { .. }) => {
-            vec![abbreviate(&named.spelling.text, LONGEST_VALUE)]
+            vec![abbreviate(&named.name.text, LONGEST_VALUE)]
         }
         (Shape::Named(named), _) => member_texts(graph, &[named.body], depth),
         (Shape::Annotated(body, notes), _) => {

@@ -1,11 +1,12 @@
 //! Sets up the jsonschema crate so that its verdicts are Ajv's.
 
 use jsonschema::{Draft, Keyword, ValidationError};
-use serde_json::{Map, Value};
+use serde_json::Value;
 
 use super::formats::FORMATS;
 use super::patterns::{self, Pattern};
-use crate::schema::foreign::{allow_null, flags_to_bounds, set_reference_apart, subschemas};
+use crate::schema::json::keywords::{has_reference, walk};
+use crate::schema::json::{self, Schema, add_to_all_of, allow_null, upgrade};
 
 /// Compiles a schema offline, with formats checked.
 pub fn compile(schema: &Value, draft: Draft) -> Result<jsonschema::Validator, ValidationError<'static>> {
@@ -19,12 +20,10 @@ pub fn compile_with(
     shortcut: fn(&str, &str) -> Option<bool>,
 ) -> Result<jsonschema::Validator, ValidationError<'static>> {
     let mut schema = schema.clone();
-    if !refers_into_list(&schema) {
-        nest_lists(&mut schema);
+    if !has_reference(&mut schema, |target| target.contains("Of/")) {
+        walk(&mut schema, &mut nest_lists);
     }
-    restate(&mut schema, draft);
-    let components = schema.pointer_mut("/components/schemas").and_then(Value::as_object_mut);
-    components.into_iter().flat_map(Map::values_mut).for_each(|component| restate(component, draft));
+    walk(&mut schema, &mut |schema| align_with_ajv(schema, draft));
     let whole = |number: &serde_json::Number| number.as_f64().filter(|number| number.fract() == 0.0);
     let options = jsonschema::options()
         .offline()
@@ -61,9 +60,7 @@ pub fn is_multiple(number: f64, step: f64) -> bool {
 /// The crate takes time and memory for each pair of members in a list, so a longer list is nested.
 pub const LONGEST_LIST: usize = 64;
 
-fn nest_lists(schema: &mut Value) {
-    let Value::Object(schema) = schema else { return };
-    subschemas(schema).for_each(|(_, inner)| nest_lists(inner));
+fn nest_lists(schema: &mut Schema) {
     for keyword in ["allOf", "anyOf"] {
         while let Some(Value::Array(members)) = schema.get_mut(keyword)
             && members.len() > LONGEST_LIST
@@ -74,21 +71,8 @@ fn nest_lists(schema: &mut Value) {
     }
 }
 
-fn refers_into_list(value: &Value) -> bool {
-    match value {
-        Value::Object(entries) => entries.iter().any(|(key, value)| match value {
-            Value::String(target) => key == "$ref" && target.contains("Of/"),
-            _ => refers_into_list(value),
-        }),
-        Value::Array(items) => items.iter().any(refers_into_list),
-        _ => false,
-    }
-}
-
-/// Rewrites a schema so that the crate reads it as Ajv does. Draft 4 becomes draft 7, where `1e20` is an integer.
-fn restate(schema: &mut Value, draft: Draft) {
-    let Value::Object(schema) = schema else { return };
-    subschemas(schema).for_each(|(_, inner)| restate(inner, draft));
+/// Works around each place where the crate reads a schema otherwise than Ajv. In draft 7, `1e20` is an integer.
+fn align_with_ajv(schema: &mut Schema, draft: Draft) {
     schema.retain(|name, _| !matches!(name.as_str(), "contentEncoding" | "contentMediaType" | "discriminator"));
     if let Some(source) = schema.shift_remove("pattern") {
         schema.insert(PATTERN.to_owned(), source);
@@ -104,11 +88,14 @@ fn restate(schema: &mut Value, draft: Draft) {
         if let Some(id) = schema.shift_remove("id") {
             schema.insert("$id".to_owned(), id);
         }
-        flags_to_bounds(schema);
+        upgrade(schema, json::Draft::Seven);
     }
     // Ajv honours what stands beside a `$ref` in every draft.
-    if matches!(draft, Draft::Draft4 | Draft::Draft6 | Draft::Draft7) {
-        set_reference_apart(schema);
+    if matches!(draft, Draft::Draft4 | Draft::Draft6 | Draft::Draft7)
+        && schema.len() > 1
+        && let Some(target) = schema.shift_remove("$ref")
+    {
+        add_to_all_of(schema, serde_json::json!({ "$ref": target }));
     }
 }
 

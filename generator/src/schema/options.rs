@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::json::{Draft, TextStyle};
+
 macro_rules! choices {
     ($($(#[$doc:meta])* $name:ident { $($(#[$attribute:meta])* $variant:ident = $text:literal,)* })*) => {$(
         $(#[$doc])*
@@ -204,40 +206,29 @@ impl Options {
 
     /// A language model writes properties in the order of the schema, so that order is the author's to choose.
     pub(crate) fn keeps_order(&self) -> bool {
-        self.unstable || self.dialect == Dialect::OpenAiStrict
+        self.unstable || self.dialect.features().is_for_tools
+    }
+
+    pub(crate) fn text_style(&self) -> TextStyle {
+        TextStyle { minify: self.minify, keeps_order: self.keeps_order() }
     }
 }
 
-impl Dialect {
-    pub(crate) fn is_openapi(self) -> bool {
-        matches!(self, Self::OpenApi30 | Self::OpenApi31)
-    }
-
-    /// Draft 4, or OpenAPI's cut of it.
-    pub(crate) fn is_draft4_based(self) -> bool {
-        matches!(self, Self::Draft04 | Self::OpenApi30)
-    }
-
-    pub(crate) fn has_prefix_items(self) -> bool {
-        matches!(self, Self::Draft2020 | Self::OpenApi31)
-    }
-
-    pub(crate) fn meta_schema(self) -> Option<&'static str> {
-        match self {
-            Self::Draft04 => Some("http://json-schema.org/draft-04/schema#"),
-            Self::Draft07 => Some("http://json-schema.org/draft-07/schema#"),
-            Self::Draft2019 => Some("https://json-schema.org/draft/2019-09/schema"),
-            Self::Draft2020 => Some("https://json-schema.org/draft/2020-12/schema"),
-            Self::OpenApi30 | Self::OpenApi31 | Self::OpenAiStrict => None,
-        }
-    }
-
+/// The facts about a dialect that count before a schema is rendered. Each file in `dialects` gives its own.
+#[derive(Clone, Copy)]
+pub struct Features {
+    /// The draft whose keywords it uses.
+    pub draft: Draft,
+    /// The value of `$schema`.
+    pub meta_schema: Option<&'static str>,
+    /// The keyword that identifies a schema.
+    pub id_keyword: Option<&'static str>,
     /// The keys under which definitions stand.
-    pub(crate) fn definitions_path(self) -> &'static [&'static str] {
-        match self {
-            Self::Draft04 | Self::Draft07 => &["definitions"],
-            Self::Draft2019 | Self::Draft2020 | Self::OpenAiStrict => &["$defs"],
-            Self::OpenApi30 | Self::OpenApi31 => &["components", "schemas"],
-        }
-    }
+    pub definitions_path: &'static [&'static str],
+    /// A definition's key must be an identifier.
+    pub needs_identifiers: bool,
+    /// It describes a tool for a language model: the root is one object, written in place, in the source's order.
+    pub is_for_tools: bool,
+    /// No property is optional; one that may be absent takes `null` instead.
+    pub requires_every_property: bool,
 }

@@ -113,12 +113,11 @@ impl<'d> Reader<'_, 'd> {
 
     /// `type`, `const` and `enum`.
     fn values(&mut self, schema: &Schema<'d>, parts: &mut Parts) -> Outcome<()> {
-        use JsonType::{Array, Boolean, Null, Number, Object, String};
-        const KINDS: [JsonType; 6] = [Null, Boolean, Number, String, Array, Object];
+        use JsonType::{Null, Number};
         if let Some(value) = schema.get("type") {
             let names = if value.is_list() { value.json.items() } else { std::slice::from_ref(value.json) };
             let names: Vec<_> = names.iter().map(|name| name.as_str().unwrap_or_default()).collect();
-            if !names.iter().all(|name| *name == "integer" || KINDS.iter().any(|kind| kind.name() == *name)) {
+            if !names.iter().all(|name| *name == "integer" || JsonType::ALL.iter().any(|kind| kind.name() == *name)) {
                 return Err(self.wrong(&value, "one of JSON's types, or a list of them"));
             }
             let is_whole = names.contains(&"integer") && !names.contains(&"number");
@@ -127,7 +126,7 @@ impl<'d> Reader<'_, 'd> {
                     || (*kind == Number && is_whole)
                     || (*kind == Null && schema.is_set("nullable"))
             };
-            parts.push(("type", Term::Kinds(KINDS.into_iter().filter(is_named).collect())));
+            parts.push(("type", Term::Kinds(JsonType::ALL.into_iter().filter(is_named).collect())));
             parts.extend(is_whole.then_some(("type", Term::Rule(Rule::WHOLE))));
         }
         for keyword in ["const", "enum"] {

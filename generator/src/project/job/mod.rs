@@ -15,8 +15,8 @@ use crate::diagnostics::{Code, Diagnostic, Location, catching_bugs, did_you_mean
 use crate::program::{Arena, Program, Root, Setup};
 use crate::samples::{Validator, check_examples, check_meta_schema};
 use crate::schema::{
-    Builder, Dialect, Document, Expose, Functions, Graph, Hook, JsDoc, NodeId, Options, Places, Purpose, has_tag,
-    hiding_rule, render, render_text,
+    Builder, Document, Expose, Functions, Graph, Hook, JsDoc, NodeId, Options, Places, Purpose, has_tag, hiding_rule,
+    inexpressible, render, render_text,
 };
 use crate::sources::{
     FileSet, Resolver, Sources, digest_of, folder_of, is_in_package, is_javascript, is_typescript, join,
@@ -82,7 +82,7 @@ impl Built {
     /// The same as text, with its warnings. `None` where it holds JSON of the user's, which must be checked as a value;
     /// what we spell ourselves is valid by construction, and the tests hold us to that.
     pub fn plain_text(&self, roots: &[(String, NodeId)], options: &Options) -> Option<(String, Vec<Diagnostic>)> {
-        (!self.graph.has_foreign_parts && options.dialect != Dialect::OpenAiStrict)
+        (!self.graph.has_foreign_parts && !options.dialect.features().is_for_tools)
             .then(|| render_text(&self.graph, roots, options))
     }
 
@@ -279,7 +279,10 @@ impl Job {
                 override_users.push(root.name.clone());
             }
         }
-        let (graph, diagnostics, unused_overrides) = builder.finish();
+        let (graph, mut diagnostics, unused_overrides) = builder.finish();
+        if !diagnostics.iter().any(Diagnostic::is_error) {
+            diagnostics.extend(inexpressible(&graph, &nodes, &self.options));
+        }
         (Nodes { graph, roots: nodes, unused_overrides, override_users }, diagnostics)
     }
 

@@ -1,8 +1,8 @@
 //! Which comments reach a node.
 
+use super::tags::Reader;
 use super::*;
 use crate::schema::graph::constrained_by;
-use crate::schema::tags::Reader;
 
 impl<'a> Builder<'_, 'a> {
     /// `None` where the comment adds nothing.
@@ -109,7 +109,9 @@ impl<'a> Builder<'_, 'a> {
             .filter_map(|name| annotations.get(name)?.site)
             .any(|site| !annotations.is_carried && self.evaluator.is_own_file(site.file));
         let node = self.add(Shape::Annotated(inner, annotations));
-        self.graph.exemplified.extend(has_examples.then_some(node));
+        if has_examples {
+            self.graph.exemplified.push(node);
+        }
         node
     }
 
@@ -150,7 +152,6 @@ fn for_a_part(annotations: &Annotations) -> Annotations {
 }
 
 fn constraints_of(annotations: &Annotations) -> Option<Arc<Annotations>> {
-    let keywords: Vec<_> =
-        annotations.keywords.iter().filter(|keyword| constrained_by(&keyword.name).is_some()).cloned().collect();
+    let keywords: Vec<_> = annotations.keywords.iter().filter(|keyword| keyword.is_constraint()).cloned().collect();
     (!keywords.is_empty()).then(|| Arc::new(Annotations { keywords, ..Annotations::default() }))
 }

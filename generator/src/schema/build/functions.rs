@@ -82,7 +82,7 @@ impl<'a> Builder<'_, 'a> {
             object.fields.extend(self.field(param.name, property, false));
         }
         // As a root, a function is a tool that a model calls with an object of its arguments.
-        if self.options.dialect == Dialect::OpenAiStrict
+        if self.options.dialect.features().is_for_tools
             && self.current.is_some_and(|at| self.visits[at].parent.is_none())
         {
             return Shape::Object(object);

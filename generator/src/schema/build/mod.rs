@@ -1,14 +1,19 @@
 //! From types to the graph. Named types and objects go through a work list, so no chain of them can fill the stack.
 
 mod comments;
+mod conventions;
 mod enums;
 mod faults;
 mod functions;
+mod hook;
 mod json_forms;
 mod lists;
 mod merges;
+mod narrow;
 mod objects;
+mod pattern;
 mod properties;
+mod tags;
 mod unions;
 mod validators;
 
@@ -19,13 +24,14 @@ use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
-use super::conventions::{Spelling, has_tag};
-use super::graph::{Annotations, Graph, JsonType, Named, NodeId, Shape};
-use super::{Dialect, Expose, Hook, JsDoc, Options, Purpose, Reading, TypeInfo, narrow, pattern, render};
+use super::graph::{Annotations, Graph, JsonType, Named, NodeId, Shape, TypeName};
+use super::{Expose, JsDoc, Options, Reading};
 use crate::diagnostics::Diagnostic;
 use crate::program::{self, FileId, Root, Site, SymbolId};
 use crate::sources::json;
 use crate::types::{Doc, Evaluator, Literal, Role, Type, TypeId};
+pub use conventions::{has_tag, hiding_rule};
+pub use hook::{Hook, Parameter, TypeInfo, TypeKind};
 
 /// What a visit costs, in the evaluator's units.
 const VISIT_WORK: u64 = 6;
@@ -53,7 +59,6 @@ pub struct Builder<'b, 'a> {
     given: FxHashMap<TypeId, Option<Value>>,
     absent: FxHashMap<TypeId, bool>,
     merged_orders: FxHashMap<TypeId, Rc<IndexSet<&'a str>>>,
-    roots: Vec<(String, NodeId)>,
     visits: Vec<Visit<'a>>,
     /// Indexes of the visits whose nodes are still empty.
     pending: Vec<usize>,
@@ -80,7 +85,6 @@ impl<'b, 'a> Builder<'b, 'a> {
             given: FxHashMap::default(),
             absent: FxHashMap::default(),
             merged_orders: FxHashMap::default(),
-            roots: Vec::new(),
             visits: Vec::new(),
             pending: Vec::new(),
             current: None,
@@ -109,10 +113,9 @@ impl<'b, 'a> Builder<'b, 'a> {
         }
         if self.graph.named(node).is_none() || root.is_function {
             let named =
-                Named { body: node, spelling: Spelling::of_root(&root.name, site), is_exposed: true, is_helper: false };
+                Named { body: node, name: TypeName::of_root(&root.name, site), is_exposed: true, is_helper: false };
             node = self.graph.add(Shape::Named(Box::new(named)), site);
         }
-        self.roots.push((root.name.clone(), node));
         node
     }
 
@@ -128,28 +131,19 @@ impl<'b, 'a> Builder<'b, 'a> {
             self.diagnostics.extend(self.evaluator.first_diagnostics(&faults));
         }
         self.graph.sources = self.evaluator.all_sources();
+        let files = (0..self.graph.sources.len() as u32).map(FileId);
+        self.graph.standard_files = files.filter(|&file| self.evaluator.is_standard_file(file)).collect();
         if !self.diagnostics.iter().any(Diagnostic::is_error) {
             let warnings = narrow::narrow(&mut self.graph, self.options).into_iter();
             self.diagnostics
                 .extend(warnings.filter(|(site, _)| self.evaluator.is_own_file(site.file)).map(|(_, one)| one));
-            if self.options.dialect == Dialect::OpenAiStrict {
-                self.report_inexpressible();
-            }
+        }
+        if self.options.dialect.features().requires_every_property {
+            // Examples are written for the type, where properties may be absent.
+            self.graph.exemplified.clear();
         }
         let unused = self.options.overrides.keys().filter(|name| !self.used_overrides.contains(name.as_str()));
         (self.graph, self.diagnostics.into_iter().collect(), unused.cloned().collect())
-    }
-
-    /// Finds what the strict dialect refuses, while that can still stop the run before anything is written.
-    fn report_inexpressible(&mut self) {
-        let files = (0..self.graph.sources.len() as u32).map(FileId);
-        self.graph.standard_files = files.filter(|&file| self.evaluator.is_standard_file(file)).collect();
-        // Examples are written for the type, where properties may be absent.
-        self.graph.exemplified.clear();
-        for root in self.roots.chunks(1) {
-            let reports = render(&self.graph, root, self.options, Purpose::Output).warnings;
-            self.diagnostics.extend(reports.into_iter().filter(Diagnostic::is_error));
-        }
     }
 
     fn add(&mut self, shape: Shape) -> NodeId {
@@ -193,7 +187,7 @@ impl<'b, 'a> Builder<'b, 'a> {
         node
     }
 
-    /// A reference with its lazy arguments worked out, so that two spellings of it are one node.
+    /// A reference with its lazy arguments worked out, so that two names of it are one node.
     fn settled(&mut self, ty: TypeId) -> TypeId {
         match self.evaluator.get(ty) {
             Type::Named { symbol, arguments, outer }
@@ -318,10 +312,10 @@ impl<'b, 'a> Builder<'b, 'a> {
                 self.with_literal_comments(node, self.evaluator.alias_body(symbol))
             }
         };
-        let (spelling, is_helper) = (Spelling::of(self.evaluator, ty), self.evaluator.is_helper(symbol));
+        let (name, is_helper) = (TypeName::of(self.evaluator, ty), self.evaluator.is_helper(symbol));
         // A helper applied to something without a name has no name worth a definition.
-        let is_exposed = self.is_exposed(symbol) && !(is_helper && spelling.is_sketchy);
-        Shape::Named(Box::new(Named { body, spelling, is_exposed, is_helper }))
+        let is_exposed = self.is_exposed(symbol) && !(is_helper && name.is_sketchy);
+        Shape::Named(Box::new(Named { body, name, is_exposed, is_helper }))
     }
 
     /// What the standard helpers at the top of `ty` come to.
@@ -363,7 +357,7 @@ impl<'b, 'a> Builder<'b, 'a> {
             Type::Named { symbol, .. } | Type::Instance { symbol, .. } => {
                 let (qualified, plain) =
                     (self.evaluator.qualified_name(symbol), self.evaluator.symbol_name(symbol).to_owned());
-                vec![Spelling::of(self.evaluator, ty).text, qualified, plain]
+                vec![TypeName::of(self.evaluator, ty).text, qualified, plain]
             }
             Type::Missing(name) => vec![name.to_owned()],
             _ => self.evaluator.fault(ty).and_then(|(_, name)| name).map(str::to_owned).into_iter().collect(),

@@ -117,7 +117,9 @@ impl<'a> Builder<'_, 'a> {
             return Shape::Text { keyword: "format", value: format.to_owned(), written: self.evaluator.brief(ty) };
         }
         let members = self.evaluator.members(ty);
-        members.errors.iter().for_each(|&error| self.report(error));
+        for &error in members.errors {
+            self.report(error);
+        }
         if let Some(form) = self.json_form(ty) {
             return self.in_json_form(form);
         }
@@ -142,7 +144,9 @@ impl<'a> Builder<'_, 'a> {
 
     pub(super) fn object(&mut self, ty: TypeId) -> Shape {
         let members = self.evaluator.members(ty);
-        members.errors.iter().for_each(|&error| self.report(error));
+        for &error in members.errors {
+            self.report(error);
+        }
         let parts = if let Type::Intersection(parts) = self.evaluator.kind(ty) { parts } else { &[] };
         let is_merged = !parts.is_empty() || !members.bases.is_empty();
         let mut object = Object::default();

@@ -37,18 +37,18 @@ impl<'a> Builder<'_, 'a> {
             field.required &= self.evaluator.is_mapped_value(ty);
             ty = rest;
         }
-        let is_strict = self.options.dialect == Dialect::OpenAiStrict;
-        if self.is_absent(ty) || (is_strict && self.evaluator.resolve(ty) == TypeId::UNDEFINED) {
+        let requires_all = self.options.dialect.features().requires_every_property;
+        if self.is_absent(ty) || (requires_all && self.evaluator.resolve(ty) == TypeId::UNDEFINED) {
             // A required `never` leaves no value that fits, and an optional one must not fall to an index signature.
             let is_never = self.evaluator.reduce(ty) == TypeId::NEVER;
-            return (is_never && (field.required || (is_open && !is_strict)))
+            return (is_never && (field.required || (is_open && !requires_all)))
                 .then(|| Field { node: self.node(TypeId::NEVER), ..field });
         }
         field.node = self.node(ty);
         if !self.options.with.is_empty() {
             self.add_readings(&property, &mut field);
         }
-        if is_strict && !std::mem::replace(&mut field.required, true) {
+        if requires_all && !std::mem::replace(&mut field.required, true) {
             field.node = self.noted(field.node, Annotations { nullable: true, ..Annotations::default() });
         }
         Some(field)

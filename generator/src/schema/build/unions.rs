@@ -1,4 +1,4 @@
-//! Unions, in the peer's three spellings: a list of types, an enum, or `anyOf`.
+//! Unions, in the peer's three names: a list of types, an enum, or `anyOf`.
 
 use super::*;
 use crate::diagnostics::Code;
@@ -97,9 +97,7 @@ impl<'a> Builder<'_, 'a> {
 
     pub(super) fn primitives(&mut self, types: Vec<JsonType>) -> NodeId {
         if self.options.default_number_type == NumberType::Integer && types.contains(&JsonType::Number) {
-            return self
-                .graph
-                .add_primitives(types, Keyword { name: "type".to_owned(), value: "integer".into(), site: None });
+            return self.graph.add_primitives(types, Keyword::new("type", "integer"));
         }
         self.add(Shape::Types(types))
     }
@@ -197,7 +195,9 @@ impl<'a> Builder<'_, 'a> {
         }
         let mut by_value = indexmap::IndexMap::<&Value, Vec<NodeId>>::new();
         for case in &cases {
-            case.values.iter().for_each(|value| by_value.entry(value).or_default().push(case.node));
+            for value in &case.values {
+                by_value.entry(value).or_default().push(case.node);
+            }
         }
         if by_value.values().any(|nodes| nodes.len() > 1) {
             let shared = |(value, nodes): (&Value, Vec<NodeId>)| Case {

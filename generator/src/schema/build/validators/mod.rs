@@ -6,9 +6,9 @@ use serde_json::json;
 
 use super::*;
 use crate::diagnostics::Code;
+use crate::schema::build::pattern::escape;
+use crate::schema::build::tags::{Reader, regex};
 use crate::schema::graph::{Field, ITEMS};
-use crate::schema::pattern::escape;
-use crate::schema::tags::{Reader, regex};
 use crate::types::{Constant, Decorator, Key, Property};
 use table::*;
 
