@@ -80,8 +80,8 @@ pub use library::{Attempt, Generated, Generator, Inputs, ParsedFiles, Project, b
 pub use library::{resolved_imports, schema_accepts};
 pub use samples::Validator;
 pub use schema::{
-    Dialect, DiscriminatorType, Expose, Functions, JsDoc, Layout, NumberType, Options, Parameter, Reading, TypeInfo,
-    TypeKind,
+    Dialect, DiscriminatorType, Expose, Functions, JsDoc, Layout, Naming, NumberType, Options, Parameter, Reader,
+    Reading, TypeInfo, TypeKind,
 };
 pub use types::expand::{Expansion, Member};
 pub use {camino, miette, schemars};

@@ -9,6 +9,7 @@ export type Definition = JSONSchema7;
 export type Expose = "all" | "none" | "export";
 export type JsDoc = "none" | "basic" | "extended";
 export type FunctionOptions = "fail" | "comment" | "hide";
+export type Reader = "fastify" | "codegen" | "editor" | "openai" | "anthropic" | "mcp";
 export type Layout = "declared" | "compact";
 export type Dialect = "draft-04" | "draft-07" | "2019-09" | "2020-12" | "openapi-3.0" | "openapi-3.1" | "openai-strict";
 export type Reading =
@@ -16,6 +17,8 @@ export type Reading =
 
 /** What shapes a schema. */
 export interface Options {
+  /** Sets the options that this reader needs. An option that you give wins, and your `with` adds to the reader's. */
+  for?: Reader;
   /** The tsconfig. Without it, the nearest one above the first file. */
   tsconfig?: string;
   /** The schema's `$id`. */
@@ -40,12 +43,18 @@ export interface Options {
   extraTags?: readonly string[];
   /** Objects without an index signature allow other properties. */
   additionalProperties?: boolean;
-  /** `"open-api"` spells a union with a `@discriminator` with `oneOf` and OpenAPI's keyword. */
-  discriminatorType?: "json-schema" | "open-api";
+  /** `"open-api"` spells a union with a `@discriminator` with `oneOf` and OpenAPI's keyword, and `"any-of"` as a plain `anyOf`. */
+  discriminatorType?: "json-schema" | "open-api" | "any-of";
   /** What becomes of functions, and of other types with no JSON form. Default: `"comment"`. */
   functions?: FunctionOptions;
   /** How the schema is divided into definitions. Default: `"declared"`. */
   layout?: Layout;
+  /** `"identifiers"` gives the definition of `Page<Order>` the key `PageOrder`. Default: `"written"`. */
+  names?: "written" | "identifiers";
+  /** A document may have a string `"$schema"` at its top. */
+  allowSchemaKey?: boolean;
+  /** Lets files refer to each other, where there is one for each type. It has no effect on a single schema. */
+  crossRefs?: boolean;
   /** The schema language. Default: `"draft-07"`. */
   dialect?: Dialect;
   /** By a type's name, the schema that stands for it. */

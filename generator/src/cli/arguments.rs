@@ -8,7 +8,9 @@ use crate::diagnostics::MessageFormat;
 use crate::diff::Direction;
 use crate::project::Job;
 use crate::samples::DataFormat;
-use crate::schema::{Dialect, Expose, Functions, JsDoc, Layout, NumberType, Options, Reading};
+use crate::schema::{
+    Dialect, DiscriminatorType, Expose, Functions, JsDoc, Layout, Naming, NumberType, Options, Reader, Reading,
+};
 use crate::syntax::is_identifier;
 
 const EXAMPLES: &str = "\
@@ -184,6 +186,9 @@ impl Inputs {
 #[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = ONE_SCHEMA)]
 pub struct Shape {
+    /// Set the options that a reader needs: fastify, codegen, editor, openai, anthropic or mcp
+    #[arg(long = "for", hide_possible_values = true)]
+    reader: Option<Reader>,
     /// The schema's $id
     #[arg(short, long, value_name = "URI")]
     id: Option<String>,
@@ -205,6 +210,18 @@ pub struct Shape {
     /// `compact` suits code generators [default: declared]
     #[arg(long, hide_possible_values = true, value_name = "declared|compact")]
     layout: Option<Layout>,
+    /// `identifiers` names `Page<Order>` as `PageOrder` [default: written]
+    #[arg(long, hide_possible_values = true, value_name = "written|identifiers")]
+    names: Option<Naming>,
+    /// How a union with a @discriminator is spelt: json-schema, open-api or any-of [default: json-schema]
+    #[arg(long, hide_possible_values = true, value_name = "STYLE")]
+    discriminator_type: Option<DiscriminatorType>,
+    /// With a file for each type, let the files refer to each other
+    #[arg(long)]
+    cross_refs: bool,
+    /// Allow a string "$schema" at the top of a document
+    #[arg(long)]
+    allow_schema_key: bool,
     /// draft-04, draft-07, 2019-09, 2020-12, openapi-3.0, openapi-3.1 or openai-strict [default: draft-07]
     #[arg(long, hide_possible_values = true)]
     dialect: Option<Dialect>,
@@ -243,24 +260,27 @@ impl Shape {
     }
 
     pub fn options(&self) -> Options {
-        Options {
-            id: self.id.clone(),
-            expose: self.expose.unwrap_or_default(),
-            js_doc: self.js_doc.unwrap_or_default(),
-            with: self.with.clone(),
-            default_number_type: self.default_number_type.unwrap_or_default(),
-            markdown_description: self.markdown_description,
-            full_description: self.full_description,
-            functions: self.functions.unwrap_or_default(),
-            top_ref: !self.no_top_ref,
-            ref_encode: !self.no_ref_encode,
-            validation_keywords: self.validation_keywords.clone(),
-            additional_properties: self.additional_properties,
-            layout: self.layout.unwrap_or_default(),
-            dialect: self.dialect.unwrap_or_default(),
-            minify: self.minify,
-            unstable: self.unstable,
-            ..Options::default()
-        }
+        let mut options = self.reader.map_or_else(Options::default, Options::for_reader);
+        options.id.clone_from(&self.id);
+        options.expose = self.expose.unwrap_or(options.expose);
+        options.js_doc = self.js_doc.unwrap_or(options.js_doc);
+        options.add_readings(&self.with);
+        options.default_number_type = self.default_number_type.unwrap_or(options.default_number_type);
+        options.markdown_description |= self.markdown_description;
+        options.full_description |= self.full_description;
+        options.functions = self.functions.unwrap_or(options.functions);
+        options.discriminator_type = self.discriminator_type.unwrap_or(options.discriminator_type);
+        options.top_ref &= !self.no_top_ref;
+        options.ref_encode &= !self.no_ref_encode;
+        options.validation_keywords.extend_from_slice(&self.validation_keywords);
+        options.additional_properties |= self.additional_properties;
+        options.layout = self.layout.unwrap_or(options.layout);
+        options.names = self.names.unwrap_or(options.names);
+        options.cross_refs |= self.cross_refs;
+        options.allow_schema_key |= self.allow_schema_key;
+        options.dialect = self.dialect.unwrap_or(options.dialect);
+        options.minify |= self.minify;
+        options.unstable |= self.unstable;
+        options
     }
 }

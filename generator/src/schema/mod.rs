@@ -4,6 +4,8 @@ pub mod json;
 
 mod options;
 
+mod readers;
+
 pub mod graph;
 
 mod build;
@@ -18,7 +20,9 @@ pub use build::{Builder, Hook, Parameter, TypeInfo, TypeKind, has_tag, hiding_ru
 pub use dialects::{Document, inexpressible, render, render_text};
 pub use graph::{Graph, NodeId};
 pub use layout::{Places, Trace, path_name};
-pub use options::{Dialect, DiscriminatorType, Expose, Functions, JsDoc, Layout, NumberType, Options, Reading};
+pub use options::{
+    Dialect, DiscriminatorType, Expose, Functions, JsDoc, Layout, Naming, NumberType, Options, Reader, Reading,
+};
 pub use render::Purpose;
 
 /// A schema's text, in the key order and with the white space that the options ask for.

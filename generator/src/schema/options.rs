@@ -69,6 +69,34 @@ choices! {
         JsonSchema = "json-schema",
         /// With `oneOf` and OpenAPI's `discriminator`, in JSON Schema too.
         OpenApi = "open-api",
+        /// As a plain `anyOf`, in every dialect.
+        AnyOf = "any-of",
+    }
+
+    /// How the key of a definition is spelt.
+    #[derive(Default)]
+    Naming {
+        /// As the type is written, such as `Page<Order>`, where the dialect allows that.
+        #[default]
+        Written = "written",
+        /// As an ASCII identifier, such as `PageOrder`, so that no `$ref` needs an escape.
+        Identifiers = "identifiers",
+    }
+
+    /// A program that reads schemas.
+    Reader {
+        /// The routes of Fastify, and @fastify/swagger.
+        Fastify = "fastify",
+        /// Code generators, such as datamodel-code-generator and quicktype.
+        Codegen = "codegen",
+        /// Editors, which complete and check JSON and YAML files.
+        Editor = "editor",
+        /// OpenAI's structured outputs and tool calls.
+        OpenAi = "openai",
+        /// Anthropic's structured outputs and strict tools.
+        Anthropic = "anthropic",
+        /// The clients of the Model Context Protocol.
+        Mcp = "mcp",
     }
 
     /// How a schema is divided into definitions.
@@ -136,6 +164,8 @@ choices! {
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Options {
+    /// Who reads the schema. [`Options::for_reader`] sets it, with the other options that this reader needs.
+    pub reader: Option<Reader>,
     /// The schema's `$id`.
     pub id: Option<String>,
     /// Which types get a definition of their own.
@@ -164,6 +194,12 @@ pub struct Options {
     pub additional_properties: bool,
     /// How the schema is divided into definitions.
     pub layout: Layout,
+    /// How the key of a definition is spelt.
+    pub names: Naming,
+    /// With one file for each type, a named type that several files need has a file of its own.
+    pub cross_refs: bool,
+    /// A document may have a string `"$schema"` at its top.
+    pub allow_schema_key: bool,
     /// The schema language.
     pub dialect: Dialect,
     /// The text has no white space.
@@ -177,6 +213,7 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Self {
         Self {
+            reader: None,
             id: None,
             expose: Expose::default(),
             js_doc: JsDoc::default(),
@@ -191,6 +228,9 @@ impl Default for Options {
             validation_keywords: Vec::new(),
             additional_properties: false,
             layout: Layout::default(),
+            names: Naming::default(),
+            cross_refs: false,
+            allow_schema_key: false,
             dialect: Dialect::default(),
             minify: false,
             unstable: false,
@@ -202,6 +242,19 @@ impl Default for Options {
 impl Options {
     pub(crate) fn reads(&self, reading: Reading) -> bool {
         self.with.contains(&reading)
+    }
+
+    /// Adds the readings that it lacks.
+    pub(crate) fn add_readings(&mut self, readings: &[Reading]) {
+        for &reading in readings {
+            if !self.reads(reading) {
+                self.with.push(reading);
+            }
+        }
+    }
+
+    pub(crate) fn needs_identifiers(&self) -> bool {
+        self.names == Naming::Identifiers || self.dialect.features().needs_identifiers
     }
 
     /// A language model writes properties in the order of the schema, so that order is the author's to choose.

@@ -66,7 +66,7 @@ impl Options {
         if !errors.is_empty() {
             return Err(Error(errors));
         }
-        let settings = serde_json::from_value::<Settings>(valid.into());
+        let settings = Settings::read(valid);
         Ok(settings.map_err(|error| Diagnostic::new(Code::Config, error.to_string()))?.options())
     }
 }

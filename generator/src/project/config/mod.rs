@@ -218,7 +218,7 @@ impl<'t> Reader<'t> {
         let errors_before = self.errors.len();
         // An override of the defaults need not be of use to every schema.
         let table = self.table(item, Table { overrides: BTreeMap::new(), ..defaults.clone() });
-        let settings: Settings = serde_json::from_value(table.values.into()).ok()?;
+        let settings = Settings::read(table.values).ok()?;
         let one = |key: &str, text: &str| Placed {
             text: text.to_owned(),
             at: table.items.get(key).map(|item| self.locate(item.span())),

@@ -5,12 +5,14 @@ use std::fmt::Write;
 
 use schemars::JsonSchema;
 use serde::Deserialize;
-use serde_json::Value;
+use serde_json::{Map, Value};
 
 use super::Compare;
 use crate::diagnostics::did_you_mean;
 use crate::diff::Direction;
-use crate::schema::{Dialect, DiscriminatorType, Expose, Functions, JsDoc, Layout, NumberType, Options, Reading};
+use crate::schema::{
+    Dialect, DiscriminatorType, Expose, Functions, JsDoc, Layout, Naming, NumberType, Options, Reader, Reading,
+};
 
 /// The configuration of gen-schemas.
 #[derive(JsonSchema)]
@@ -51,8 +53,18 @@ pub struct Settings {
     pub direction: Direction,
     /// With `--against`, changes that break existing data are only warnings.
     pub allow_breaking: bool,
+    /// Sets the options that this reader needs. A key that you write wins, and your `with` adds to the reader's unless it is empty.
+    #[serde(rename = "for", skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "Reader")]
+    reader: Option<Reader>,
     /// How the schema is divided into definitions.
     layout: Layout,
+    /// How the key of a definition is spelt: `Page<Order>`, or the identifier `PageOrder`.
+    names: Naming,
+    /// With `{type}` in `out`, the files refer to each other, and a named type that several need has a file of its own.
+    cross_refs: bool,
+    /// A document may have a string `"$schema"` at its top.
+    allow_schema_key: bool,
     /// The schema language.
     dialect: Dialect,
     /// The schema's `$id`. It may hold `{type}` where `out` does.
@@ -71,7 +83,7 @@ pub struct Settings {
     full_description: bool,
     /// What becomes of functions, and of other types with no JSON form.
     functions: Functions,
-    /// How a union with a `@discriminator` is spelt. `open-api` gives OpenAPI's keyword in JSON Schema too.
+    /// How a union with a `@discriminator` is spelt. `open-api` gives OpenAPI's keyword in JSON Schema too, and `any-of` a plain `anyOf`.
     discriminator_type: DiscriminatorType,
     /// Objects without an index signature allow other properties.
     additional_properties: bool,
@@ -92,12 +104,18 @@ pub struct Settings {
     /// Has no effect, as in ts-json-schema-generator 2.10: tuples never allow more items.
     strict_tuples: bool,
     /// By a type's name, the schema that stands for it. The entries of `defaults` and of a schema add up.
-    overrides: BTreeMap<String, serde_json::Map<String, Value>>,
+    overrides: BTreeMap<String, Map<String, Value>>,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        let options = Options::default();
+        Self::of(Options::default())
+    }
+}
+
+impl Settings {
+    /// The defaults, where a schema's options start as `options`.
+    fn of(options: Options) -> Self {
         Self {
             roots: Vec::new(),
             types: vec!["*".to_owned()],
@@ -109,34 +127,56 @@ impl Default for Settings {
             compare: Compare::default(),
             direction: Direction::default(),
             allow_breaking: false,
+            reader: options.reader,
             layout: options.layout,
+            names: options.names,
+            cross_refs: options.cross_refs,
+            allow_schema_key: options.allow_schema_key,
             dialect: options.dialect,
             id: String::new(),
             expose: options.expose,
             js_doc: options.js_doc,
-            with: Vec::new(),
+            with: options.with,
             default_number_type: options.default_number_type,
-            markdown_description: false,
-            full_description: false,
+            markdown_description: options.markdown_description,
+            full_description: options.full_description,
             functions: options.functions,
             discriminator_type: options.discriminator_type,
-            additional_properties: false,
-            validation_keywords: Vec::new(),
+            additional_properties: options.additional_properties,
+            validation_keywords: options.validation_keywords,
             top_ref: options.top_ref,
             no_top_ref: false,
             ref_encode: options.ref_encode,
             no_ref_encode: false,
-            minify: false,
-            unstable: false,
+            minify: options.minify,
+            unstable: options.unstable,
             strict_tuples: false,
             overrides: BTreeMap::new(),
         }
     }
-}
 
-impl Settings {
+    /// The keys that a user wrote, laid over those that their `for` stands for.
+    pub fn read(written: Map<String, Value>) -> serde_json::Result<Self> {
+        let Some(reader) = written.get("for").filter(|reader| !reader.is_null()) else {
+            return serde_json::from_value(written.into());
+        };
+        let mut options = Options::for_reader(Reader::deserialize(reader)?);
+        let mut keys = serde_json::to_value(Self::of(options.clone()))?;
+        for (key, value) in written {
+            keys[key] = value;
+        }
+        let mut settings: Self = serde_json::from_value(keys)?;
+        // An empty list is the way to have none of the reader's readings.
+        if !settings.with.is_empty() {
+            options.add_readings(&settings.with);
+            settings.with = options.with;
+        }
+        Ok(settings)
+    }
+
     pub fn options(&self) -> Options {
         Options {
+            reader: self.reader,
             id: Some(self.id.clone()).filter(|id| !id.is_empty()),
             expose: self.expose,
             js_doc: self.js_doc,
@@ -151,6 +191,9 @@ impl Settings {
             validation_keywords: self.validation_keywords.clone(),
             additional_properties: self.additional_properties,
             layout: self.layout,
+            names: self.names,
+            cross_refs: self.cross_refs,
+            allow_schema_key: self.allow_schema_key,
             dialect: self.dialect,
             minify: self.minify,
             unstable: self.unstable,
@@ -222,7 +265,8 @@ pub fn config_reference() -> String {
         let choices: Vec<_> = key.choices.iter().map(|choice| format!("`\"{choice}\"`")).collect();
         let many = if key.kind.contains("list") { "a list of " } else { "" };
         let value = if choices.is_empty() { key.kind.to_owned() } else { format!("{many}{}", choices.join(", ")) };
-        let default = Some(key.default.to_string()).filter(|default| !matches!(default.as_str(), "\"\"" | "[]" | "{}"));
+        let default =
+            Some(key.default.to_string()).filter(|default| !matches!(default.as_str(), "null" | "\"\"" | "[]" | "{}"));
         let _ = writeln!(
             table,
             "| `{}` | {value} | {} | {} |",

@@ -82,7 +82,7 @@ impl Names {
                 names.titles.insert(node, titles.unique(identifier(&wish), ""));
             }
             if is_defined {
-                let key = if options.dialect.features().needs_identifiers {
+                let key = if options.needs_identifiers() {
                     keys.unique(identifier(&wish), "")
                 } else {
                     keys.unique(wish, "-")

@@ -14,11 +14,11 @@ use serde_json::Value;
 use typed_arena::Arena;
 use xxhash_rust::xxh3::Xxh3Default;
 
-use super::Options;
 use super::graph::{Annotations, Graph, Keyword, NodeId, Object, Shape};
 use super::json::{Draft, Json, JsonMap};
 use super::layout::{Names, Plan, Reason};
 use super::options::Features;
+use super::{DiscriminatorType, Options};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::program::Site;
 pub use backend::{Backend, Standard, type_names};
@@ -262,6 +262,9 @@ impl<'g> Renderer<'g> {
             Shape::AnyOf(members) => backend.union(self, members),
             Shape::AllOf(parts) if parts.len() == 1 => self.node(parts[0]),
             Shape::AllOf(parts) => backend.intersection(self, parts),
+            Shape::Tagged { cases, .. } if self.options.discriminator_type == DiscriminatorType::AnyOf => {
+                backend.union(self, &cases.iter().map(|case| case.node).collect::<Vec<_>>())
+            }
             Shape::Tagged { key, cases } => backend.tagged(self, key, cases),
             Shape::Comment { text, arguments } => backend.comment(self, text, *arguments),
             Shape::Given(given) => backend.given(self, given, None),

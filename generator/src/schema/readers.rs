@@ -1,0 +1,29 @@
+//! The options that each reader of schemas needs.
+
+use super::{Dialect, DiscriminatorType, Layout, Naming, Options, Reader, Reading};
+
+impl Options {
+    /// The options that `reader` needs, as `--for` sets them. Change any of them afterwards.
+    pub fn for_reader(reader: Reader) -> Self {
+        let mut options = Self { reader: Some(reader), ..Self::default() };
+        match reader {
+            Reader::Fastify => {
+                options.names = Naming::Identifiers;
+                options.discriminator_type = DiscriminatorType::AnyOf;
+            }
+            Reader::Codegen => {
+                options.layout = Layout::Compact;
+                options.names = Naming::Identifiers;
+                options.discriminator_type = DiscriminatorType::AnyOf;
+                options.with = vec![Reading::EnumNames];
+            }
+            Reader::Editor => {
+                options.allow_schema_key = true;
+                options.with = vec![Reading::EditorDocs];
+                options.markdown_description = true;
+            }
+            Reader::OpenAi | Reader::Anthropic | Reader::Mcp => options.dialect = Dialect::OpenAiStrict,
+        }
+        options
+    }
+}
