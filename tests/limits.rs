@@ -56,6 +56,37 @@ fn syntax_that_nests_or_chains_too_far_is_refused() {
 }
 
 #[test]
+fn no_text_hides_nesting_from_the_guard() {
+    let deep = format!("type Deep = {}1{};", "(".repeat(400_000), ")".repeat(400_000));
+    for (name, start) in [
+        ("main.ts", "export default /\\/*$/;"),
+        ("main.ts", "if (a) /`/.test(b);"),
+        ("main.ts", "// note\u{2028}"),
+        ("main.tsx", "const a = <p>image/* only</p>;"),
+    ] {
+        let source = format!("export type Root = 1;\n{start}{deep}");
+        capped(&Sandbox::new([(name, source.as_str())]), &format!("-p {name} -t Root")).expect(1, &["error[limit]"]);
+    }
+    let sum = "+a".repeat(100_000);
+    for body in ["if (a) b; else ".repeat(200_000) + ";", "(".repeat(50) + "a" + &format!("{sum})").repeat(50)] {
+        generate(&format!("export type Root = 1; {body}")).expect(1, &["error[limit]"]);
+    }
+}
+
+#[test]
+fn a_long_flat_file_is_no_nesting() {
+    for (name, source) in [
+        ("main.ts", format!("enum Flags {{ {} }}", lines(2_000, |number| format!("F{number} = 1 << 2,")))),
+        ("main.ts", format!("const tests = [{}]", lines(600, |number| format!("a < {number},")))),
+        ("main.ts", format!("interface Wide {{ {} }}", lines(100_000, |number| format!("field{number}?: string")))),
+        ("main.tsx", lines(2_000, |number| format!("const view{number} = <p>Sorry :( try [again</p>;"))),
+    ] {
+        let source = format!("export type Root = 1;\n{source}");
+        capped(&Sandbox::new([(name, source.as_str())]), &format!("-p {name} -t Root")).expect(0, &[]);
+    }
+}
+
+#[test]
 fn types_that_never_end_are_refused() {
     let digits = "type D = 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9;";
     let cases = [

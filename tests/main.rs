@@ -17,6 +17,7 @@ mod limits;
 mod machine;
 mod mutation;
 mod openapi;
+mod properties;
 mod repository;
 mod support;
 mod transcripts;

@@ -77,7 +77,7 @@ pub use diagnostics::{Diagnostic, Error, Location};
 pub use diff::{Comparison, Direction};
 pub use library::{Attempt, Generated, Generator, Inputs, ParsedFiles, Project, build_script, diff, diff_files};
 #[doc(hidden)]
-pub use library::{resolved_imports, schema_accepts};
+pub use library::{compare_scanners, resolved_imports, schema_accepts};
 pub use samples::Validator;
 pub use schema::{
     Dialect, DiscriminatorType, Expose, Functions, JsDoc, Layout, Naming, NumberType, Options, Parameter, Reader,

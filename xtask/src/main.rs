@@ -15,6 +15,7 @@ mod npm;
 mod peer_suite;
 mod random;
 mod resolutions;
+mod scanners;
 mod strict;
 mod sweep;
 mod tools;
@@ -60,6 +61,8 @@ enum Task {
     Strict,
     /// Resolve every import of a project's packages as we do and as the compiler does
     Resolutions(resolutions::Arguments),
+    /// Hold the text scanners against oxc, on the files of installed packages
+    Scanners(scanners::Arguments),
     /// Lint and type-check the chores' own TypeScript
     Scripts,
     /// Write the generated parts of the docs
@@ -86,6 +89,7 @@ fn main() -> ExitCode {
         Task::Npm(arguments) => npm::run(&arguments),
         Task::Strict => strict::run(),
         Task::Resolutions(arguments) => resolutions::run(&arguments),
+        Task::Scanners(arguments) => scanners::run(&arguments),
         Task::Scripts => tools::check_scripts(),
         Task::Docs => docs::run(),
     };

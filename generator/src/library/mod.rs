@@ -4,6 +4,7 @@ mod attempt;
 mod diff;
 mod internals;
 mod parsed_files;
+mod scanners;
 
 use std::collections::BTreeMap;
 
@@ -22,6 +23,7 @@ pub use attempt::{Attempt, Inputs};
 pub use diff::{diff, diff_files};
 pub use internals::{resolved_imports, schema_accepts};
 pub use parsed_files::ParsedFiles;
+pub use scanners::compare_scanners;
 
 /// A schema, with the warnings that came with it.
 #[derive(Debug, Clone)]

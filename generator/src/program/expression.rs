@@ -11,6 +11,15 @@ use crate::syntax::{self, ScopeId};
 const FILE_NAME: &str = "<type>";
 const ALIAS: &str = "Root";
 
+/// Where a root file may have a name, in the order of the search.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Place {
+    Exports,
+    TopLevel,
+    /// A property of what `export =` assigns. Only its type knows whether there is one.
+    ExportedValue,
+}
+
 /// Whether a root is asked for by more than a name, which may be dotted.
 pub fn is_expression(text: &str) -> bool {
     text.contains(['<', '[', '{', '(', '|', '&', '`']) || text.starts_with("typeof ") || text.starts_with("keyof ")
@@ -40,14 +49,15 @@ impl<'a> Program<'a> {
         // A file that does not hold the name is not parsed for it; the last resort finds what it exports from others.
         let mut paths = self.root_paths();
         paths.retain(|path| self.setup.sources.read(path).is_ok_and(|input| input.source.text.contains(name)));
-        for is_private in [false, true] {
+        for place in [Place::Exports, Place::TopLevel, Place::ExportedValue] {
             let mut found = Vec::new();
             for path in &paths {
                 let file = self.load_root(path)?;
-                found.extend(match is_private {
-                    true => self.lookup_in_file(file, ScopeId::TOP, name, meaning)?,
-                    false => self.export(self.file(file).symbol, name, meaning)?,
-                });
+                let symbol = match place {
+                    Place::TopLevel => self.lookup_in_file(file, ScopeId::TOP, name, meaning)?,
+                    _ => self.export(self.file(file).symbol, name, meaning)?,
+                };
+                found.extend(symbol.filter(|&symbol| place != Place::Exports || !self.symbol(symbol).is_property));
             }
             match found.first() {
                 Some(&first) if found.iter().all(|&other| other == first) => return Ok(first),

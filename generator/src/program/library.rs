@@ -12,8 +12,8 @@ use smallvec::SmallVec;
 use super::reach::Layer;
 use super::{FileId, Meaning, Program};
 use crate::diagnostics::{SourceText, Span};
-use crate::sources::{Directive, FileSet, directives, scanner, search};
-use crate::syntax::{self, Module};
+use crate::sources::{Directive, FileSet, Laziness, directives, laziness, scanner, search};
+use crate::syntax::{self, Ident, Module};
 
 pub const PRELUDE: FileId = FileId(0);
 /// Every choice of libraries starts from this one.
@@ -32,10 +32,9 @@ pub fn prelude() -> &'static (Arc<SourceText>, Arc<Module>) {
 type Spans = SmallVec<[Span; 2]>;
 
 enum LibraryFile<'a> {
-    /// The top-level statements, by the name that each declares, and the names that are values.
-    Script { source: &'a Arc<SourceText>, statements: FxHashMap<&'a str, Spans>, values: Vec<&'a str> },
-    /// One with `declare global`, which is parsed whole.
-    Module(FileId),
+    Scanned(&'a Arc<SourceText>, Statements<'a>),
+    /// One with `declare global`, or one whose layout we do not know.
+    Parsed(FileId),
 }
 
 #[derive(Default)]
@@ -49,26 +48,66 @@ pub struct Library<'a> {
     taken: IndexSet<String>,
 }
 
-/// In these files a statement starts at the margin, and its other lines are indented or start with a bracket.
-/// `None` for a module.
-fn index_statements(source: &Arc<SourceText>) -> Option<LibraryFile<'_>> {
-    let text = source.text.as_str();
-    let lines = search::unindented_lines(text.as_bytes());
-    let is_start = |&at: &usize| text.as_bytes().get(at).is_some_and(|byte| byte.is_ascii_lowercase() || *byte == b'/');
-    let starts: Vec<_> = std::iter::once(0).chain(lines).filter(is_start).chain([text.len()]).collect();
-    let (mut statements, mut values) = (FxHashMap::<_, Spans>::default(), Vec::new());
-    statements.reserve(starts.len() / 3);
-    for pair in starts.windows(2).filter(|pair| !text[pair[0]..].starts_with('/')) {
-        if text[pair[0]..].starts_with("declare global") {
-            return None;
+/// The top-level statements of one of the compiler's `lib` files.
+#[derive(Default)]
+struct Statements<'t> {
+    by_name: FxHashMap<&'t str, Spans>,
+    /// The names that are values.
+    values: Vec<&'t str>,
+}
+
+impl<'t> Statements<'t> {
+    /// In these files a statement starts at the margin, and its other lines are indented or start with a bracket.
+    /// `None` for a module, or a file with other statements than those of a library.
+    fn scan(text: &'t str) -> Option<Self> {
+        let lines = search::unindented_lines(text.as_bytes());
+        let is_start =
+            |&at: &usize| text.as_bytes().get(at).is_some_and(|byte| byte.is_ascii_lowercase() || *byte == b'/');
+        let starts: Vec<_> = std::iter::once(0).chain(lines).filter(is_start).chain([text.len()]).collect();
+        let mut statements = Self::default();
+        statements.by_name.reserve(starts.len() / 3);
+        let mut comment_end = 0;
+        for pair in starts.windows(2) {
+            if pair[0] < comment_end {
+                continue;
+            }
+            if text[pair[0]..].starts_with('/') {
+                // The lines of the licence start at the margin too.
+                let is_licence = text[pair[0]..].starts_with("/*") && !text[pair[0]..].starts_with("/**");
+                if is_licence {
+                    comment_end = scanner::end_of_string_or_comment(text.as_bytes(), pair[0])?;
+                }
+                continue;
+            }
+            let words = text[pair[0]..pair[1]].split(|c: char| c.is_ascii() && !scanner::is_word(c as u8));
+            let mut words = words.filter(|word| !matches!(*word, "" | "declare" | "abstract"));
+            let (Some(keyword), Some(name)) = (words.next(), words.next()) else { continue };
+            if !matches!(keyword, "interface" | "type" | "class" | "const" | "var" | "function" | "namespace") {
+                return None;
+            }
+            statements.by_name.entry(name).or_default().push(Span::new(pair[0], pair[1]));
+            if matches!(keyword, "var" | "function" | "namespace") {
+                statements.values.push(name);
+            }
         }
-        let words = text[pair[0]..pair[1]].split(|c: char| c.is_ascii() && !scanner::is_word(c as u8));
-        let mut words = words.filter(|word| !matches!(*word, "" | "declare" | "abstract"));
-        let (Some(keyword), Some(name)) = (words.next(), words.next()) else { continue };
-        statements.entry(name).or_default().push(Span::new(pair[0], pair[1]));
-        values.extend(matches!(keyword, "var" | "function" | "namespace").then_some(name));
+        Some(statements)
     }
-    Some(LibraryFile::Script { source, statements, values })
+}
+
+/// Holds the scan of a `lib` file against the parser, which must find each declaration in a part of its name.
+pub fn compare_library_scan(source: &Arc<SourceText>) -> Result<(), String> {
+    let Some(statements) = Statements::scan(&source.text) else { return Ok(()) };
+    for declaration in &syntax::parse(source).scopes[0].declarations {
+        let Ident { name, span } = &declaration.id;
+        let parts = statements.by_name.get(name.as_str()).map_or(&[][..], |parts| parts);
+        if !parts.iter().any(|part| part.start <= span.start && span.end <= part.end) {
+            return Err(format!("the scanner misses a declaration of `{name}`"));
+        }
+    }
+    match statements.by_name.iter().find(|(_, parts)| !syntax::parse_part(source, parts).errors.is_empty()) {
+        Some((name, _)) => Err(format!("what the scanner takes for `{name}` does not parse")),
+        None => Ok(()),
+    }
 }
 
 /// Older spellings of the `lib` option, with what they mean.
@@ -105,18 +144,24 @@ impl<'a> Program<'a> {
     fn take_libraries(&mut self, names: &[String], follows: bool, files: &mut Vec<LibraryFile<'a>>) {
         let Some(folder) = self.library_folder() else { return };
         for name in names.iter().map(|name| plain_name(name)) {
-            let path = self.library.taken.insert(name.to_owned()).then(|| self.library_path(&folder, name)).flatten();
-            let Some(input) = path.and_then(|path| self.setup.sources.read(&path).ok()) else { continue };
+            if !self.library.taken.insert(name.to_owned()) {
+                continue;
+            }
+            let Some(path) = self.library_path(&folder, name) else { continue };
+            let Ok(input) = self.setup.sources.read(&path) else { continue };
             self.note_shared(&input.source.path);
             let referenced = directives(&input.source.text).into_iter().filter_map(|directive| match directive {
                 Directive::Lib(name) if follows => Some(name),
                 _ => None,
             });
             self.take_libraries(&referenced.collect::<Vec<_>>(), follows, files);
-            files.push(index_statements(self.arena.texts.alloc(input.source.clone())).unwrap_or_else(|| {
-                let module = self.setup.parses.parse(&input);
-                LibraryFile::Module(self.add_file(input.source, module, true))
-            }));
+            let source: &'a Arc<SourceText> = self.arena.texts.alloc(input.source.clone());
+            let has_known_layout = path.starts_with(&folder) && laziness() != Laziness::Never;
+            let statements = if has_known_layout { Statements::scan(&source.text) } else { None };
+            files.push(match statements {
+                Some(statements) => LibraryFile::Scanned(source, statements),
+                None => LibraryFile::Parsed(self.add_file(source.clone(), Arc::new(syntax::parse(source)), true)),
+            });
         }
     }
 
@@ -128,7 +173,7 @@ impl<'a> Program<'a> {
             if core.is_empty() {
                 let (source, module) = prelude().clone();
                 self.set_file(PRELUDE, source, module, true);
-                core.push(LibraryFile::Module(PRELUDE));
+                core.push(LibraryFile::Parsed(PRELUDE));
             }
             core
         });
@@ -164,9 +209,9 @@ impl<'a> Program<'a> {
 
     fn parts_declaring(&mut self, libraries: &[LibraryFile<'a>], name: &str) -> Vec<FileId> {
         let part = |library: &LibraryFile<'a>| match library {
-            LibraryFile::Module(file) => Some(*file),
-            LibraryFile::Script { source, statements, .. } => {
-                let module = syntax::parse_part(source, statements.get(name)?);
+            LibraryFile::Parsed(file) => Some(*file),
+            LibraryFile::Scanned(source, statements) => {
+                let module = syntax::parse_part(source, statements.by_name.get(name)?);
                 Some(self.add_file(module.rewritten.clone()?, Arc::new(module), true))
             }
         };
@@ -179,14 +224,14 @@ impl<'a> Program<'a> {
         self.library_files("", Layer::Program);
         let libraries = self.library.core.iter().chain(&self.library.others[Layer::Program as usize]).flatten();
         let names = |library: &LibraryFile<'a>| match library {
-            LibraryFile::Script { values, .. } => values.clone(),
-            LibraryFile::Module(file) => {
+            LibraryFile::Scanned(_, statements) => statements.values.clone(),
+            LibraryFile::Parsed(file) => {
                 let scopes = &self.module(*file).scopes;
                 let blocks = scopes[0].declarations.iter().filter_map(|one| match one.kind {
                     syntax::DeclarationKind::Global(scope) => Some(&scopes[scope.0 as usize]),
                     _ => None,
                 });
-                let global = blocks.chain((*file == PRELUDE).then(|| &scopes[0]));
+                let global = blocks.chain((!self.file(*file).is_module).then(|| &scopes[0]));
                 let declarations = global.flat_map(|scope| &scope.declarations);
                 declarations.filter(|one| Meaning::Value.covers(&one.kind)).map(|one| one.id.name.as_str()).collect()
             }

@@ -5,6 +5,7 @@ use memchr::memmem;
 use super::{Fault, FileId, Node, Program, Symbol, SymbolId};
 use crate::diagnostics::limits::SOURCE_ERRORS;
 use crate::diagnostics::{Code, did_you_mean};
+use crate::sources::{Laziness, is_typescript, laziness};
 use crate::syntax::{DeclarationKind, EXPORT_ASSIGNMENT, Export, Head, Ident, Imported, LocalId, Path, ScopeId};
 
 /// One name may stand for a type, a value and a namespace at once.
@@ -270,7 +271,11 @@ impl<'a> Program<'a> {
             if self.cannot_export(star, name) {
                 continue;
             }
-            match self.import(star).and_then(|module| self.export(module, name, meaning)) {
+            let found = match self.import(star) {
+                Ok(module) if self.is_untyped(module) => continue,
+                imported => imported.and_then(|module| self.export(module, name, meaning)),
+            };
+            match found {
                 Ok(None) => {}
                 Err(fault) => _ = first_fault.get_or_insert(fault),
                 found => return found,
@@ -281,19 +286,20 @@ impl<'a> Program<'a> {
 
     /// Whether a look at a module's text rules the name out, which saves parsing most files behind an index.
     fn cannot_export(&mut self, specifier: Node<'a, Ident>, name: &str) -> bool {
-        self.unloaded_file(specifier).and_then(|path| self.setup.sources.read(&path).ok()).is_some_and(|input| {
-            self.note_import(specifier.file, &input.source.path);
-            let text = &input.source.text;
-            let passes_on = |at: usize| {
-                text[at + "export".len()..]
-                    .trim_start()
-                    .trim_start_matches("type")
-                    .trim_start()
-                    .starts_with(['*', '=', 's'])
-            };
-            memmem::find(text.as_bytes(), name.as_bytes()).is_none()
-                && !memmem::find_iter(text.as_bytes(), "export").any(passes_on)
-        })
+        let Some(path) = self.unloaded_file(specifier) else { return false };
+        if !is_typescript(path.as_str()) || laziness() == Laziness::Never {
+            return false;
+        }
+        let Ok(input) = self.setup.sources.read(&path) else { return false };
+        self.note_import(specifier.file, &input.source.path);
+        let text = input.source.text.as_str();
+        // `export *` and `export =` pass names on, and a comment may stand before either.
+        let may_pass_on = |at: usize| {
+            let rest = text[at + "export".len()..].trim_start().trim_start_matches("type").trim_start();
+            rest.starts_with(|c: char| matches!(c, '*' | '=' | '/') || !c.is_ascii())
+        };
+        let holds = |part: &str| memmem::find(text.as_bytes(), part.as_bytes()).is_some();
+        !holds(name) && !holds("\\u") && !memmem::find_iter(text.as_bytes(), "export").any(may_pass_on)
     }
 
     /// The names that a module or a namespace exports, in any meaning.
@@ -362,11 +368,8 @@ impl<'a> Program<'a> {
             Some(file) => crate::diagnostics::display_path(&self.source(file).path),
             None => format!("`{}`", self.qualified_name(owner)),
         };
-        Fault::new(
-            Code::UnknownName,
-            format!("{owner_name} exports no {} `{}`", meaning.noun(), name.name),
-            name.at(name.span),
-        )
-        .with_help(self.deserves_hint().then(|| did_you_mean(&name.name, self.export_names(owner).ok()?)).flatten())
+        let message = format!("{owner_name} exports no {} `{}`", meaning.noun(), name.name);
+        let exported = if self.deserves_hint() { self.export_names(owner).unwrap_or_default() } else { Vec::new() };
+        Fault::new(Code::UnknownName, message, name.at(name.span)).with_help(did_you_mean(&name.name, exported))
     }
 }

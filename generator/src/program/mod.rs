@@ -26,6 +26,7 @@ use crate::diagnostics::{Code, Diagnostic, Location, SourceText, Span};
 use crate::sources::{Resolver, Sources, is_in_package};
 use crate::syntax::{Declaration, DeclarationKind, Export, LocalId, Module, ParseCache, ScopeId};
 pub use expression::is_expression;
+pub use library::compare_library_scan;
 pub use lookup::Meaning;
 use reach::Layer;
 pub use roots::Root;

@@ -1,10 +1,12 @@
 //! From a specifier to its module: a file, or a `declare module` block. Augmentations are merged in here too.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::reach::{Layer, may_name_package};
 use super::{Fault, FileId, Node, Program, Symbol, SymbolId};
-use crate::diagnostics::Code;
+use crate::diagnostics::{Code, SourceText};
 use crate::sources::{ImportStyle, is_in_package, split_specifier, types_name};
 use crate::syntax::{Declaration, DeclarationKind, Ident, ScopeId};
 
@@ -12,9 +14,10 @@ use crate::syntax::{Declaration, DeclarationKind, Ident, ScopeId};
 pub struct Modules<'a> {
     imported: FxHashMap<(FileId, &'a str, ImportStyle), SymbolId>,
     /// Those of `declare module`, each with all its blocks bound.
-    ambient: FxHashMap<(&'a str, bool), SymbolId>,
+    ambient: FxHashMap<(&'a str, Layer), SymbolId>,
     /// Augmentations of modules that do not exist, which stand for those modules.
     orphans: FxHashMap<&'a str, SymbolId>,
+    untyped: Option<SymbolId>,
 }
 
 impl<'a> Program<'a> {
@@ -38,9 +41,31 @@ impl<'a> Program<'a> {
         if let Some(&known) = self.modules.imported.get(&key) {
             return Ok(known);
         }
-        let module = self.find_module(key)?.ok_or_else(|| self.missing_module(specifier))?;
+        let found = self.find_module(key)?.ok_or_else(|| self.missing_module(specifier))?;
+        let module = if self.is_shorthand(found) { self.untyped_module() } else { found };
         self.modules.imported.insert(key, module);
         Ok(module)
+    }
+
+    /// Whether the module is declared by nothing more than `declare module "name";`.
+    fn is_shorthand(&self, module: SymbolId) -> bool {
+        let first = self.symbol(module).declarations.first();
+        first.is_some_and(|first| matches!(first.kind, DeclarationKind::AmbientModule(None)))
+    }
+
+    /// The module of which every import is `any`.
+    fn untyped_module(&mut self) -> SymbolId {
+        if let Some(known) = self.modules.untyped {
+            return known;
+        }
+        let source = SourceText::new("untyped.d.ts", "declare const untyped: any; export = untyped;");
+        let module = crate::syntax::parse(&source);
+        let file = self.add_file(Arc::new(source), Arc::new(module), true);
+        *self.modules.untyped.insert(self.file(file).symbol)
+    }
+
+    pub(super) fn is_untyped(&self, module: SymbolId) -> bool {
+        self.modules.untyped == Some(module)
     }
 
     fn find_module(&mut self, (file, name, style): (FileId, &'a str, ImportStyle)) -> Result<Option<SymbolId>, Fault> {
@@ -100,7 +125,7 @@ impl<'a> Program<'a> {
     }
 
     fn ambient_module(&mut self, name: &'a str, layer: Layer) -> Option<SymbolId> {
-        let key = (name, layer == Layer::Spare);
+        let key = (name, layer);
         if let Some(&known) = self.modules.ambient.get(&key) {
             return Some(known);
         }
@@ -125,7 +150,9 @@ impl<'a> Program<'a> {
 
     fn add_block(&mut self, module: SymbolId, declaration: Node<'a, Declaration>, body: Option<ScopeId>) {
         self.symbol_mut(module).declarations.push(declaration);
-        body.into_iter().for_each(|scope| self.bind_scope(declaration.file, scope, module, false));
+        if let Some(scope) = body {
+            self.bind_scope(declaration.file, scope, module, false);
+        }
     }
 
     /// In a script, `declare module` declares one; in a module, it adds to one.
@@ -139,7 +166,10 @@ impl<'a> Program<'a> {
                     self.scan_packages();
                     self.ambient_module(name, layer);
                 }
-                Some(scope) if let Ok(module) = self.import(declaration.with(&declaration.syntax.id)) => {
+                Some(scope)
+                    if let Ok(module) = self.import(declaration.with(&declaration.syntax.id))
+                        && !self.is_untyped(module) =>
+                {
                     self.augment(file, scope, module)
                 }
                 _ => {

@@ -1,4 +1,4 @@
-//! How much of the program is known. The project's own files are scanned at once, and packages only when they matter.
+//! Which files declare what for others. What packages declare is indexed and applied only once it can matter.
 
 use std::cell::LazyCell;
 use std::sync::Arc;
@@ -6,12 +6,12 @@ use std::sync::Arc;
 use camino::{Utf8Path, Utf8PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::scan::FILES_WORTH_HELP;
+use super::scan::{Closure, FILES_WORTH_HELP, Packages};
 use super::{Program, Setup};
-use crate::sources::{Directive, ImportStyle, Outline, digest_of, is_declarations, is_in_package};
+use crate::sources::{Directive, ImportStyle, Laziness, Outline, digest_of, is_in_package, is_javascript, laziness};
 
 /// Where a declaration that needs no import comes from.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Layer {
     /// The compiler's program.
     Program,
@@ -65,20 +65,48 @@ impl Program<'_> {
 
     pub(super) fn scan_own_files(&mut self) {
         let (starts, setup) = (self.starts(), self.setup);
-        let files = self.scan.closure(&starts, false);
+        let files = self.scan.closure(&starts, Packages::Excluded);
         // From a single root file, the imports of each file that is loaded are the better guide.
         if setup.roots.len() != 1 {
             self.parse_ahead(files.iter().rev().filter(|(_, outline)| outline.exports_types).map(|(path, _)| path));
         }
-        // A module that goes by a package's name, as in a workspace, is one that packages can augment.
-        let is_linked = |path: &Utf8Path, (specifier, style): &(String, ImportStyle)| {
-            may_name_package(specifier)
-                && setup.resolver.resolve_typed(path, specifier, *style).is_some_and(|found| !is_in_package(&found))
-        };
-        if files.iter().any(|(path, outline)| outline.facts.imports.iter().any(|import| is_linked(path, import))) {
-            return self.scan_packages();
+        if laziness() == Laziness::Never || self.packages_add_to(&files) {
+            self.scan_packages();
+        } else {
+            self.enter(Layer::Program, &files);
         }
-        self.enter(Layer::Program, &files);
+    }
+
+    /// Whether a package declares or augments a module of the project's `own` files.
+    fn packages_add_to(&mut self, own: &[(Utf8PathBuf, Arc<Outline>)]) -> bool {
+        let resolver = self.setup.resolver;
+        let is_own = |path: &Utf8Path| own.iter().any(|(other, _)| other.as_str() == path.as_str());
+        let adds_to_own = |path: &Utf8Path, outline: &Outline, name: &str| {
+            if !outline.facts.is_module && !resolver.forces_module(path) {
+                return !may_name_package(name) && !name.contains('*');
+            }
+            let target = resolver.resolve_typed(path, name, ImportStyle::Plain);
+            target.or_else(|| resolver.resolve_leniently(path, name)).is_some_and(|target| !is_in_package(&target))
+        };
+        self.whole_program().iter().any(|(path, outline)| {
+            outline.facts.modules.iter().any(|name| adds_to_own(path, outline, name)) && !is_own(path)
+        })
+    }
+
+    /// The files that the compiler would load.
+    fn whole_program(&mut self) -> Closure {
+        let resolver = self.setup.resolver;
+        let names = match &resolver.config().types {
+            Some(names) => names.clone(),
+            None if resolver.compiler().has_old_defaults() => vec!["*".to_owned()],
+            None => Vec::new(),
+        };
+        let mut starts = self.starts();
+        for name in names {
+            let packages = if name == "*" { resolver.installed_types() } else { vec![name] };
+            starts.extend(packages.iter().filter_map(|package| resolver.resolve_types(None, package, None)));
+        }
+        self.scan.closure(&starts, Packages::Included)
     }
 
     pub(super) fn parse_ahead<'p>(&self, paths: impl Iterator<Item = &'p Utf8PathBuf>) {
@@ -94,14 +122,7 @@ impl Program<'_> {
         if std::mem::replace(&mut self.reach.is_whole, true) {
             return;
         }
-        let resolver = self.setup.resolver;
-        let implied = || resolver.compiler().has_old_defaults().then(|| "*".to_owned()).into_iter().collect();
-        let names = resolver.config().types.clone().unwrap_or_else(implied);
-        let names =
-            names.into_iter().flat_map(|name| if name == "*" { resolver.installed_types() } else { vec![name] });
-        let mut starts = self.starts();
-        starts.extend(names.filter_map(|name| resolver.resolve_types(None, &name, None)));
-        let files = self.scan.closure(&starts, true);
+        let files = self.whole_program();
         self.enter(Layer::Program, &files);
     }
 
@@ -114,7 +135,7 @@ impl Program<'_> {
         }
         let starts: Vec<_> =
             resolver.installed_types().iter().filter_map(|name| resolver.resolve_types(None, name, None)).collect();
-        let mut files = self.scan.closure(&starts, true).to_vec();
+        let mut files = self.scan.closure(&starts, Packages::Included).to_vec();
         files.retain(|(path, _)| !self.index(Layer::Program).files.contains(path.as_str()));
         self.enter(Layer::Spare, &files);
     }
@@ -127,8 +148,8 @@ impl Program<'_> {
             let (facts, shared) = (&outline.facts, LazyCell::new(|| Arc::<Utf8Path>::from(path.as_path())));
             let is_module = facts.is_module || self.setup.resolver.forces_module(path);
             let mut globals = facts.globals.clone();
-            // Destructuring and JSDoc declare names that only parsing finds.
-            if !is_module && !is_declarations(path.as_str()) && self.reach.is_whole {
+            // JSDoc declares names too.
+            if !is_module && is_javascript(path.as_str()) && self.reach.is_whole {
                 globals.extend(self.names_by_parsing(path));
             }
             let is_library = |directive: &Directive| matches!(directive, Directive::Lib(_));
@@ -138,15 +159,22 @@ impl Program<'_> {
             }
             let note = |table: &mut FxHashMap<String, Vec<Arc<Utf8Path>>>, name: &String| {
                 let files = table.entry(name.clone()).or_default();
-                files.extend((files.last() != Some(&*shared)).then(|| Arc::clone(&shared)));
+                if files.last() != Some(&*shared) {
+                    files.push(Arc::clone(&shared));
+                }
             };
             for (name, is_value) in globals {
                 note(&mut index.globals, &name);
-                index.values.extend(is_value.then_some(name));
+                if is_value {
+                    index.values.push(name);
+                }
             }
-            match is_module {
-                true => augmenting.extend((!facts.modules.is_empty() && layer == Layer::Program).then_some(path)),
-                false => facts.modules.iter().for_each(|name| note(&mut index.ambient, name)),
+            if !is_module {
+                for name in &facts.modules {
+                    note(&mut index.ambient, name);
+                }
+            } else if !facts.modules.is_empty() && layer == Layer::Program {
+                augmenting.push(path);
             }
             for directive in &facts.directives {
                 if let Directive::Lib(name) = directive {
@@ -156,7 +184,9 @@ impl Program<'_> {
             index.files.insert(path.to_string());
         }
         self.reach.indexes[layer as usize] = index;
-        augmenting.into_iter().for_each(|path| _ = self.load_for_others(path));
+        for path in augmenting {
+            self.load_for_others(path);
+        }
     }
 
     fn names_by_parsing(&self, path: &Utf8Path) -> Vec<(String, bool)> {
@@ -168,6 +198,6 @@ impl Program<'_> {
     /// The files that `start` leads to, packages included.
     pub(super) fn import_closure(&mut self, start: &[Utf8PathBuf]) -> Vec<Utf8PathBuf> {
         self.scan_packages();
-        self.scan.closure(start, true).iter().map(|(path, _)| path.clone()).collect()
+        self.scan.closure(start, Packages::Included).iter().map(|(path, _)| path.clone()).collect()
     }
 }

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use indexmap::IndexSet;
 
+use super::scan::Packages;
 use super::{Node, Program, Root};
 use crate::syntax::{DeclarationKind, Export};
 
@@ -21,7 +22,8 @@ impl<'a> Program<'a> {
         }
         let is_root: rustc_hash::FxHashSet<_> = paths.iter().collect();
         let mut names = IndexSet::<&str>::new();
-        for (path, _) in self.scan.closure(&paths, false).iter().filter(|(path, _)| is_root.contains(path)) {
+        for (path, _) in self.scan.closure(&paths, Packages::Excluded).iter().filter(|(path, _)| is_root.contains(path))
+        {
             let Ok(file) = self.load_root(path) else { continue };
             let top = &self.module(file).scopes[0];
             let own = top

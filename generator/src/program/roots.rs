@@ -15,6 +15,17 @@ pub struct Root {
     pub is_function: bool,
 }
 
+/// Where a root is looked for, in the order of the search.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Place {
+    /// Of the root files that mention the name.
+    Exports,
+    /// Of the other root files.
+    Reexports,
+    Private,
+    Imported,
+}
+
 impl<'a> Program<'a> {
     /// The root files; where none is named, the tsconfig's.
     pub(super) fn root_paths(&self) -> Vec<Utf8PathBuf> {
@@ -36,22 +47,25 @@ impl<'a> Program<'a> {
         };
         let (likely, unlikely): (Vec<_>, Vec<_>) = paths.iter().cloned().partition(|path| mentions(self, path));
         let mut first_fault = None;
-        for round in 0..4 {
-            let files = match round {
-                0 | 2 => likely.clone(),
-                1 => unlikely.clone(),
-                _ => self.import_closure(&paths).into_iter().filter(|path| mentions(self, path)).collect(),
+        for place in [Place::Exports, Place::Reexports, Place::Private, Place::Imported] {
+            let files = match place {
+                Place::Exports | Place::Private => likely.clone(),
+                Place::Reexports => unlikely.clone(),
+                Place::Imported => {
+                    self.import_closure(&paths).into_iter().filter(|path| mentions(self, path)).collect()
+                }
             };
             let mut found = IndexMap::new();
             for path in &files {
-                match self.load_root(path).and_then(|file| self.root_in(file, name, round == 2)) {
+                match self.load_root(path).and_then(|file| self.root_in(file, name, place == Place::Private)) {
                     Ok(root) => found.extend(root.map(|root| (root.symbol, (root, path)))),
-                    Err(fault) if round < 3 => _ = first_fault.get_or_insert(fault),
+                    Err(fault) if place != Place::Imported => _ = first_fault.get_or_insert(fault),
                     Err(_) => {}
                 }
             }
             if found.len() > 1
-                && (round < 3 || found.values().filter(|(_, path)| !crate::sources::is_in_package(path)).count() != 1)
+                && (place != Place::Imported
+                    || found.values().filter(|(_, path)| !crate::sources::is_in_package(path)).count() != 1)
             {
                 let places: Vec<_> = found.values().map(|(_, path)| display_path(path)).collect();
                 return Err(Fault::new(
@@ -64,7 +78,7 @@ impl<'a> Program<'a> {
             if let Some((root, _)) = found.into_values().min_by_key(|(_, path)| crate::sources::is_in_package(path)) {
                 return Ok(root);
             }
-            if let Some(fault) = first_fault.take_if(|_| round == 2) {
+            if let Some(fault) = first_fault.take_if(|_| place == Place::Private) {
                 return Err(fault);
             }
         }
@@ -188,7 +202,8 @@ impl<'a> Program<'a> {
             DeclarationKind::Interface(interface) => !interface.type_params.is_empty(),
             _ => false,
         });
-        if if is_function { search.with_functions } else { !is_generic } {
+        let is_wanted = if is_function { search.with_functions } else { !is_generic };
+        if is_wanted {
             search.roots.entry(symbol).or_insert(Root { name, symbol, is_function });
         }
     }

@@ -1,10 +1,11 @@
-//! Finds the files of the program without parsing them: from some files, all that their imports and references lead to.
+//! Finds the files of the program by their outlines: from some files, all that their imports and references lead to.
 
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
 use camino::{Utf8Path, Utf8PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::diagnostics::limits::STACK_BYTES;
 use crate::diagnostics::thread_count;
 use crate::sources::{Directive, ImportStyle, Outline, Resolver, Sources, digest_of, is_declarations, is_in_package};
 
@@ -38,7 +39,14 @@ pub struct Scan<'a> {
     scanned: Scanned,
 }
 
-type Closure = Arc<[(Utf8PathBuf, Arc<Outline>)]>;
+/// Whether a scan follows imports into `node_modules`.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Packages {
+    Included,
+    Excluded,
+}
+
+pub type Closure = Arc<[(Utf8PathBuf, Arc<Outline>)]>;
 
 /// All that a scan has found. It holds for as long as edits leave each file's outline as it is.
 #[derive(Default)]
@@ -77,16 +85,17 @@ impl<'a> Scan<'a> {
     }
 
     /// `start` and all that it leads to, each file after those that it brings in, as the compiler orders them.
-    pub fn closure(&mut self, start: &[Utf8PathBuf], enters_packages: bool) -> Closure {
-        let key = digest_of(&(start.iter().map(|path| path.as_str()).collect::<Vec<_>>(), enters_packages));
-        let closure = self.scanned.closures.remove(&key).unwrap_or_else(|| self.walk(start, enters_packages).into());
+    pub fn closure(&mut self, start: &[Utf8PathBuf], packages: Packages) -> Closure {
+        let key = digest_of(&(start.iter().map(|path| path.as_str()).collect::<Vec<_>>(), packages));
+        let closure = self.scanned.closures.remove(&key).unwrap_or_else(|| self.walk(start, packages).into());
         self.scanned.closures.insert(key, closure.clone());
         closure
     }
 
-    fn walk(&mut self, start: &[Utf8PathBuf], enters_packages: bool) -> Vec<(Utf8PathBuf, Arc<Outline>)> {
-        let is_wanted =
-            |path: &Utf8Path| !path.as_str().ends_with(".json") && (enters_packages || !is_in_package(path));
+    fn walk(&mut self, start: &[Utf8PathBuf], packages: Packages) -> Vec<(Utf8PathBuf, Arc<Outline>)> {
+        let is_wanted = |path: &Utf8Path| {
+            !path.as_str().ends_with(".json") && (packages == Packages::Included || !is_in_package(path))
+        };
         let known = self.scanned.files.values().flat_map(|scanned| &scanned.brings);
         let is_due = |path: &&Utf8PathBuf| !self.scanned.files.contains_key(path.as_str()) && is_wanted(path);
         self.read(start.iter().chain(known).filter(is_due).cloned().collect(), &is_wanted);
@@ -151,8 +160,9 @@ impl<'a> Scan<'a> {
             self.work(&shared, is_wanted, |work| work.waiting.len() > FILES_WORTH_HELP && work.seen.len() > worth);
             if !shared.0.lock().unwrap_or_else(PoisonError::into_inner).waiting.is_empty() {
                 for _ in 1..thread_count().min(MOST_HELPERS + 1) {
-                    let _ =
-                        std::thread::Builder::new().spawn_scoped(scope, || self.work(&shared, is_wanted, |_| false));
+                    let _ = std::thread::Builder::new()
+                        .stack_size(STACK_BYTES)
+                        .spawn_scoped(scope, || self.work(&shared, is_wanted, |_| false));
                 }
                 self.work(&shared, is_wanted, |_| false);
             }
@@ -175,7 +185,10 @@ impl<'a> Scan<'a> {
             state.asleep += 1;
             state = changed.wait_while(state, idle).unwrap_or_else(PoisonError::into_inner);
             state.asleep -= 1;
-            let Some(path) = (!pauses(&state)).then(|| state.waiting.pop()).flatten() else { return };
+            if pauses(&state) {
+                return;
+            }
+            let Some(path) = state.waiting.pop() else { return };
             state.busy += 1;
             drop(state);
             // After a panic the others must not wait for this file for ever.

@@ -3,6 +3,8 @@
 //! All that a schema, a sample or a depfile depends on is read through [`Sources`], which records it.
 //! Each module here uses only those that are declared before it.
 
+mod laziness;
+
 mod paths;
 
 mod text;
@@ -10,6 +12,8 @@ mod text;
 pub mod json;
 
 mod file_systems;
+
+mod parsing;
 
 mod outline;
 
@@ -22,9 +26,13 @@ mod tsconfig;
 mod resolve;
 
 pub use file_systems::{Disk, EntryKind, FileSet, FileSystem, Memory, follow_links, link_target};
-pub use outline::{Directive, ImportStyle, Outline, directives, resolution_mode};
+pub use laziness::{Laziness, laziness};
+pub use outline::{Directive, ImportStyle, Outline, compare_outlines, directives, resolution_mode};
 pub use packages::{split_specifier, types_name};
-pub use paths::{ancestors, folder_of, is_declarations, is_in_package, is_javascript, is_typescript, join, name_of};
+pub use parsing::Script;
+pub use paths::{
+    ancestors, folder_of, is_component, is_declarations, is_in_package, is_javascript, is_typescript, join, name_of,
+};
 pub use recorder::{Input, Probe, Sources, UNREADABLE, digest_of, unreadable};
 pub use resolve::{Resolver, package_root};
 pub use text::{decode, scanner, search, surrogates};

@@ -65,6 +65,11 @@ pub fn is_javascript(name: &str) -> bool {
     [".js", ".jsx", ".mjs", ".cjs"].iter().any(|extension| name.ends_with(extension))
 }
 
+/// A single-file component, whose code stands in `<script>` blocks.
+pub fn is_component(name: &str) -> bool {
+    name.ends_with(".vue") || name.ends_with(".svelte")
+}
+
 /// `a.d.ts`, `a.d.mts`, and `a.d.css.ts`.
 pub fn is_declarations(path: &str) -> bool {
     let name = path.as_bytes().rsplit(|byte| matches!(byte, b'/' | b'\\')).next().unwrap_or_default();

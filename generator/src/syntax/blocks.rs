@@ -1,15 +1,17 @@
 //! In a huge file, the large object types of properties are left out of the parse until they are needed.
 //!
-//! Only those in top-level declarations without type parameters are, so a block sees no names but its file's.
+//! A scanner proposes the blocks. The parse of the rest must then show that each is the type of a property in a
+//! top-level declaration without type parameters, so that it sees no names but its file's. If not, all is parsed.
 
 use std::sync::Arc;
 
-use oxc_span::SourceType;
 use rustc_hash::FxHashMap;
 
-use super::{Functions, Module, parse_as};
+use super::parse;
+use super::tree::*;
 use crate::diagnostics::{SourceText, Span};
 use crate::sources::scanner::Scanner;
+use crate::sources::{Laziness, laziness};
 
 /// A smaller file is parsed in a few milliseconds.
 const HUGE_FILE_BYTES: usize = 256 * 1024;
@@ -19,12 +21,13 @@ const LARGE_BLOCK_BYTES: usize = 400;
 const LEVELS: u8 = 4;
 /// A block is parsed as the body of an alias.
 const ALIAS: &str = "type Block=";
+/// The end of a line is not looked for beyond this many bytes.
+const LONGEST_LINE: usize = 200;
 
 /// What a module's text lacks.
 #[derive(Debug)]
 pub struct Blocks {
     whole: Arc<SourceText>,
-    source_type: SourceType,
     /// How many blocks stand around these.
     level: u8,
     /// By the offset of the `{}` that stands for it, each block with its braces.
@@ -35,38 +38,66 @@ impl Blocks {
     /// The block that the `{}` at `offset` stands for, if any, as a module whose one declaration is an alias of it.
     pub fn parse(&self, offset: u32) -> Option<Module> {
         let span = *self.spans.get(&offset)?;
-        let mut scanner = Scanner::new(&self.whole.text[..span.end as usize], span.start as usize);
+        let mut scanner = Scanner::new(&self.whole.text, span.start as usize);
         scanner.next();
         let mut inner = Vec::new();
         if self.level + 1 < LEVELS {
-            find_in_members(&mut scanner, &mut inner);
+            find_in_members(&self.whole.text, &mut scanner, &mut inner);
         }
-        Some(parse_without(&self.whole, (self.source_type, self.level + 1), (ALIAS, span), &inner))
+        let part = Part { whole: &self.whole, level: self.level + 1, prefix: ALIAS, span };
+        let module = part.parse_without(&inner);
+        Some(if has_only_sound_blocks(&module) { module } else { part.parse_without(&[]) })
     }
 }
 
+fn is_large(bytes: usize, threshold: usize) -> bool {
+    bytes >= threshold || laziness() == Laziness::Always
+}
+
 /// `None` where the file is better parsed whole.
-pub(super) fn parse_huge(source: &Arc<SourceText>, source_type: SourceType) -> Option<Module> {
-    if source.text.len() < HUGE_FILE_BYTES || !source.path.as_str().ends_with("ts") {
+pub(super) fn parse_huge(source: &Arc<SourceText>) -> Option<Module> {
+    if is_large(source.text.len(), HUGE_FILE_BYTES) { parse_without_blocks(source) } else { None }
+}
+
+/// Holds the scanner against the parser: where a file parses, so must each block that is left out of it.
+pub fn compare_blocks(source: &Arc<SourceText>) -> Result<(), String> {
+    let Some(outer) = parse_without_blocks(source).filter(|_| parse(source).errors.is_empty()) else { return Ok(()) };
+    let mut modules = vec![outer];
+    while let Some(Module { blocks: Some(blocks), errors, scopes, .. }) = modules.pop() {
+        if let Some(error) = errors.first() {
+            return Err(format!("a block does not parse on its own: {}", error.message()));
+        }
+        if blocks.level > 0 && scopes[0].declarations.len() != 1 {
+            return Err("a block goes on past the end of its type".to_owned());
+        }
+        modules.extend(blocks.spans.keys().filter_map(|&offset| blocks.parse(offset)));
+    }
+    Ok(())
+}
+
+fn parse_without_blocks(source: &Arc<SourceText>) -> Option<Module> {
+    let text = &source.text;
+    if !source.path.as_str().ends_with("ts") {
         return None;
     }
-    let (mut scanner, mut before, mut blocks) = (Scanner::new(&source.text, 0), [""; 3], Vec::new());
+    let (mut scanner, mut before, mut blocks) = (Scanner::new(text, 0), [""; 3], Vec::new());
     while let Some(token) = scanner.next() {
         match (before, token) {
-            ([_, "interface", _] | ["type", _, "="], "{") => find_in_members(&mut scanner, &mut blocks),
+            ([_, "interface", _] | ["type", _, "="], "{") => find_in_members(text, &mut scanner, &mut blocks),
             (_, "{") => scanner.leave_block(),
             _ => {}
         }
         before = [before[1], before[2], token];
     }
-    let all = ("", Span::new(0, source.text.len()));
-    (!blocks.is_empty())
-        .then(|| parse_without(source, (source_type, 0), all, &blocks))
-        .filter(|one| one.errors.is_empty())
+    if blocks.is_empty() || !scanner.is_exact() {
+        return None;
+    }
+    let all = Part { whole: source, level: 0, prefix: "", span: Span::new(0, text.len()) };
+    Some(all.parse_without(&blocks)).filter(has_only_sound_blocks)
 }
 
 /// Goes through the members of the object type whose `{` has just been passed.
-fn find_in_members(scanner: &mut Scanner<'_>, blocks: &mut Vec<Span>) {
+fn find_in_members(text: &str, scanner: &mut Scanner<'_>, blocks: &mut Vec<Span>) {
     let (mut before, mut brackets) = (["", "", "", "{"], 0_usize);
     while let Some(mut token) = scanner.next().filter(|&token| token != "}") {
         match token {
@@ -74,18 +105,17 @@ fn find_in_members(scanner: &mut Scanner<'_>, blocks: &mut Vec<Span>) {
             ">" if before[3] == "=" => {}
             ")" | "]" | ">" => brackets = brackets.saturating_sub(1),
             "{" => {
-                let member_start = if before[2] == "?" { before[0] } else { before[1] };
-                let is_property =
-                    brackets == 0 && before[3] == ":" && matches!(member_start, "{" | "}" | ";" | "," | "readonly");
-                let (start, mut inside) = (scanner.offset() - 1, scanner.branch());
+                let (before_key, key) = if before[2] == "?" { (before[0], before[1]) } else { (before[1], before[2]) };
+                let is_property = brackets == 0
+                    && before[3] == ":"
+                    && !matches!(key, ")" | "]")
+                    && matches!(before_key, "{" | "}" | ";" | "," | "readonly");
+                let start = scanner.offset() - 1;
                 scanner.leave_block();
-                // A mapped type stays, as it may mention `this`.
-                if is_property
-                    && scanner.offset() - start >= LARGE_BLOCK_BYTES
-                    && scanner.is_after(b'}')
-                    && inside.find(|token| !matches!(*token, "readonly" | "+" | "-")) != Some("[")
+                let block = Span::new(start, scanner.offset());
+                if is_property && is_large(block.range().len(), LARGE_BLOCK_BYTES) && reads_the_same_apart(text, block)
                 {
-                    blocks.push(Span::new(start, scanner.offset()));
+                    blocks.push(block);
                 }
                 token = "}";
             }
@@ -95,23 +125,79 @@ fn find_in_members(scanner: &mut Scanner<'_>, blocks: &mut Vec<Span>) {
     }
 }
 
-/// Parses `prefix` and a `part` of the text, with `{}` for each of the blocks.
-fn parse_without(
-    whole: &Arc<SourceText>,
-    (source_type, level): (SourceType, u8),
-    (prefix, part): (&str, Span),
-    blocks: &[Span],
-) -> Module {
-    let (mut pieces, mut spans) = (vec![(part.start as usize, prefix)], FxHashMap::default());
-    let (mut from, mut length) = (part.start, prefix.len() as u32);
-    for &block in blocks {
-        pieces.push((from as usize, whole.slice(Span { start: from, end: block.start + 1 })));
-        length += block.start + 1 - from;
-        spans.insert(length - 1, block);
-        from = block.end - 1;
+fn reads_the_same_apart(text: &str, block: Span) -> bool {
+    let Some(inside) = text.get(block.range()).filter(|inside| inside.ends_with('}')) else { return false };
+    // How a comment of several lines is read depends on the column in which it starts.
+    let starts_no_comment = |offset: u32| {
+        let rest = &text[offset as usize..];
+        let near = &rest[..rest.floor_char_boundary(LONGEST_LINE)];
+        near.split_once('\n').is_some_and(|(line, _)| !line.contains("/*"))
+    };
+    let first_token = Scanner::new(inside, 1).find(|token| !matches!(*token, "readonly" | "+" | "-"));
+    // A mapped type may mention `this`, an empty type is special, and `typeof` is narrowed by the code before it.
+    !matches!(first_token, Some("[" | "}"))
+        && memchr::memmem::find(inside.as_bytes(), b"typeof").is_none()
+        && starts_no_comment(block.start)
+        && starts_no_comment(block.end)
+}
+
+/// Whether the parser takes each `{}` for what the scanner took its block for.
+fn has_only_sound_blocks(module: &Module) -> bool {
+    let Some(blocks) = &module.blocks else { return false };
+    let mut confirmed = 0;
+    for declaration in &module.scopes[0].declarations {
+        let members = match &declaration.kind {
+            DeclarationKind::Interface(interface) if interface.type_params.is_empty() => &interface.members,
+            DeclarationKind::Alias { type_params, body } if type_params.is_empty() => match leading_object(body) {
+                Some(object) => &object.members,
+                None => continue,
+            },
+            _ => continue,
+        };
+        for member in members {
+            if let MemberKind::Typed(ty) = &member.kind
+                && leading_object(ty).is_some_and(|object| blocks.spans.contains_key(&object.span.start))
+            {
+                confirmed += 1;
+            }
+        }
     }
-    pieces.push((from as usize, whole.slice(Span { start: from, end: part.end })));
-    let text = Arc::new(SourceText::derived(whole, pieces));
-    let blocks = Some(Blocks { whole: whole.clone(), source_type, level, spans });
-    Module { rewritten: Some(text.clone()), blocks, ..parse_as(&text, source_type, Functions::Read) }
+    module.errors.is_empty() && confirmed == blocks.spans.len()
+}
+
+/// The object type with which `{…}`, `{…}[]` or `{…} | null` starts.
+fn leading_object(ty: &TypeNode) -> Option<&ObjectType> {
+    match &ty.kind {
+        TypeKind::Object(object) => Some(object),
+        TypeKind::Array { element, .. } => leading_object(element),
+        TypeKind::Union(members) | TypeKind::Intersection(members) => leading_object(members.first()?),
+        _ => None,
+    }
+}
+
+/// A stretch of a file, and what to put before it so that it parses.
+struct Part<'t> {
+    whole: &'t Arc<SourceText>,
+    level: u8,
+    prefix: &'static str,
+    span: Span,
+}
+
+impl Part<'_> {
+    /// With `{}` for each of the blocks.
+    fn parse_without(&self, blocks: &[Span]) -> Module {
+        let Self { whole, level, prefix, span } = *self;
+        let (mut pieces, mut spans) = (vec![(span.start as usize, prefix)], FxHashMap::default());
+        let (mut from, mut length) = (span.start, prefix.len() as u32);
+        for &block in blocks {
+            pieces.push((from as usize, whole.slice(Span { start: from, end: block.start + 1 })));
+            length += block.start + 1 - from;
+            spans.insert(length - 1, block);
+            from = block.end - 1;
+        }
+        pieces.push((from as usize, whole.slice(Span { start: from, end: span.end })));
+        let text = Arc::new(SourceText::derived(whole, pieces));
+        let blocks = Some(Blocks { whole: whole.clone(), level, spans });
+        Module { rewritten: Some(text.clone()), blocks, ..parse(&text) }
+    }
 }

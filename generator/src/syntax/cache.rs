@@ -57,9 +57,11 @@ impl Helpers {
             let queue = queue.clone();
             // A panic here comes again on the thread that needs the file, which reports it.
             let work = move || {
-                std::iter::from_fn(|| queue.next())
-                    .filter_map(|entry| entry.upgrade().filter(|entry| !entry.is_begun.load(Ordering::Relaxed)))
-                    .for_each(|entry| _ = catch_unwind(|| _ = entry.module()))
+                while let Some(entry) = queue.next() {
+                    if let Some(entry) = entry.upgrade().filter(|entry| !entry.is_begun.load(Ordering::Relaxed)) {
+                        _ = catch_unwind(|| _ = entry.module());
+                    }
+                }
             };
             let _ = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work);
         }
@@ -119,7 +121,9 @@ impl ParseCache {
         if !due.is_empty() {
             self.helpers.get_or_init(Helpers::start).0.change(|waiting| {
                 if let Some(waiting) = waiting {
-                    due.into_iter().rev().for_each(|entry| waiting.push_front(entry));
+                    for entry in due.into_iter().rev() {
+                        waiting.push_front(entry);
+                    }
                 }
             });
         }

@@ -2,7 +2,7 @@
 
 mod blocks;
 mod cache;
-mod guard;
+mod component;
 mod javascript;
 pub mod jsdoc;
 mod lower;
@@ -11,11 +11,12 @@ mod tree;
 use std::sync::Arc;
 
 use oxc_allocator::Allocator;
-use oxc_parser::{ParseOptions, Parser};
-use oxc_span::SourceType;
+use oxc_diagnostics::OxcDiagnostic;
+use oxc_parser::Parser;
 
 use crate::diagnostics::{Code, Diagnostic, SourceText, Span, display_path};
-use crate::sources::{is_declarations, is_javascript};
+use crate::sources::{Laziness, Script, is_component, laziness};
+pub use blocks::compare_blocks;
 pub use cache::ParseCache;
 use lower::Functions;
 pub use oxc_syntax::identifier::is_identifier_name as is_identifier;
@@ -25,7 +26,7 @@ pub use tree::*;
 const SYNTAX_ERRORS_SHOWN: usize = 5;
 
 pub fn parse(source: &SourceText) -> Module {
-    parse_as(source, source_type_of(source), Functions::Read)
+    parse_with(source, Functions::Read)
 }
 
 /// Some of a file's statements, as a module of their own.
@@ -36,56 +37,58 @@ pub fn parse_part(source: &Arc<SourceText>, parts: &[Span]) -> Module {
 
 /// Like [`parse`], but functions, and parts of a huge file, are left for later.
 fn parse_lazily(source: &Arc<SourceText>) -> Module {
-    let source_type = source_type_of(source);
-    blocks::parse_huge(source, source_type).unwrap_or_else(|| parse_as(source, source_type, Functions::Unread))
+    if laziness() == Laziness::Never || is_component(source.path.as_str()) {
+        return parse(source);
+    }
+    blocks::parse_huge(source).unwrap_or_else(|| parse_with(source, Functions::Unread))
 }
 
-fn source_type_of(source: &SourceText) -> SourceType {
-    let name = source.path.file_name().unwrap_or_default().to_ascii_lowercase();
-    match name.rsplit('.').next() {
-        Some("tsx") => SourceType::tsx(),
-        _ if is_javascript(&name) => SourceType::unambiguous().with_jsx(true),
-        _ if is_declarations(&name) => SourceType::d_ts(),
-        _ => SourceType::ts(),
+fn parse_with(source: &SourceText, functions: Functions) -> Module {
+    let is_json = source.path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
+    let parsed = Script::of(source).with_parser(|allocator, parser| {
+        if is_json { parse_json(source, parser) } else { parse_code(source, allocator, parser, functions) }
+    });
+    let mut module = parsed.unwrap_or_else(|error| Module::broken(vec![error]));
+    if is_component(source.path.as_str()) {
+        component::complete(&mut module);
+    }
+    module
+}
+
+fn parse_json(source: &SourceText, parser: Parser<'_>) -> Module {
+    match parser.parse_expression() {
+        Ok(value) => lower::json_module(&source.text, &value),
+        Err(errors) => Module::broken(syntax_errors(source, errors.iter())),
     }
 }
 
-fn parse_as(source: &SourceText, source_type: SourceType, functions: Functions) -> Module {
-    if let Err(error) = guard::check_nesting(source) {
-        return Module::broken(vec![error]);
-    }
-    let allocator = Allocator::default();
-    // In JavaScript, a comment before parentheses is a cast.
-    let options = ParseOptions { preserve_parens: source_type.is_javascript(), ..ParseOptions::default() };
-    let parser = Parser::new(&allocator, &source.text, source_type).with_options(options);
-    let convert = |error: &oxc_diagnostics::OxcDiagnostic| {
-        let message = format!("syntax error in {}: {}", display_path(&source.path), error.message);
-        let labelled = error.labels.iter().fold(Diagnostic::new(Code::Syntax, message), |diagnostic, label| {
-            let span = Span { start: label.offset(), end: label.offset() + label.len() };
-            diagnostic.at(source.locate(span), label.label().unwrap_or_default())
-        });
-        labelled.with_help(error.help.as_deref().map(str::to_owned))
-    };
-    if source.path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json")) {
-        return match parser.parse_expression() {
-            Ok(value) => lower::json_module(&source.text, &value),
-            Err(errors) => Module::broken(errors.iter().take(SYNTAX_ERRORS_SHOWN).map(convert).collect()),
-        };
-    }
+fn parse_code<'a>(source: &SourceText, allocator: &'a Allocator, parser: Parser<'a>, functions: Functions) -> Module {
     let parsed = parser.parse();
-    let errors: Vec<_> = parsed.diagnostics.iter().take(SYNTAX_ERRORS_SHOWN).map(convert).collect();
+    let errors = syntax_errors(source, parsed.diagnostics.iter());
     if parsed.panicked {
         return Module::broken(errors);
     }
-    if source_type.is_javascript() {
+    if parsed.program.source_type.is_javascript() {
         let translation = Arc::new(javascript::translate(source, &parsed.program));
-        return Module {
-            rewritten: Some(translation.clone()),
-            ..parse_as(&translation, SourceType::tsx(), Functions::Read)
-        };
+        let typescript = SourceText::new(source.path.with_extension("tsx"), translation.text.clone());
+        return Module { rewritten: Some(translation), ..parse(&typescript) };
     }
     let functions = if errors.is_empty() { functions } else { Functions::Read };
-    let mut module = lower::module(&allocator, parsed.program, functions);
+    let mut module = lower::module(allocator, parsed.program, functions);
+    module.is_module |= !parsed.module_record.import_metas.is_empty();
     module.errors = errors;
     module
+}
+
+fn syntax_errors<'e>(source: &SourceText, errors: impl Iterator<Item = &'e OxcDiagnostic>) -> Vec<Diagnostic> {
+    let convert = |error: &OxcDiagnostic| {
+        let message = format!("syntax error in {}: {}", display_path(&source.path), error.message);
+        let mut diagnostic = Diagnostic::new(Code::Syntax, message);
+        for label in error.labels.iter() {
+            let span = Span { start: label.offset(), end: label.offset() + label.len() };
+            diagnostic = diagnostic.at(source.locate(span), label.label().unwrap_or_default());
+        }
+        diagnostic.with_help(error.help.as_deref().map(str::to_owned))
+    };
+    errors.take(SYNTAX_ERRORS_SHOWN).map(convert).collect()
 }

@@ -19,7 +19,7 @@ use crate::schema::{
     inexpressible, render, render_text,
 };
 use crate::sources::{
-    FileSet, Resolver, Sources, digest_of, folder_of, is_in_package, is_javascript, is_typescript, join,
+    FileSet, Resolver, Sources, digest_of, folder_of, is_component, is_in_package, is_javascript, is_typescript, join,
 };
 use crate::syntax::ParseCache;
 use crate::types::Evaluator;
@@ -122,11 +122,16 @@ impl Job {
             let found = sources.matches(&FileSet::of_globs(&self.base, exclusions().map(str::to_owned).chain([glob])));
             let is_typed = |file: &Utf8PathBuf| is_typescript(&file.as_str().to_ascii_lowercase());
             // JavaScript that stands beside TypeScript is most often its output, so it must be asked for.
-            let takes_scripts = root.text.rsplit_once('.').is_some_and(|(_, ending)| ending.contains("js"))
-                || !found.iter().any(is_typed);
+            let ending = root.text.rsplit_once('.').map_or("", |(_, ending)| ending);
+            let takes_scripts = ending.contains("js") || !found.iter().any(is_typed);
+            let takes_components = ending.contains("vue") || ending.contains("svelte");
             let mut found = found
                 .iter()
-                .filter(|file| is_typed(file) || (takes_scripts && is_javascript(file.as_str())))
+                .filter(|file| {
+                    is_typed(file)
+                        || (takes_scripts && is_javascript(file.as_str()))
+                        || (takes_components && is_component(file.as_str()))
+                })
                 .peekable();
             if found.peek().is_none() {
                 let siblings = sources.matches(&FileSet::of_globs(folder_of(&path), ["*"]));

@@ -8,7 +8,7 @@ use super::import_graph::Affected;
 use crate::diagnostics::{display_path, side_by_side};
 use crate::program::Origin;
 use crate::project::job::KeptScan;
-use crate::sources::{Probe, Sources, digest_of, is_in_package, is_javascript, is_typescript};
+use crate::sources::{Probe, Sources, digest_of, is_component, is_in_package, is_javascript, is_typescript};
 
 /// Files to read or to look for.
 const PROBES_WORTH_A_THREAD: usize = 400;
@@ -31,7 +31,8 @@ pub struct Changes<'r> {
 
 fn own_source(probe: &Probe) -> Option<&str> {
     let (Probe::Content(path) | Probe::Outline(path)) = probe else { return None };
-    Some(path.as_str()).filter(|name| (is_typescript(name) || is_javascript(name)) && !is_in_package(path))
+    Some(path.as_str())
+        .filter(|name| (is_typescript(name) || is_javascript(name) || is_component(name)) && !is_in_package(path))
 }
 
 /// One for all the roots of an output.

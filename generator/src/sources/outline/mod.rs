@@ -1,19 +1,14 @@
-//! What a file brings into a program and what it declares for others, read from its text without parsing it.
+//! What a file brings into a program, and what it declares for others.
 
-use std::sync::LazyLock;
+mod parsed;
+mod scanned;
 
-use memchr::memmem::Finder;
-
-use super::paths::{is_declarations, is_javascript};
-use super::text::scanner::{Scanner, end_of_string_or_comment, is_comment, is_word};
-
-/// `port` finds both `import` and `export` in one pass.
-static FINDERS: LazyLock<[Finder<'static>; 4]> =
-    LazyLock::new(|| ["port", "global", "module", "require"].map(Finder::new));
-
-/// The name after one of these may be declared by it.
-const DECLARING: [&str; 12] =
-    ["interface", "type", "class", "enum", "namespace", "module", "function", "var", "let", "const", "import", ","];
+use super::laziness::{Laziness, laziness};
+use super::parsing::Script;
+use super::paths::is_component;
+use super::text::scanner::{Scanner, end_of_string_or_comment, is_comment};
+use crate::diagnostics::SourceText;
+use scanned::Scanned;
 
 /// Which of a package's conditions an import takes: `import` or `require`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -73,158 +68,69 @@ pub struct Facts {
     pub modules: Vec<String>,
 }
 
-fn unquoted(token: Option<&str>) -> Option<String> {
-    let inner = token?.strip_prefix(['"', '\'', '`'])?.strip_suffix(['"', '\'', '`'])?;
-    Some(if inner.contains('\\') { json5::from_str(token?).ok()? } else { inner.to_owned() })
-}
-
-fn is_name(token: &str) -> bool {
-    token.bytes().next().is_some_and(is_word)
-}
-
 impl Outline {
-    pub fn of(name: &str, text: &str) -> Self {
-        let mut outline = Self::default();
-        outline.facts.directives = directives(text);
-        let is_script = is_javascript(name);
-        let finders = &FINDERS[..if is_script { 4 } else { 3 }];
-        let mut starts: Vec<_> = finders.iter().flat_map(|finder| finder.find_iter(text.as_bytes())).collect();
-        starts.sort_unstable();
-        let (bytes, mut scanner) = (text.as_bytes(), Scanner::new(text, 0));
-        for found in starts {
-            let start = if bytes[found] == b'p' { found.saturating_sub(2) } else { found };
-            let before = start.checked_sub(1).map_or(b' ', |before| bytes[before]);
-            let word = &bytes[start..start + bytes[start..].iter().take_while(|&&byte| is_word(byte)).count()];
-            let is_keyword = matches!(word, b"import" | b"export" | b"exports" | b"global" | b"module" | b"require");
-            if !is_keyword || is_word(before) || before == b'.' {
-                continue;
+    pub fn of(source: &SourceText) -> Self {
+        let script = Script::of(source);
+        let scanned = Scanned::of(&script);
+        let needs_parser = !scanned.is_exact || laziness() == Laziness::Never;
+        let parsed = if needs_parser { Self::parsed(&script) } else { None };
+        // The guess about a file that does not parse has it loaded, and so reported, where it may matter.
+        let mut outline = parsed.unwrap_or_else(|| {
+            let mut guess = scanned.outline;
+            if script.source_type.is_javascript()
+                && ["require(", "exports"].iter().any(|word| source.text.contains(word))
+            {
+                guess.facts = Facts { is_module: true, globals: Vec::new(), ..guess.facts };
             }
-            let rest = Scanner::new(text, start + word.len());
-            if scanner.reach(start) {
-                outline.read_keyword(word, rest, scanner.depth() == 0, (name, &text[..start]));
-            } else if is_script && word == b"import" {
-                outline.read_import_in_comment(before, &text[start..scanner.offset().clamp(start, text.len())]);
-            }
+            guess
+        });
+        if is_component(source.path.as_str()) && !outline.facts.is_module {
+            outline.facts = Facts { is_module: true, globals: Vec::new(), ..outline.facts };
         }
-        if !outline.facts.is_module {
-            outline.read_names(Scanner::new(text, 0));
-        }
+        outline.facts.directives = directives(&source.text);
         outline
     }
 
-    fn read_keyword(&mut self, word: &[u8], mut rest: Scanner<'_>, is_at_top: bool, (name, before): (&str, &str)) {
-        let mut ahead = rest.clone();
-        match (word, ahead.next().unwrap_or_default()) {
-            (b"import", "(") => {
-                let is_type = is_declarations(name) || before.trim_ascii_end().ends_with("typeof");
-                self.read_import_call(ahead, is_type);
-            }
-            (b"import", ".") => self.facts.is_module |= ahead.next() == Some("meta"),
-            (b"import", _) => self.facts.is_module |= self.read_clause(rest) && is_at_top,
-            (b"export", next) => {
-                self.facts.is_module |= is_at_top;
-                self.exports_types |= matches!(next, "interface" | "type");
-                match (next, ahead.next()) {
-                    ("{" | "*", _) | ("type", Some("{" | "*")) => _ = self.read_clause(rest),
-                    ("as", Some("namespace")) => {
-                        self.facts.globals.extend(ahead.next().map(|name| (name.to_owned(), true)))
-                    }
-                    _ => {}
-                }
-            }
-            (b"global", "{") => self.read_names(ahead),
-            (b"module", ".") => self.facts.is_module |= is_javascript(name) && ahead.next() == Some("exports"),
-            (b"module", _) if before.trim_ascii_end().ends_with("declare") => {
-                self.facts.modules.extend(unquoted(rest.next()))
-            }
-            (b"exports", ".") => self.facts.is_module |= is_javascript(name),
-            (b"require", "(") if let Some(specifier) = unquoted(ahead.next()) => {
-                self.facts.is_module = true;
-                self.facts.imports.push((specifier, ImportStyle::Require));
-            }
-            _ => {}
-        }
+    fn parsed(script: &Script<'_>) -> Option<Self> {
+        let outline = script.with_parser(|_, parser| {
+            let parsed = parser.parse();
+            (!parsed.panicked).then(|| parsed::outline(&parsed.program))
+        });
+        outline.ok()?
     }
+}
 
-    /// What follows `import` or `export`, up to a specifier. Returns whether there is one.
-    fn read_clause(&mut self, mut rest: Scanner<'_>) -> bool {
-        let (mut previous, is_type) = ("from", rest.clone().next() == Some("type"));
-        while let Some(token) = rest.next() {
-            match (previous, token) {
-                ("from", _) if let Some(specifier) = unquoted(Some(token)) => {
-                    let has_attributes = is_type && matches!(rest.next(), Some("with" | "assert"));
-                    let mode = has_attributes.then(|| resolution_mode(rest)).flatten();
-                    self.facts.imports.push((specifier, mode.map_or(ImportStyle::Plain, ImportStyle::Mode)));
-                    return true;
-                }
-                (_, "=") => {
-                    let is_call = (rest.next(), rest.next()) == (Some("require"), Some("("));
-                    let specifier = unquoted(rest.next()).filter(|_| is_call);
-                    self.facts.imports.extend(specifier.map(|specifier| (specifier, ImportStyle::Require)));
-                    return is_call;
-                }
-                ("{", _) if token != "from" => break,
-                (_, "{") => rest.leave_block(),
-                ("as", _) | (_, "*" | ",") => {}
-                _ if is_name(token) && !matches!(token, "import" | "export") => {}
-                _ => break,
-            }
-            previous = token;
-        }
-        false
+/// Holds the scanner against the parser. `Ok(false)` where the scanner is in doubt, or the file has a syntax error.
+pub fn compare_outlines(source: &SourceText) -> Result<bool, String> {
+    let script = Script::of(source);
+    let scanned = Scanned::of(&script);
+    let parse = || {
+        script.with_parser(|_, parser| {
+            let parsed = parser.parse();
+            (!parsed.panicked && parsed.diagnostics.is_empty()).then(|| parsed::outline(&parsed.program))
+        })
+    };
+    if !scanned.is_exact {
+        return Ok(false);
     }
-
-    /// What follows `import(`, in a type or in an expression.
-    fn read_import_call(&mut self, mut rest: Scanner<'_>, is_type: bool) {
-        let Some(specifier) = unquoted(rest.next()) else { return };
-        let style = match rest.next() {
-            Some(",") => resolution_mode(rest).map_or(ImportStyle::Call, ImportStyle::Mode),
-            Some(")") => {
-                let names_type = rest.next() == Some(".") && !matches!(rest.next(), Some("then" | "catch" | "finally"));
-                if is_type || names_type { ImportStyle::Plain } else { ImportStyle::Call }
-            }
-            _ => return,
-        };
-        self.facts.imports.push((specifier, style));
-    }
-
-    /// `@import { A } from "a"` and `import("a").A` in JSDoc. `text` starts at `import`.
-    fn read_import_in_comment(&mut self, before: u8, text: &str) {
-        let lines: Vec<_> = text.lines().map(|line| line.trim_start().trim_start_matches('*')).collect();
-        let text = lines.join("\n");
-        let mut rest = Scanner::new(&text, "import".len());
-        if before == b'@' {
-            self.read_clause(rest);
-        } else if rest.next() == Some("(") {
-            self.read_import_call(rest, true);
-        }
-    }
-
-    /// The names that are declared from here to the end of the block or the text.
-    fn read_names(&mut self, mut rest: Scanner<'_>) {
-        let (mut previous, mut parentheses) = ("", 0_usize);
-        while let Some(token) = rest.next() {
-            match token {
-                "{" => rest.leave_block(),
-                "}" => break,
-                "(" => parentheses += 1,
-                ")" => parentheses = parentheses.saturating_sub(1),
-                _ if parentheses == 0 && is_name(token) && DECLARING.contains(&previous) => {
-                    self.facts.globals.push((token.to_owned(), !matches!(previous, "interface" | "type")))
-                }
-                _ => {}
-            }
-            previous = token;
-        }
-    }
+    let Ok(Some(Outline { facts: parsed, .. })) = parse() else { return Ok(false) };
+    let scanned = scanned.outline.facts;
+    let globals: rustc_hash::FxHashSet<_> = scanned.globals.iter().collect();
+    let is_scanned = |(name, is_value): &(String, bool)| {
+        globals.contains(&(name.clone(), true)) || globals.contains(&(name.clone(), *is_value))
+    };
+    let agree = (scanned.is_module, &scanned.imports, &scanned.modules)
+        == (parsed.is_module, &parsed.imports, &parsed.modules)
+        && parsed.globals.iter().all(is_scanned);
+    if agree { Ok(true) } else { Err(format!("the scanner finds {scanned:?}\nthe parser finds {parsed:?}")) }
 }
 
 /// The mode that the attributes ahead ask for: `{ "resolution-mode": "import" }`.
 pub fn resolution_mode(rest: Scanner<'_>) -> Option<Format> {
-    let mut texts =
-        rest.take_while(|token| !matches!(*token, "}" | ")" | ";")).filter_map(|token| unquoted(Some(token)));
-    texts.find(|key| key == "resolution-mode")?;
-    Format::of_mode(&texts.next()?)
+    let tokens = rest.take_while(|token| !matches!(*token, "}" | ")" | ";"));
+    let mut texts = tokens.filter_map(|token| token.strip_prefix(['"', '\''])?.strip_suffix(['"', '\'']));
+    texts.find(|&key| key == "resolution-mode")?;
+    Format::of_mode(texts.next()?)
 }
 
 /// Directives count only among the comments at the top of a file.
@@ -257,7 +163,7 @@ mod tests {
     use super::*;
 
     fn specifiers(name: &str, text: &str) -> Vec<String> {
-        Outline::of(name, text).facts.imports.into_iter().map(|(specifier, _)| specifier).collect()
+        Outline::of(&SourceText::new(name, text)).facts.imports.into_iter().map(|(specifier, _)| specifier).collect()
     }
 
     #[test]
@@ -281,9 +187,73 @@ mod tests {
     fn a_script_names_its_globals_and_its_modules() {
         let text = "declare namespace A {\nexport type No = 1 } declare var b: 1, c: (x, no) => 1;
             declare module 'm' { import 'n'; global { interface D { no: 1 } } }";
-        let facts = Outline::of("a.d.ts", text).facts;
+        let facts = Outline::of(&SourceText::new("a.d.ts", text)).facts;
         assert!(!facts.is_module);
         assert_eq!(facts.globals.iter().map(|(name, _)| name).collect::<Vec<_>>(), ["D", "A", "b", "c"]);
         assert_eq!(facts.modules, ["m"]);
+    }
+
+    #[test]
+    fn text_that_only_a_parser_reads_right_hides_nothing() {
+        for (name, start) in [
+            ("a.tsx", "export const a = <p>image/* only</p>;"),
+            ("a.tsx", "export const a = <p>`</p>;"),
+            ("a.ts", "export default /\\/*$/;"),
+            ("a.ts", "if (a) /`/.test(b);"),
+            ("a.ts", "let a\n/[/*]/.test(b);"),
+            ("a.ts", "function f() {} /{/.test(b);"),
+            ("a.ts", "#!/bin/env/*"),
+            ("a.ts", "// note\u{2028}const a = `\n`;"),
+        ] {
+            let text = format!("{start}\nimport 'b'; declare global {{ var c: 1 }}");
+            let facts = Outline::of(&SourceText::new(name, text)).facts;
+            assert_eq!((facts.imports.len(), facts.globals), (1, vec![("c".to_owned(), true)]), "{start}");
+        }
+    }
+
+    #[test]
+    fn the_scanner_agrees_with_the_parser_on_random_statements() {
+        let pieces = [
+            "import a from 'a'",
+            "import type { B } from \"b\"",
+            "export * as c from 'c'",
+            "export { d }",
+            "from",
+            "import e = require('e')",
+            "import f = g.h",
+            "type I = import('i').I",
+            "x.import",
+            "x.\nexport",
+            "'j'",
+            "declare global { var k: 1, l: 2 }",
+            "declare module 'm' { import 'n'; global { type O = 1 } }",
+            "interface P { import: 1; export?: 2; module\n'q': 3 }",
+            "declare const { r }: S, t: U<V, {}>",
+            "/ 2",
+            "/import 'u'/",
+            "`${'`'} import 'v'`",
+            "/* import 'w' */",
+            "// export",
+            "(x)",
+            "y",
+            "\u{a0}",
+            "{}",
+            "export as namespace Z",
+            "namespace N { export const o = 1 }",
+            "[...import('s')]",
+            "import.meta",
+        ];
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut compared = 0;
+        for _ in 0..20_000 {
+            let mut text = String::new();
+            for _ in 0..random.usize(1..5) {
+                text += random.choice(pieces).unwrap();
+                text += random.choice([";", "\n", " ", ";\n", ""]).unwrap();
+            }
+            let source = SourceText::new(random.choice(["a.ts", "a.d.ts", "a.tsx"]).unwrap(), &text);
+            compared += usize::from(compare_outlines(&source).unwrap_or_else(|fault| panic!("{text}\n{fault}")));
+        }
+        assert!(compared > 1000, "{compared}");
     }
 }

@@ -188,19 +188,22 @@ impl Sources {
         Some(bytes)
     }
 
-    /// What a file imports and what it declares for others, found without parsing it.
+    /// What a file imports and what it declares for others.
     pub fn outline(&self, path: &Utf8Path) -> Arc<Outline> {
         // Packages are not edited, and their content is quicker to confirm than their outline.
         self.record(|| {
             if is_in_package(path) { Probe::Content(path.to_owned()) } else { Probe::Outline(path.to_owned()) }
         });
         memoized(&self.known.outlines, path.as_str(), || {
-            let of = |text: &str| Outline::of(path.as_str(), text);
-            Arc::new(match self.load(path) {
-                Ok(input) => of(&input.source.text),
+            let outline = match self.load(path) {
+                Ok(input) => Outline::of(&input.source),
                 // A file in a legacy code page matters only if it declares globals; then it is read, and reported.
-                Err(_) => of(&String::from_utf8_lossy(&self.known.file_system.read(path).unwrap_or_default())),
-            })
+                Err(_) => {
+                    let bytes = self.known.file_system.read(path).unwrap_or_default();
+                    Outline::of(&SourceText::new(path, String::from_utf8_lossy(&bytes)))
+                }
+            };
+            Arc::new(outline)
         })
     }
 

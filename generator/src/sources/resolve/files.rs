@@ -3,7 +3,7 @@
 use camino::{Utf8Path, Utf8PathBuf};
 
 use super::{Lookup, Manifest, Strategy};
-use crate::sources::paths::{is_declarations, is_typescript, join};
+use crate::sources::paths::{is_component, is_declarations, is_typescript, join};
 
 /// The kinds of file that a lookup may end at.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -234,7 +234,13 @@ impl Lookup<'_> {
             }
             _ => None,
         };
-        replaced.or_else(|| (!self.wants_full_paths).then(|| first(path.as_str(), PLAIN))?)
+        let extended = || if self.wants_full_paths { None } else { first(path.as_str(), PLAIN) };
+        // The compiler knows no components. The frameworks' own checkers find them so.
+        let component = || {
+            let is_wanted = self.kinds.has(Kinds::SOURCE) && is_component(path.as_str());
+            (is_wanted && self.installation.sources.is_file(path)).then(|| path.to_owned())
+        };
+        replaced.or_else(extended).or_else(component)
     }
 
     fn exact(self, path: &str) -> Option<Utf8PathBuf> {

@@ -1,12 +1,55 @@
 //! Tells code from comments, strings, templates and regular expressions, without parsing.
+//!
+//! Some text can be read in two ways until it is parsed. There the scanner takes the likelier one, and says so.
 
 use smallvec::SmallVec;
 
 use super::search::{find_any, find_comment_end};
 
-/// After one of these, a `/` starts a regular expression.
-const WORDS_BEFORE_A_VALUE: [&[u8]; 8] =
-    [b"return", b"typeof", b"case", b"in", b"instanceof", b"else", b"throw", b"delete"];
+/// Whether the word may be an operator, or lead into an expression, a type or a statement.
+pub fn is_keyword(word: &[u8]) -> bool {
+    const KEYWORDS: [&[u8]; 38] = [
+        b"abstract",
+        b"as",
+        b"asserts",
+        b"async",
+        b"await",
+        b"break",
+        b"case",
+        b"catch",
+        b"class",
+        b"continue",
+        b"debugger",
+        b"default",
+        b"delete",
+        b"do",
+        b"else",
+        b"extends",
+        b"finally",
+        b"for",
+        b"function",
+        b"if",
+        b"implements",
+        b"in",
+        b"infer",
+        b"instanceof",
+        b"is",
+        b"keyof",
+        b"new",
+        b"of",
+        b"readonly",
+        b"return",
+        b"satisfies",
+        b"throw",
+        b"typeof",
+        b"unique",
+        b"void",
+        b"while",
+        b"with",
+        b"yield",
+    ];
+    KEYWORDS.contains(&word)
+}
 
 pub fn is_word(byte: u8) -> bool {
     const TABLE: [bool; 256] = {
@@ -20,12 +63,41 @@ pub fn is_word(byte: u8) -> bool {
     TABLE[byte as usize]
 }
 
-/// The offset just past the comment, the string or the regular expression that starts at `start`, if one does.
+pub struct Skipped {
+    pub end: usize,
+    pub is_certain: bool,
+}
+
+/// Goes past the comment, string, regular expression or division sign at `start`.
 /// `code_end` is where the code before it ends, comments aside.
-pub fn end_of_literal(bytes: &[u8], start: usize, code_end: usize) -> Option<usize> {
-    end_of_string_or_comment(bytes, start).or_else(|| {
-        (bytes[start] == b'/' && expects_value(&bytes[..code_end])).then(|| end_of_regular_expression(bytes, start))?
-    })
+pub fn skip_literal(bytes: &[u8], start: usize, code_end: usize) -> Skipped {
+    if let Some(end) = end_of_string_or_comment(bytes, start) {
+        // Two more characters end a line, and so a comment.
+        let text = &bytes[start..end];
+        let has_line_end = || text.windows(3).any(|part| matches!(part, [0xe2, 0x80, 0xa8 | 0xa9]));
+        return Skipped { end, is_certain: !text.starts_with(b"//") || text.is_ascii() || !has_line_end() };
+    }
+    let division = Skipped { end: start + 1, is_certain: true };
+    let code = bytes[..code_end].trim_ascii_end();
+    let last_word = &code[code.len() - code.iter().rev().take_while(|&&byte| is_word(byte)).count()..];
+    let follows_operand = match code.last() {
+        Some(b']' | b'"' | b'\'' | b'`') => true,
+        _ => !last_word.is_empty() && last_word.is_ascii() && !is_keyword(last_word),
+    };
+    // After a line break, a new statement may start.
+    if follows_operand && bytes[code.len()..start].iter().all(|&byte| byte == b' ') {
+        return division;
+    }
+    let follows_operator = code.ends_with(b"=>") || code.last().is_none_or(|last| b"(,=:[&|?;{*%^~".contains(last));
+    if follows_operator {
+        return Skipped { end: end_of_regular_expression(bytes, start), is_certain: true };
+    }
+    // A regular expression ends in its line.
+    if memchr::memchr2(b'/', b'\n', &bytes[start + 1..]).is_none_or(|distance| bytes[start + 1 + distance] == b'\n') {
+        return division;
+    }
+    let end = if is_keyword(last_word) { end_of_regular_expression(bytes, start) } else { division.end };
+    Skipped { end, is_certain: false }
 }
 
 /// The offset just past the one-line string or the comment that starts at `start`, if one does.
@@ -55,35 +127,21 @@ pub fn is_comment(bytes: &[u8], start: usize) -> bool {
     matches!(bytes[start..], [b'/', b'/' | b'*', ..])
 }
 
-/// Whether only a value can follow. Where a division could too, it is taken for one, so that no bracket is hidden.
-fn expects_value(code: &[u8]) -> bool {
-    let code = code.trim_ascii_end();
-    let code = code[..code.len() - code.iter().rev().take_while(|&&byte| byte == b'!').count()].trim_ascii_end();
-    match code {
-        [.., b'+', b'+'] | [.., b'-', b'-'] => false,
-        [] | [.., b'=', b'>'] => true,
-        [.., last] if !is_word(*last) => b"(,=:[&|?;{+-*%^~".contains(last),
-        _ => {
-            let (before, word) = code.split_at(code.len() - code.iter().rev().take_while(|&&b| is_word(b)).count());
-            WORDS_BEFORE_A_VALUE.contains(&word) && !matches!(before.trim_ascii_end(), [.., b'.' | b'#'])
-        }
-    }
-}
-
-fn end_of_regular_expression(bytes: &[u8], start: usize) -> Option<usize> {
+fn end_of_regular_expression(bytes: &[u8], start: usize) -> usize {
     let (mut at, mut in_class) = (start + 1, false);
-    loop {
-        match *bytes.get(at)? {
+    while let Some(&byte) = bytes.get(at) {
+        match byte {
             // One that is never closed ends with its line, for the parser too.
-            b'\n' => return Some(at),
+            b'\n' => return at,
             b'\\' => at += 1,
             b'[' => in_class = true,
             b']' => in_class = false,
-            b'/' if !in_class => return Some(at + 1),
+            b'/' if !in_class => return at + 1,
             _ => {}
         }
         at += 1;
     }
+    bytes.len()
 }
 
 /// Moves past a template's text, and returns whether it ends in `${`.
@@ -112,24 +170,40 @@ pub struct Scanner<'t> {
     last_comment: (usize, usize),
     /// For each open brace, whether it is a template's.
     braces: SmallVec<[bool; 16]>,
+    is_exact: bool,
 }
 
 impl<'t> Scanner<'t> {
     pub fn new(text: &'t str, at: usize) -> Self {
-        Self { text, at, last_comment: (0, 0), braces: SmallVec::new() }
+        Self { text, at, last_comment: (0, 0), braces: SmallVec::new(), is_exact: true }
+    }
+
+    /// Whether the parser is sure to read the text so far in the same way, JSX aside.
+    pub fn is_exact(&self) -> bool {
+        self.is_exact
+    }
+
+    /// The same, with the next token.
+    pub fn peek_is_exact(&self) -> bool {
+        let mut ahead = self.clone();
+        ahead.next();
+        ahead.is_exact
+    }
+
+    /// The text up to here, without the comments and white space at its end.
+    pub fn code_before(&self) -> &'t [u8] {
+        self.text.as_bytes()[..self.code_end(self.at)].trim_ascii_end()
+    }
+
+    fn code_end(&self, offset: usize) -> usize {
+        let (comment_end, before_comment) = self.last_comment;
+        let follows_comment =
+            comment_end > 0 && self.text.as_bytes()[comment_end..offset].trim_ascii_start().is_empty();
+        if follows_comment { before_comment } else { offset }
     }
 
     pub fn offset(&self) -> usize {
         self.at
-    }
-
-    /// One that starts here, and knows of no open braces.
-    pub fn branch(&self) -> Self {
-        Self::new(self.text, self.at)
-    }
-
-    pub fn is_after(&self, byte: u8) -> bool {
-        self.text.as_bytes().get(self.at.wrapping_sub(1)) == Some(&byte)
     }
 
     /// How many braces are open.
@@ -165,12 +239,16 @@ impl<'t> Scanner<'t> {
         match bytes[start] {
             b'{' => self.braces.push(false),
             b'}' if self.braces.pop() != Some(true) => {}
-            b'}' | b'`' => self.braces.extend(skip_template_text(bytes, &mut self.at).then_some(true)),
+            b'}' | b'`' => {
+                if skip_template_text(bytes, &mut self.at) {
+                    self.braces.push(true);
+                }
+            }
             _ => {
-                let (comment_end, before_comment) = self.last_comment;
-                let follows_comment = comment_end > 0 && bytes[comment_end..start].trim_ascii_start().is_empty();
-                let code_end = if follows_comment { before_comment } else { start };
-                self.at = end_of_literal(bytes, start, code_end).unwrap_or(self.at);
+                let code_end = self.code_end(start);
+                let skipped = skip_literal(bytes, start, code_end);
+                self.at = skipped.end;
+                self.is_exact &= skipped.is_certain;
                 self.last_comment = if is_comment(bytes, start) { (self.at, code_end) } else { (0, 0) };
             }
         }
@@ -188,7 +266,11 @@ impl<'t> Iterator for Scanner<'t> {
             self.at = start;
             match *bytes.get(start)? {
                 b'/' | b'"' | b'\'' | b'`' | b'{' | b'}' => self.pass_mark(),
-                _ => self.at += bytes[start..].iter().take_while(|&&byte| is_word(byte)).count().max(1),
+                first => {
+                    self.at += bytes[start..].iter().take_while(|&&byte| is_word(byte)).count().max(1);
+                    // Beyond ASCII there is white space too, and a backslash starts an escape in a name.
+                    self.is_exact &= first != b'\\' && !first.is_ascii_control() && bytes[start..self.at].is_ascii();
+                }
             }
             if !is_comment(bytes, start) {
                 return Some(self.text.get(start..self.at).unwrap_or_default());
