@@ -222,7 +222,7 @@ pub struct Shape {
     /// Allow a string "$schema" at the top of a document
     #[arg(long)]
     allow_schema_key: bool,
-    /// draft-04, draft-07, 2019-09, 2020-12, openapi-3.0, openapi-3.1 or openai-strict [default: draft-07]
+    /// draft-04, draft-07, 2019-09, 2020-12, openapi-3.0, openapi-3.1, openai-strict, anthropic-strict or mcp [default: draft-07]
     #[arg(long, hide_possible_values = true)]
     dialect: Option<Dialect>,
     /// Add `markdownDescription`, which keeps the comment's line breaks

@@ -58,7 +58,7 @@ codes! {
     Discriminator "discriminator" Error 1 "A `@discriminator` tag is not on a union, or no member of the union has the property."
     InvalidSchema "invalid-schema" Error 1 "A schema fails its meta-schema or cannot be compiled, because of an override, a hook or a `@ref`."
     MissingInPackage "missing-in-package" Warning 0 "An installed package uses a module or a name that is not installed. As for the compiler, it stands for `any`."
-    Inexpressible "inexpressible" Error 1 "`openai-strict` cannot take a type, or the schema is past one of that service's limits."
+    Inexpressible "inexpressible" Error 1 "A dialect for tools cannot take a type, or the schema is past one of its service's limits."
     MissingInput "missing-input" Warning 0 "A tsconfig extends a file that does not exist, or `--path` matches no file and the tsconfig's files serve instead."
     Uninferred "uninferred" Warning 0 "Nothing in a call says what one of its type arguments is, so it is `unknown` and the schema takes any value there."
     NoJsonForm "no-json-form" Warning 0 "A `Map`, a `Set`, a host object or a field without a type cannot be described."

@@ -127,6 +127,10 @@ choices! {
         OpenApi31 = "openapi-3.1",
         /// What OpenAI takes for structured outputs and tool calls in strict mode.
         OpenAiStrict = "openai-strict",
+        /// What Anthropic takes for structured outputs and strict tools.
+        AnthropicStrict = "anthropic-strict",
+        /// The `inputSchema` of a tool of the Model Context Protocol.
+        Mcp = "mcp",
     }
 
     /// What `number` becomes.

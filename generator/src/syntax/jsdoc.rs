@@ -92,7 +92,7 @@ pub fn has_tag(source: &str, span: Span, name: &str) -> bool {
     is_mentioned && lines(source, span).any(is_in)
 }
 
-/// The text of `@param name text`, which can be parsed like a comment of its own.
+/// The text of `@param name text` as the peer reads it, which can be parsed like a comment of its own.
 pub fn param_tag(source: &str, comment: Span, name: &str) -> Option<Span> {
     let tags = parse(source, comment).tags;
     tags.iter().enumerate().filter(|(_, tag)| tag.name == "param").find_map(|(index, tag)| {
@@ -103,6 +103,63 @@ pub fn param_tag(source: &str, comment: Span, name: &str) -> Option<Span> {
         let description = text.strip_prefix(name).filter(|rest| rest.starts_with(char::is_whitespace))?;
         Some(Span::new(end - description.len(), end))
     })
+}
+
+/// The step of a `@param` name that leads to the elements of an array.
+pub const ELEMENTS: &str = "[]";
+
+/// Each `@param {type} [name=default] - text`, in any of its spellings: the steps of its name, and its text.
+pub fn param_tags(source: &str, comment: Span) -> Vec<(Vec<&str>, Span)> {
+    let tags = parse(source, comment).tags;
+    let mut found = Vec::new();
+    for (index, tag) in tags.iter().enumerate().filter(|(_, tag)| matches!(tag.name, "param" | "arg" | "argument")) {
+        let end = tags.get(index + 1).map_or(comment.end, |next| next.span.start) as usize;
+        let mut rest = skip_margin(&source[tag.span.start as usize + 1 + tag.name.len()..end]);
+        if let Some((_, after)) = split_bracketed(rest, '{', '}') {
+            rest = skip_margin(after);
+        }
+        let is_in_name = |c: char| c.is_alphanumeric() || "_$.[]".contains(c);
+        let (name, after) = split_bracketed(rest, '[', ']')
+            .unwrap_or_else(|| rest.split_at(rest.find(|c| !is_in_name(c)).unwrap_or(rest.len())));
+        rest = skip_margin(after);
+        // The type may also follow the name.
+        if let Some((_, after)) = split_bracketed(rest, '{', '}').filter(|(inside, _)| !inside.starts_with('@')) {
+            rest = skip_margin(after);
+        }
+        if let Some(text) = rest.strip_prefix(['-', '–', '—', ':']).filter(|text| text.starts_with(char::is_whitespace))
+        {
+            rest = text;
+        }
+        let mut path = Vec::new();
+        for step in name.split('=').next().unwrap_or(name).trim().split('.') {
+            path.push(step.trim_end_matches(ELEMENTS));
+            path.extend(step.matches(ELEMENTS));
+        }
+        found.push((path, Span::new(end - rest.len(), end)));
+    }
+    found
+}
+
+/// Without the white space at its start, and the stars that start lines there.
+fn skip_margin(mut text: &str) -> &str {
+    loop {
+        let trimmed = text.trim_start();
+        let is_new_line = text[..text.len() - trimmed.len()].contains('\n');
+        match trimmed.strip_prefix('*').filter(|after| is_new_line && !after.starts_with('/')) {
+            Some(after) => text = after,
+            None => return trimmed,
+        }
+    }
+}
+
+/// What is inside the brackets that `text` starts with, and what follows them.
+fn split_bracketed(text: &str, open: char, close: char) -> Option<(&str, &str)> {
+    let (inner, mut depth) = (text.strip_prefix(open)?, 1);
+    let end = inner.find(|c| {
+        depth += i32::from(c == open) - i32::from(c == close);
+        depth == 0
+    })?;
+    Some((&inner[..end], &inner[end + 1..]))
 }
 
 /// As the compiler reads it.

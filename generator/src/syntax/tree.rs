@@ -243,6 +243,8 @@ pub struct Function {
     pub span: Span,
     /// The comment of a declared function or a constructor, whose `@param` tags describe the parameters.
     pub doc: Option<Span>,
+    /// The comment of the method or the call signature that it is. Only a tool is described by that.
+    pub method_doc: Option<Span>,
     pub type_params: Box<[TypeParamId]>,
     pub this: Option<TypeNode>,
     pub params: Box<[Param]>,

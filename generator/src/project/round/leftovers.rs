@@ -43,7 +43,7 @@ pub fn find<'c>(sources: &Sources, config: &'c Config, outcome: &Outcome) -> BTr
 }
 
 fn is_root_in_place(options: &Options) -> bool {
-    !options.top_ref || options.dialect == Dialect::OpenAiStrict
+    !options.top_ref || options.dialect.features().is_for_tools
 }
 
 /// Whether the file is what we write for a type called `name`. In doubt it is not, since it may be deleted.
@@ -58,7 +58,11 @@ fn is_schema_of(sources: &Sources, path: &Utf8Path, name: &str, options: &Option
         (_, Some(component)) if options.top_ref => is_same_name(component, name),
         // A root that is written in place has no name, so the layout of the file has to do.
         _ if !is_root_in_place(options) || !name.split('.').all(is_identifier) => false,
-        _ if options.dialect == Dialect::OpenAiStrict => {
+        _ if options.dialect == Dialect::Mcp => {
+            let is_object = schema.get("type").and_then(Located::as_str) == Some("object");
+            is_object && !has("$schema") && ["properties", "anyOf", "oneOf"].into_iter().any(has)
+        }
+        _ if options.dialect.features().is_for_tools => {
             !has("$schema") && ["type", "properties", "required", "additionalProperties"].into_iter().all(has)
         }
         _ => {

@@ -81,12 +81,6 @@ impl<'a> Builder<'_, 'a> {
             let property = Property { optional: param.optional, ..Property::new(Key::Name(param.name), param.ty) };
             object.fields.extend(self.field(param.name, property, false));
         }
-        // As a root, a function is a tool that a model calls with an object of its arguments.
-        if self.options.dialect.features().is_for_tools
-            && self.current.is_some_and(|at| self.visits[at].parent.is_none())
-        {
-            return Shape::Object(object);
-        }
         let text = signature.node.map_or_else(|| "() =>undefined".to_owned(), |function| self.signature_text(function));
         let text = if members.calls.is_empty() { format!("new {text}") } else { text };
         Shape::Comment { text, arguments: (!signature.params.is_empty()).then(|| self.add(Shape::Object(object))) }

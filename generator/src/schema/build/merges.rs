@@ -45,7 +45,7 @@ impl<'a> Builder<'_, 'a> {
         merge
     }
 
-    /// The last base's properties come first, and the type's own last.
+    /// The type's own properties come last. The peer starts with the last base, and a tool with the first.
     fn merged_order(&mut self, ty: TypeId) -> Rc<IndexSet<&'a str>> {
         let ty = self.evaluator.resolve(ty);
         if let Some(known) = self.merged_orders.get(&ty) {
@@ -53,7 +53,11 @@ impl<'a> Builder<'_, 'a> {
         }
         self.merged_orders.insert(ty, Rc::default());
         let mut names = IndexSet::new();
-        for &base in self.merged_types(ty).iter().rev() {
+        let mut bases = self.merged_types(ty);
+        if !self.options.dialect.features().is_for_tools {
+            bases.reverse();
+        }
+        for base in bases {
             names.extend(self.merged_order(base).iter());
         }
         let properties = self.evaluator.members(ty).properties.iter();

@@ -14,6 +14,7 @@ mod objects;
 mod pattern;
 mod properties;
 mod tags;
+mod tools;
 mod unions;
 mod validators;
 
@@ -103,7 +104,18 @@ impl<'b, 'a> Builder<'b, 'a> {
         self.evaluator.start_root(site);
         (self.current, self.property) = (None, None);
         let ty = self.evaluator.root_type(root);
-        let mut node = self.node(ty);
+        let tool = if self.options.dialect.features().is_for_tools { self.tool(root, ty) } else { None };
+        let mut node = tool.unwrap_or_else(|| self.node(ty));
+        self.fill_pending();
+        if self.graph.named(node).is_none() || root.is_function || tool.is_some() {
+            let named =
+                Named { body: node, name: TypeName::of_root(&root.name, site), is_exposed: true, is_helper: false };
+            node = self.graph.add(Shape::Named(Box::new(named)), site);
+        }
+        node
+    }
+
+    fn fill_pending(&mut self) {
         while let Some(next) = self.pending.pop().filter(|_| !self.is_stopped) {
             (self.current, self.property) = (Some(next), None);
             let (waiting, Visit { ty, node, .. }) = (self.pending.len(), self.visits[next]);
@@ -111,12 +123,6 @@ impl<'b, 'a> Builder<'b, 'a> {
             // Reports then come in the order of the source.
             self.pending[waiting..].reverse();
         }
-        if self.graph.named(node).is_none() || root.is_function {
-            let named =
-                Named { body: node, name: TypeName::of_root(&root.name, site), is_exposed: true, is_helper: false };
-            node = self.graph.add(Shape::Named(Box::new(named)), site);
-        }
-        node
     }
 
     /// How many overrides have matched a type so far.

@@ -1,7 +1,9 @@
 //! The dialects, one in each file: its [`Features`], and a [`Backend`] for what it writes in its own way.
 
+mod anthropic_strict;
 mod draft04;
 mod json_schema;
+mod mcp;
 mod openai_strict;
 mod openapi;
 mod openapi30;
@@ -25,6 +27,8 @@ impl Dialect {
             Self::OpenApi30 => openapi30::FEATURES,
             Self::OpenApi31 => openapi::FEATURES,
             Self::OpenAiStrict => openai_strict::FEATURES,
+            Self::AnthropicStrict => anthropic_strict::FEATURES,
+            Self::Mcp => mcp::FEATURES,
         }
     }
 }
@@ -36,6 +40,8 @@ fn backend(options: &Options) -> Box<dyn Backend> {
         Dialect::OpenApi30 => Box::new(openapi30::OpenApi30),
         Dialect::OpenApi31 => Box::new(openapi::OpenApi31),
         Dialect::OpenAiStrict => Box::new(strict::Strict::new(openai_strict::OpenAi::default())),
+        Dialect::AnthropicStrict => Box::new(strict::Strict::new(anthropic_strict::Anthropic::default())),
+        Dialect::Mcp => Box::new(mcp::Mcp),
     }
 }
 

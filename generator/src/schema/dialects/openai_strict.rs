@@ -5,10 +5,10 @@ use std::cell::Cell;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::json_schema::FOR_TOOLS;
-use super::strict::Subset;
+use super::strict::{Subset, count, regex_features};
 use crate::program::Site;
 use crate::schema::graph::{Graph, Keyword, NodeId, Shape};
-use crate::schema::json::Json;
+use crate::schema::json::{Json, JsonMap};
 use crate::schema::options::Features;
 use crate::schema::render::Renderer;
 
@@ -34,28 +34,25 @@ pub struct OpenAi {
     characters: Cell<usize>,
 }
 
-/// Adds to a count, and reports when that takes it past its limit.
-fn count(out: &mut Renderer<'_>, total: &Cell<usize>, more: usize, limit: usize, what: &str) {
-    let before = total.replace(total.get() + more);
-    if before <= limit && total.get() > limit {
-        out.refuse(&format!("more than {limit} {what}"), HELP);
-    }
-}
-
 impl OpenAi {
     fn count_characters(&self, out: &mut Renderer<'_>, more: usize) {
-        count(out, &self.characters, more, CHARACTERS, "characters in all names and values");
+        count(out, &self.characters, more, CHARACTERS, "characters in all names and values", HELP);
     }
 
     fn count_enum_values(&self, out: &mut Renderer<'_>, more: usize) {
-        count(out, &self.enum_values, more, ENUM_VALUES, "enum values in all");
+        count(out, &self.enum_values, more, ENUM_VALUES, "enum values in all", HELP);
     }
 }
 
 impl Subset for OpenAi {
     fn keeps(&self, rule: &Keyword) -> bool {
         match rule.name.as_str() {
-            "type" | "enum" | "const" | "pattern" | "minItems" | "maxItems" => true,
+            "type" | "minItems" | "maxItems" => true,
+            "enum" | "const" => {
+                let values = rule.value.as_array().map_or(std::slice::from_ref(&rule.value), Vec::as_slice);
+                !values.iter().filter_map(|value| value.as_str()).any(|text| text.contains(['"', '\n', '\r']))
+            }
+            "pattern" => !regex_features(rule.value.as_str().unwrap_or_default()).lookaround,
             "minimum" | "maximum" | "exclusiveMinimum" | "exclusiveMaximum" | "multipleOf" => true,
             "format" => FORMATS.iter().any(|name| rule.value == *name),
             _ => false,
@@ -72,8 +69,8 @@ impl Subset for OpenAi {
         self.count_characters(out, name.chars().count());
     }
 
-    fn check_property(&self, out: &mut Renderer<'_>, name: &str) {
-        count(out, &self.properties, 1, PROPERTIES, "properties in all");
+    fn check_property(&self, out: &mut Renderer<'_>, name: &str, _is_required: bool, _schema: &JsonMap<'_>) {
+        count(out, &self.properties, 1, PROPERTIES, "properties in all", HELP);
         self.count_characters(out, name.chars().count());
     }
 

@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::Renderer;
 use crate::program::Site;
 use crate::schema::DiscriminatorType;
-use crate::schema::graph::{Annotations, Case, Field, JsonType, Keyword, Label, NodeId, Object, Others, Tuple};
+use crate::schema::graph::{Annotations, Case, Field, JsonType, Keyword, Label, NodeId, Object, Others, Shape, Tuple};
 use crate::schema::json::{Draft, Entry, Json, JsonMap, js_order};
 
 /// The provided methods as they are, for a dialect to fall back on.
@@ -274,6 +274,19 @@ pub trait Backend {
 }
 
 impl<'g> Renderer<'g> {
+    /// The schema of a node, with no reference at its top however many names lead to it.
+    pub fn in_place(&mut self, node: NodeId) -> JsonMap<'g> {
+        match &self.graph[node].shape {
+            Shape::Named(named) => self.in_place(named.body),
+            Shape::Annotated(inner, notes) => {
+                let inner = self.in_place(*inner);
+                self.annotate(inner, notes)
+            }
+            Shape::AllOf(parts) if parts.len() == 1 && parts[0] != node => self.in_place(parts[0]),
+            _ => self.written_out(node),
+        }
+    }
+
     /// A union with a `@discriminator`, as a `oneOf`.
     pub fn one_of(&mut self, key: &'g str, cases: &[Case]) -> JsonMap<'g> {
         let members = Json::list(cases.iter().map(|case| self.child(case.node)));

@@ -211,6 +211,7 @@ impl Lowering<'_> {
         let function = Function {
             span: parts.span,
             doc: None,
+            method_doc: None,
             this: self.annotation(parts.this.and_then(|this| this.type_annotation.as_deref())),
             params: params.into(),
             params_span: span_of(parts.params),

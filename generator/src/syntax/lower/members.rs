@@ -29,12 +29,11 @@ impl Lowering<'_> {
         };
         let span = Span { start: span_of(key).start, end: span_of(node).end };
         let span = Span { end: span.end - u32::from(self.text[span.range()].ends_with([';', ','])), ..span };
-        Member {
-            doc: self.doc_before(node),
-            key: lowered,
-            is_public: !key.is_private_identifier(),
-            ..Member::keyless(span, kind)
+        let doc = self.doc_before(node);
+        if let MemberKind::Method(function) = kind {
+            self.module.functions[function.0 as usize].method_doc = doc;
         }
+        Member { doc, key: lowered, is_public: !key.is_private_identifier(), ..Member::keyless(span, kind) }
     }
 
     fn index_signature(&mut self, node: &ast::TSIndexSignature<'_>) -> Member {
@@ -66,7 +65,9 @@ impl Lowering<'_> {
                 }
             }
             ast::TSSignature::TSCallSignatureDeclaration(call) => {
-                Member::keyless(span_of(node), MemberKind::Call(self.function(call.as_ref().into())))
+                let function = self.function(call.as_ref().into());
+                self.module.functions[function.0 as usize].method_doc = self.doc_before(node);
+                Member::keyless(span_of(node), MemberKind::Call(function))
             }
             ast::TSSignature::TSConstructSignatureDeclaration(construct) => {
                 Member::keyless(span_of(node), MemberKind::Construct(self.function(construct.as_ref().into())))

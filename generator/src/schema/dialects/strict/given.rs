@@ -42,7 +42,6 @@ impl Strict {
             (_, Value::Object(entries), _) if is("object") && !given["additionalProperties"].is_object() => {
                 let (mut properties, mut required) = (JsonMap::default(), Vec::new());
                 for (name, property) in entries {
-                    self.subset.check_property(out, name);
                     let mut written = self.user_schema(out, property);
                     let is_required =
                         given["required"].as_array().is_some_and(|all| all.contains(&name.as_str().into()));
@@ -52,6 +51,7 @@ impl Strict {
                     if is_required || out.features.requires_every_property {
                         required.push(name.as_str());
                     }
+                    self.subset.check_property(out, name, is_required, &written);
                     properties.set(name, with_description(out, written));
                 }
                 closed(properties, required)

@@ -5,8 +5,9 @@
 
 mod constraints;
 mod given;
+mod regex;
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use rustc_hash::FxHashSet;
 use serde_json::Value;
@@ -20,6 +21,7 @@ use crate::schema::graph::{
 use crate::schema::json::{Json, JsonMap};
 use crate::schema::render::{Backend, Renderer, Standard, flatten};
 use constraints::{add_remark, describe, with_description};
+pub use regex::regex_features;
 
 /// What one service takes. The `check_` methods are told of what is written, and report what is past a limit.
 pub trait Subset {
@@ -27,11 +29,21 @@ pub trait Subset {
     fn keeps(&self, rule: &Keyword) -> bool;
     fn check_root(&self, out: &mut Renderer<'_>, root: NodeId);
     fn check_definition(&self, _out: &mut Renderer<'_>, _name: &str) {}
-    fn check_property(&self, out: &mut Renderer<'_>, name: &str);
+    fn check_property(&self, out: &mut Renderer<'_>, name: &str, is_required: bool, schema: &JsonMap<'_>);
     /// The values of an `enum`, or the one of a `const`.
     fn check_values(&self, _out: &mut Renderer<'_>, _values: &[Json<'_>]) {}
     /// An `enum` has got `null` as one more value.
     fn check_null_value(&self, _out: &mut Renderer<'_>) {}
+    /// The last step for the root and for each definition.
+    fn mend(&self, _written: &mut JsonMap<'_>) {}
+}
+
+/// Adds to a count, and reports when that takes it past its limit.
+pub fn count(out: &mut Renderer<'_>, total: &Cell<usize>, more: usize, limit: usize, what: &str, help: &str) {
+    let before = total.replace(total.get() + more);
+    if before <= limit && total.get() > limit {
+        out.refuse(&format!("more than {limit} {what}"), help);
+    }
 }
 
 pub struct Strict {
@@ -70,6 +82,12 @@ impl Strict {
         }
     }
 
+    fn finished<'g>(&self, out: &Renderer<'g>, written: JsonMap<'g>) -> JsonMap<'g> {
+        let mut written = with_description(out, written);
+        self.subset.mend(&mut written);
+        written
+    }
+
     /// An object under any names, with the outermost description.
     fn in_place<'g>(&self, out: &mut Renderer<'g>, node: NodeId) -> JsonMap<'g> {
         match &out.graph[node].shape {
@@ -104,14 +122,14 @@ impl Backend for Strict {
         if written.get("type") != Some(&"object".into()) && !out.reports.iter().any(Diagnostic::is_error) {
             out.refuse("a root that is not one object", "wrap it in one: `{ value: … }`");
         }
-        with_description(out, written)
+        self.finished(out, written)
     }
 
     fn definition<'g>(&self, out: &mut Renderer<'g>, node: NodeId) -> JsonMap<'g> {
         out.site = out.graph[node].site;
         self.subset.check_definition(out, &out.names.keys[&node]);
         let written = out.written_out(node);
-        with_description(out, written)
+        self.finished(out, written)
     }
 
     fn reference<'g>(&self, out: &mut Renderer<'g>, node: NodeId) -> JsonMap<'g> {
@@ -132,8 +150,9 @@ impl Backend for Strict {
     }
 
     fn property<'g>(&self, out: &mut Renderer<'g>, field: &'g Field) -> Json<'g> {
-        self.subset.check_property(out, &field.name);
-        out.child(field.node)
+        let written = self.child(out, field.node);
+        self.subset.check_property(out, &field.name, field.required, &written);
+        written.into()
     }
 
     fn finish<'g>(&self, out: &mut Renderer<'g>, node: NodeId, written: &mut JsonMap<'g>) {
@@ -159,6 +178,12 @@ impl Backend for Strict {
     }
 
     fn values<'g>(&self, out: &mut Renderer<'g>, values: Vec<Json<'g>>) -> JsonMap<'g> {
+        let rule = Keyword::new("enum", Value::from_iter(values.iter().map(Json::to_value)));
+        if !self.subset.keeps(&rule) {
+            let mut written = Standard.types(out, &Json::kinds(&values));
+            constraints::drop_rule(out, &mut written, &rule);
+            return written;
+        }
         self.subset.check_values(out, &values);
         Standard.values(out, values)
     }
