@@ -11,7 +11,16 @@ export type JsDoc = "none" | "basic" | "extended";
 export type FunctionOptions = "fail" | "comment" | "hide";
 export type Reader = "fastify" | "codegen" | "editor" | "openai" | "anthropic" | "mcp";
 export type Layout = "declared" | "compact";
-export type Dialect = "draft-04" | "draft-07" | "2019-09" | "2020-12" | "openapi-3.0" | "openapi-3.1" | "openai-strict";
+export type Dialect =
+  | "draft-04"
+  | "draft-07"
+  | "2019-09"
+  | "2020-12"
+  | "openapi-3.0"
+  | "openapi-3.1"
+  | "openai-strict"
+  | "anthropic-strict"
+  | "mcp";
 export type Reading =
   "more-tags" | "editor-docs" | "enum-names" | "read-only" | "class-members" | "to-json" | "collections" | "validators";
 

@@ -22,7 +22,12 @@ impl Options {
                 options.with = vec![Reading::EditorDocs];
                 options.markdown_description = true;
             }
-            Reader::OpenAi | Reader::Anthropic | Reader::Mcp => options.dialect = Dialect::OpenAiStrict,
+            Reader::OpenAi => options.dialect = Dialect::OpenAiStrict,
+            Reader::Anthropic => options.dialect = Dialect::AnthropicStrict,
+            Reader::Mcp => {
+                options.dialect = Dialect::Mcp;
+                options.discriminator_type = DiscriminatorType::AnyOf;
+            }
         }
         options
     }
