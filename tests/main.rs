@@ -23,3 +23,4 @@ mod support;
 mod transcripts;
 #[cfg(unix)]
 mod watch;
+mod yarn;

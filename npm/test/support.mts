@@ -9,9 +9,10 @@ import { GenSchemasError, type Schema } from "gen-schemas";
 export const PROJECT = realpathSync.native(path.dirname(import.meta.dirname));
 
 export class Sandbox {
-  readonly folder = mkdtempSync(path.join(PROJECT, "sand box-"));
+  readonly folder: string;
 
-  constructor(files: Record<string, string> = {}) {
+  constructor(files: Record<string, string> = {}, parent = PROJECT) {
+    this.folder = mkdtempSync(path.join(parent, "sand box-"));
     Object.entries(files).forEach(([name, text]) => this.write(name, text));
   }
 

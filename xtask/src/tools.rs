@@ -33,7 +33,8 @@ pub fn output(command: &mut Command) -> Result<String> {
 /// A folder that is removed when the first value is dropped.
 pub fn scratch() -> Result<(tempfile::TempDir, Utf8PathBuf)> {
     let folder = tempfile::Builder::new().prefix("gen-schemas").tempdir()?;
-    let path = Utf8PathBuf::try_from(folder.path().canonicalize()?)?;
+    // On Windows the standard library would give `\\?\C:\…`, in which Node runs no script.
+    let path = Utf8PathBuf::try_from(dunce::canonicalize(folder.path())?)?;
     Ok((folder, path))
 }
 

@@ -8,6 +8,7 @@ use crate::project::{Caller, shell_quoted};
 use crate::sources::{Disk, Sources, folder_of, is_in_package};
 
 const NPX: &str = "npx gen-schemas";
+const YARN: &str = "yarn gen-schemas";
 
 fn own_path() -> Option<Utf8PathBuf> {
     std::env::current_exe().ok()?.try_into().ok()
@@ -15,7 +16,12 @@ fn own_path() -> Option<Utf8PathBuf> {
 
 /// What users type. The npm package holds the same program as an archive does, so only its place tells them apart.
 pub fn typed_name(name: &str) -> &str {
-    if name == "gen-schemas" && own_path().is_some_and(|path| is_in_package(&path)) { NPX } else { name }
+    match own_path().filter(|path| name == "gen-schemas" && is_in_package(path)) {
+        // Yarn's Plug'n'Play, of which npx knows nothing.
+        Some(path) if path.ancestors().any(|folder| folder.ends_with(".yarn/unplugged")) => YARN,
+        Some(_) => NPX,
+        None => name,
+    }
 }
 
 /// By name where a shell would find that, and otherwise by a path.

@@ -7,7 +7,7 @@ use camino::{Utf8Path, Utf8PathBuf};
 use super::Generator;
 use crate::diagnostics::{Diagnostic, MessageFormat, Style, catching_bugs, render};
 use crate::project::{Job, Outcome, Workspace, make_one};
-use crate::sources::{EntryKind, Memory, Probe, Sources};
+use crate::sources::{EntryKind, Memory, Probe, Sources, split_archive};
 
 /// What came of [`Generator::attempt`].
 #[non_exhaustive]
@@ -31,7 +31,7 @@ pub struct Inputs {
 impl Inputs {
     fn of(sources: &Sources, memory: BTreeMap<Utf8PathBuf, String>) -> Self {
         let probes = sources.take_probes();
-        let paths = probes.iter().filter_map(Probe::path);
+        let paths = probes.iter().filter_map(Probe::path).filter(|path| split_archive(path).is_none());
         // Nothing can appear below a file, and a watcher that is told to look there may stop for good.
         let may_appear = |path: &&Utf8Path| {
             sources.kind(path).is_none()
@@ -52,7 +52,8 @@ impl Inputs {
 
     /// Those of the files whose whole text counts. The others were only scanned, for their imports and globals.
     pub fn whole_files(&self) -> impl Iterator<Item = &Utf8Path> {
-        self.files().filter(|&file| self.asked.probes.contains_key(&Probe::Content(file.to_owned())))
+        let is_read = |file: &Utf8Path| self.asked.probes.contains_key(&Probe::Content(file.to_owned()));
+        self.files().filter(move |&file| is_read(file) || file.extension() == Some("zip"))
     }
 
     /// The paths at which something was looked for in vain.

@@ -32,6 +32,7 @@ pub use packages::{split_specifier, types_name};
 pub use parsing::Script;
 pub use paths::{
     ancestors, folder_of, is_component, is_declarations, is_in_package, is_javascript, is_typescript, join, name_of,
+    split_archive,
 };
 pub use recorder::{Input, Probe, Sources, UNREADABLE, digest_of, unreadable};
 pub use resolve::{Resolver, package_root};

@@ -57,6 +57,45 @@ pub fn is_in_package(path: &Utf8Path) -> bool {
     })
 }
 
+/// For a path that leads into one of Yarn's zip files: that file, and the name of the entry in it.
+pub fn split_archive(path: &Utf8Path) -> Option<(Utf8PathBuf, String)> {
+    let text = path.as_str();
+    let dot = memchr::memchr_iter(b'.', text.as_bytes()).find(|&dot| {
+        let rest = text[dot..].strip_prefix(".zip").and_then(|rest| rest.strip_prefix(std::path::is_separator));
+        rest.is_some_and(|rest| Utf8Path::new(rest).starts_with("node_modules"))
+    })?;
+    let (archive, name) = text.split_at(dot + ".zip".len());
+    Some((without_virtual(archive.into()), name[1..].replace(std::path::MAIN_SEPARATOR, "/")))
+}
+
+/// Stands for the colon of a drive that is named in the middle of a path.
+const DRIVE_COLON: &str = "%3A";
+
+/// A package's place as Yarn writes it. On Windows it reaches another drive as if that were a folder: `../../C:/cache`.
+pub fn yarn_location(folder: &Utf8Path, written: &str) -> Utf8PathBuf {
+    if cfg!(windows) { join(folder, written.replace(":/", &format!("{DRIVE_COLON}/"))) } else { join(folder, written) }
+}
+
+/// Where a path of Yarn's really leads: `BASE/__virtual__/ID/N/REST` is `REST` in the folder `N` levels above `BASE`.
+pub fn without_virtual(path: &Utf8Path) -> Utf8PathBuf {
+    let steps: Vec<&str> = path.iter().collect();
+    let (mut real, mut rest) = (Utf8PathBuf::new(), &steps[..]);
+    while let [step, after @ ..] = rest {
+        rest = after;
+        if let ("__virtual__", [_, levels, after @ ..]) = (*step, after)
+            && let Ok(levels) = levels.parse::<u8>()
+        {
+            (0..levels).for_each(|_| _ = real.pop());
+            rest = after;
+        } else if let Some(drive) = step.strip_suffix(DRIVE_COLON).filter(|drive| cfg!(windows) && drive.len() == 1) {
+            real = format!("{}:\\", drive.to_ascii_uppercase()).into();
+        } else {
+            real.push(step);
+        }
+    }
+    real
+}
+
 pub fn is_typescript(name: &str) -> bool {
     [".ts", ".tsx", ".mts", ".cts"].iter().any(|extension| name.ends_with(extension))
 }
@@ -99,6 +138,17 @@ mod tests {
             (r"\\?\Volume{1}", r"\\?\Volume{1}"),
         ] {
             assert_eq!(super::usual_prefix(written), usual);
+        }
+    }
+
+    #[test]
+    #[cfg(windows)]
+    fn yarn_reaches_a_cache_on_another_drive() {
+        for written in
+            ["../../C:/cache/a.zip/node_modules/a/", "./.yarn/__virtual__/a-1/3/C:/cache/a.zip/node_modules/a/"]
+        {
+            let (archive, name) = super::split_archive(&super::yarn_location(r"D:\app".into(), written)).unwrap();
+            assert_eq!((archive.as_str(), name.as_str()), (r"C:\cache\a.zip", "node_modules/a"));
         }
     }
 

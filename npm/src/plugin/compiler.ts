@@ -41,6 +41,16 @@ function typesOf(file: string): string {
   return existsSync(declarations) ? declarations : file;
 }
 
+/**
+ * Yarn's Plug'n'Play gives a workspace with peers a path that is not on the disk: `BASE/__virtual__/ID/N/REST` is `REST`
+ * in the folder `N` levels above `BASE`. The addon reads such paths only for packages.
+ */
+function onDisk(file: string): string {
+  const [, base, levels, rest] = /^(.*)[\\/]__virtual__[\\/][^\\/]+[\\/](\d+)[\\/](.*)$/.exec(file) ?? [];
+  if (base === undefined || rest === undefined || /\.zip[\\/]/.test(rest)) return file;
+  return path.join(base, "../".repeat(Number(levels)), rest);
+}
+
 export interface Compiled {
   /** The types that were asked for. */
   names: string[];
@@ -71,7 +81,11 @@ export class Compiler {
   async locate(specifier: string, importer: string, bundled: string | undefined): Promise<string | undefined> {
     const isPath = specifier.startsWith(".") || path.isAbsolute(specifier);
     if (bundled !== undefined && (isPath || /\.[cm]?tsx?$/.test(bundled))) return bundled;
-    const step = await run(this.request, { resolve: { specifier, importer: path.resolve(importer) } }, undefined);
+    const step = await run(
+      this.request,
+      { resolve: { specifier, importer: onDisk(path.resolve(importer)) } },
+      undefined,
+    );
     const found = JSON.parse(productOf(step, "json")) as string | null;
     return found === null ? bundled : path.normalize(found);
   }
@@ -80,7 +94,7 @@ export class Compiler {
   async compile(id: string): Promise<Compiled> {
     const [file, query] = splitId(id);
     const names = namesOf(query);
-    const request = { ...this.request, paths: [typesOf(path.resolve(file))], keepsInputs: true };
+    const request = { ...this.request, paths: [typesOf(onDisk(path.resolve(file)))], keepsInputs: true };
     const { json, reports, inputs } = await run(request, { schema: readNames(names) }, this.options.hook);
     const diagnostics = reports.map(diagnosticOf);
     const text = json && toJson(schemaOf(json, this.options.transform), "the result of `transform`");

@@ -13,7 +13,7 @@ use crate::tools;
 const LINK: &str = "
     const [from, ...names] = process.argv.slice(1);
     for (const name of names) fs.symlinkSync(path.join(from, name), path.join('node_modules', name), 'junction');";
-const LINKED: [&str; 5] = ["vite", "rollup", "esbuild", "webpack", "@types/node"];
+const LINKED: [&str; 6] = ["vite", "rollup", "esbuild", "webpack", "@types/node", "@yarnpkg"];
 
 pub struct Project {
     folder: Utf8PathBuf,

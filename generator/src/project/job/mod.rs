@@ -236,7 +236,7 @@ impl Job {
         let Workspace { sources, parses, .. } = workspace;
         let files = self.root_files(sources)?;
         let tsconfig = self.tsconfig_path(sources, &files).map_err(|error| vec![error])?;
-        let resolver = Resolver::new(sources, tsconfig.as_deref(), &files).map_err(|error| vec![error])?;
+        let resolver = Resolver::new(sources, &self.base, tsconfig.as_deref(), &files).map_err(|error| vec![error])?;
         // All that the resolver takes from the roots.
         let of_roots =
             (files.first().map(|first| folder_of(first)), files.iter().any(|file| is_javascript(file.as_str())));

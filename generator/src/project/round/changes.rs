@@ -31,8 +31,10 @@ pub struct Changes<'r> {
 
 fn own_source(probe: &Probe) -> Option<&str> {
     let (Probe::Content(path) | Probe::Outline(path)) = probe else { return None };
-    Some(path.as_str())
-        .filter(|name| (is_typescript(name) || is_javascript(name) || is_component(name)) && !is_in_package(path))
+    let name = path.as_str();
+    // Yarn's manifest is a script, but it decides what every import means.
+    let is_source = (is_typescript(name) || is_javascript(name) || is_component(name)) && !name.ends_with(".pnp.cjs");
+    (is_source && !is_in_package(path)).then_some(name)
 }
 
 /// One for all the roots of an output.

@@ -106,8 +106,7 @@ impl Outcome {
 
     /// The files that were read, sorted.
     pub fn input_files(&self) -> Vec<&Utf8Path> {
-        let read = self.probes.keys().filter(|probe| matches!(probe, Probe::Content(_) | Probe::Outline(_)));
-        let mut files: Vec<_> = read.filter_map(Probe::path).collect();
+        let mut files: Vec<_> = self.probes.keys().filter_map(Probe::input_file).collect();
         files.sort_unstable_by_key(|path| path.as_str());
         files.dedup_by_key(|path| path.as_str());
         files

@@ -1,5 +1,6 @@
 //! Where files come from: the disk, memory, or (in `project`) git's index.
 
+mod archives;
 mod file_set;
 mod links;
 mod wildcards;
@@ -13,6 +14,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::diagnostics::limits::FILE_BYTES;
 use crate::sources::paths::join;
+pub use archives::WithArchives;
 pub use file_set::{FileSet, Pattern};
 pub use links::{follow_links, link_target};
 
@@ -32,6 +34,10 @@ pub trait FileSystem: Send + Sync {
     /// The digest of a file's bytes, where it comes cheaper than the bytes themselves.
     fn quick_digest(&self, _path: &Utf8Path) -> Option<u64> {
         None
+    }
+    /// Whether the file is surely the one on the disk, of which a part can be read alone.
+    fn is_on_disk(&self, _path: &Utf8Path) -> bool {
+        false
     }
     fn kind(&self, path: &Utf8Path) -> Option<EntryKind>;
     /// Empty where `folder` cannot be listed.
@@ -82,6 +88,10 @@ impl FileSystem for Disk {
         }
     }
 
+    fn is_on_disk(&self, _path: &Utf8Path) -> bool {
+        true
+    }
+
     fn kind(&self, path: &Utf8Path) -> Option<EntryKind> {
         kind_of(fs::metadata(path).ok()?.file_type())
     }
@@ -115,6 +125,10 @@ impl Memory {
 impl FileSystem for Memory {
     fn read(&self, path: &Utf8Path) -> io::Result<Vec<u8>> {
         self.0.get(path).map_or_else(|| Disk.read(path), |text| Ok(text.clone().into_bytes()))
+    }
+
+    fn is_on_disk(&self, path: &Utf8Path) -> bool {
+        !self.0.contains_key(path)
     }
 
     fn kind(&self, path: &Utf8Path) -> Option<EntryKind> {

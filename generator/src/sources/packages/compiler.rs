@@ -3,7 +3,7 @@
 use camino::{Utf8Path, Utf8PathBuf};
 use js_semver::{Range, Version};
 
-use super::Manifest;
+use super::{Manifest, PlugAndPlay, stores};
 use crate::sources::file_systems::FileSet;
 use crate::sources::paths::folder_of;
 use crate::sources::recorder::Sources;
@@ -14,16 +14,24 @@ const DEFAULT_RELEASE: u64 = 6;
 pub struct Compiler {
     version: Version,
     package: Option<Utf8PathBuf>,
+    /// Where Yarn's Plug'n'Play has put its packages for the platforms.
+    yarn_parts: Vec<Utf8PathBuf>,
 }
 
 impl Compiler {
     /// The one that is installed nearest to the first of `folders` that has any.
-    pub fn find(sources: &Sources, folders: &[Utf8PathBuf]) -> Self {
-        let stores = folders.iter().flat_map(|folder| folder.ancestors()).map(|folder| folder.join("node_modules"));
-        let mut packages = stores.filter(|store| sources.is_folder(store)).map(|store| store.join("typescript"));
+    pub fn find(sources: &Sources, yarn: Option<&PlugAndPlay>, folders: &[Utf8PathBuf]) -> Self {
+        // A workspace may leave the compiler to the project's root, though Yarn would not let it import that.
+        let above = folders.iter().filter(|_| yarn.is_some()).flat_map(|folder| folder.ancestors());
+        let starts = folders.iter().map(Utf8PathBuf::as_path).chain(above);
+        let mut packages =
+            starts.flat_map(|folder| stores(sources, yarn, folder)).filter_map(|store| store.place_of("typescript"));
         let package = packages.find(|package| sources.is_folder(package));
+        let issuer = yarn.zip(package.as_ref()).and_then(|(manifest, package)| manifest.issuer(sources, package));
+        let parts = issuer.iter().flat_map(|issuer| issuer.in_scope("@typescript")).map(|(_, part)| part.to_owned());
+        let yarn_parts = parts.collect();
         let version = package.as_deref().and_then(|package| read_version(sources, package));
-        Self { version: version.unwrap_or(Version::new(DEFAULT_RELEASE, 0, 0)), package }
+        Self { version: version.unwrap_or(Version::new(DEFAULT_RELEASE, 0, 0)), package, yarn_parts }
     }
 
     /// Release 6 changed the defaults of `target`, `moduleResolution`, `types` and more.
@@ -39,7 +47,8 @@ impl Compiler {
     /// Release 7 keeps the `lib` files in a package for the platform, beside its own.
     pub fn library_folder(&self, sources: &Sources) -> Option<Utf8PathBuf> {
         let package = sources.real_path(self.package.as_ref()?);
-        if sources.is_file(&package.join("lib/lib.es5.d.ts")) {
+        let mut packages = [&package].into_iter().chain(&self.yarn_parts);
+        if let Some(package) = packages.find(|package| sources.is_file(&package.join("lib/lib.es5.d.ts"))) {
             return Some(package.join("lib"));
         }
         let found = sources.matches(&FileSet::of_globs(&package, ["../@typescript/*/lib/lib.es5.d.ts"]));

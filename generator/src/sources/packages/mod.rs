@@ -2,6 +2,10 @@
 
 mod compiler;
 mod manifest;
+mod pnp;
+mod stores;
 
 pub use compiler::Compiler;
 pub use manifest::{Manifest, split_specifier, types_name};
+pub use pnp::PlugAndPlay;
+pub use stores::{Store, stores};

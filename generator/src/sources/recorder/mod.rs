@@ -14,9 +14,9 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 
 use crate::diagnostics::{Code, Diagnostic, SourceText, display_path};
-use crate::sources::file_systems::{EntryKind, FileSet, FileSystem};
+use crate::sources::file_systems::{EntryKind, FileSet, FileSystem, WithArchives};
 use crate::sources::outline::Outline;
-use crate::sources::paths::is_in_package;
+use crate::sources::paths::{is_in_package, split_archive};
 use crate::sources::text::decode;
 
 /// The answer about the content of a file that cannot be read.
@@ -38,6 +38,15 @@ pub enum Probe {
 impl Probe {
     fn file_set(&self) -> Option<&FileSet> {
         if let Self::Matches(set) = self { Some(set) } else { None }
+    }
+
+    /// The file on the disk that is read for the answer, if any.
+    pub fn input_file(&self) -> Option<&Utf8Path> {
+        match self {
+            Self::Content(path) | Self::Outline(path) if split_archive(path).is_none() => Some(path),
+            Self::Kind(path) if path.as_str().ends_with(".zip") => Some(path),
+            _ => None,
+        }
     }
 
     /// Empty for a glob.
@@ -129,7 +138,7 @@ pub fn memoized<V: Clone>(memo: &Memo<V>, key: &str, compute: impl FnOnce() -> V
 impl Sources {
     pub fn new(file_system: impl FileSystem + 'static) -> Self {
         let known = Known {
-            file_system: Box::new(file_system),
+            file_system: Box::new(WithArchives::new(file_system)),
             contents: Memo::default(),
             quick_digests: Memo::default(),
             outlines: Memo::default(),
@@ -161,7 +170,10 @@ impl Sources {
 
     fn record(&self, probe: impl FnOnce() -> Probe) {
         if self.recording.load(Ordering::Relaxed) {
-            locked(&self.probes).insert(probe());
+            let probe = probe();
+            // No watcher and no build system can look into a zip file.
+            let archive = probe.path().and_then(split_archive).map(|(archive, _)| Probe::Kind(archive));
+            locked(&self.probes).extend(archive.into_iter().chain([probe]));
         }
     }
 

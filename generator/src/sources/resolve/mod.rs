@@ -10,8 +10,8 @@ use std::sync::{Arc, OnceLock};
 use camino::{Utf8Path, Utf8PathBuf};
 
 use super::outline::{Format, ImportStyle};
-use super::packages::{Compiler, Manifest, split_specifier, types_name};
-use super::paths::{ancestors, folder_of, is_declarations, is_in_package, is_javascript, join};
+use super::packages::{Compiler, Manifest, PlugAndPlay, Store, split_specifier, types_name};
+use super::paths::{ancestors, folder_of, is_declarations, is_in_package, is_javascript, join, split_archive};
 use super::recorder::{Memo, Sources, memoized};
 use super::tsconfig::{ConfigHost, Rules, Strategy, Tsconfig};
 use crate::diagnostics::Diagnostic;
@@ -27,13 +27,22 @@ pub(super) struct Installation<'a> {
     pub sources: &'a Sources,
     /// Where the compiler is looked for.
     anchors: Vec<Utf8PathBuf>,
+    yarn: Result<Option<PlugAndPlay>, Diagnostic>,
     compiler: OnceLock<Compiler>,
     manifests: Memo<Option<Arc<Manifest>>>,
 }
 
 impl Installation<'_> {
     pub fn compiler(&self) -> &Compiler {
-        self.compiler.get_or_init(|| Compiler::find(self.sources, &self.anchors))
+        self.compiler.get_or_init(|| Compiler::find(self.sources, self.yarn(), &self.anchors))
+    }
+
+    fn yarn(&self) -> Option<&PlugAndPlay> {
+        self.yarn.as_ref().ok()?.as_ref()
+    }
+
+    fn stores<'s>(&'s self, folder: &'s Utf8Path) -> impl Iterator<Item = Store<'s>> {
+        super::packages::stores(self.sources, self.yarn(), folder)
     }
 
     fn manifest(&self, folder: &Utf8Path) -> Option<Arc<Manifest>> {
@@ -106,15 +115,27 @@ pub struct Resolver<'a> {
 }
 
 impl<'a> Resolver<'a> {
-    pub fn new(sources: &'a Sources, tsconfig: Option<&Utf8Path>, roots: &[Utf8PathBuf]) -> Result<Self, Diagnostic> {
-        let anchors = roots.first().map(|root| folder_of(root)).into_iter().chain(tsconfig).map(Into::into).collect();
-        let installation = Installation { sources, anchors, compiler: OnceLock::new(), manifests: Memo::default() };
+    /// `base` is the project's folder, which roots in an installed package say nothing about.
+    pub fn new(
+        sources: &'a Sources,
+        base: &Utf8Path,
+        tsconfig: Option<&Utf8Path>,
+        roots: &[Utf8PathBuf],
+    ) -> Result<Self, Diagnostic> {
+        let folders = roots.first().map(Utf8PathBuf::as_path).into_iter().chain(tsconfig).map(folder_of);
+        let mut anchors: Vec<Utf8PathBuf> = folders.map(Into::into).collect();
+        if roots.first().is_some_and(|root| split_archive(root).is_some()) {
+            anchors.push(base.to_owned());
+        }
+        let yarn = PlugAndPlay::find(sources, &anchors);
+        let installation =
+            Installation { sources, anchors, yarn, compiler: OnceLock::new(), manifests: Memo::default() };
         let projects = Projects::load(&installation, tsconfig, roots)?;
         Ok(Self { installation, projects, resolved: Memo::default(), package_formats: Memo::default() })
     }
 
     pub fn warnings(&self) -> impl Iterator<Item = &Diagnostic> {
-        self.projects.warnings()
+        self.projects.warnings().chain(self.installation.yarn.as_ref().err())
     }
 
     pub fn compiler(&self) -> &Compiler {
@@ -244,10 +265,13 @@ impl<'a> Resolver<'a> {
     /// What the copies of the package in `root` have in common: its name, its version, and the versions of its peers.
     pub fn identity_of(&self, root: &Utf8Path) -> Option<String> {
         let manifest = self.installation.manifest(root)?;
-        let store = root.ancestors().find(|folder| folder.ends_with("node_modules"))?;
+        let store = match self.installation.yarn().and_then(|yarn| yarn.issuer(self.installation.sources, root)) {
+            Some(issuer) if issuer.location == root => Store::Yarn(issuer),
+            _ => Store::NodeModules(root.ancestors().find(|folder| folder.ends_with("node_modules"))?.to_owned()),
+        };
         let mut identity = format!("{}@{}", manifest.field("name")?, manifest.field("version")?);
         for (peer, _) in manifest.truthy("peerDependencies").and_then(|peers| peers.as_object()).into_iter().flatten() {
-            let installed = self.installation.manifest(&store.join(peer));
+            let installed = store.place_of(peer).and_then(|place| self.installation.manifest(&place));
             identity.extend(
                 installed.as_ref().and_then(|peer| peer.field("version")).map(|version| format!("+{peer}@{version}")),
             );

@@ -3,7 +3,7 @@
 use camino::{Utf8Path, Utf8PathBuf};
 
 use super::files::{Kinds, Place, is_relative};
-use super::{Lookup, Strategy, split_specifier, types_name};
+use super::{Lookup, Store, Strategy, split_specifier, types_name};
 use crate::sources::{FileSet, ancestors, folder_of, is_in_package, join, name_of};
 
 /// The folder of the installed package that `file` is in.
@@ -20,7 +20,8 @@ impl Lookup<'_> {
         if self.strategy == Strategy::Classic {
             let nearby = folder.ancestors().find_map(|folder| self.file(&join(folder, specifier)));
             let typed = Self { kinds: Kinds::DECLARATION, ..self };
-            let in_types = || self.stores(folder).find_map(|store| typed.in_types_store(&store, specifier));
+            let in_types =
+                || self.installation.stores(folder).find_map(|store| typed.in_types_store(&store, specifier));
             return nearby.or_else(in_types).or_else(|| self.in_type_roots(specifier));
         }
         let own = (specifier.starts_with('#') && self.uses_imports).then(|| self.imported(folder, specifier)).flatten();
@@ -29,37 +30,47 @@ impl Lookup<'_> {
         own.or_else(|| self.own_export(folder, specifier)).or_else(|| (!specifier.contains(':')).then(installed))?
     }
 
-    fn stores(self, folder: &Utf8Path) -> impl Iterator<Item = Utf8PathBuf> {
-        let owners = ancestors(folder).filter(|folder| name_of(folder) != "node_modules");
-        owners.map(|folder| folder.join("node_modules")).filter(move |store| self.installation.sources.is_folder(store))
-    }
-
     pub fn has_scope(self, folder: &Utf8Path, scope: &str) -> bool {
-        self.stores(folder).any(|store| self.installation.sources.is_folder(&store.join(scope)))
+        self.installation.stores(folder).any(|store| match store {
+            Store::NodeModules(store) => self.installation.sources.is_folder(&store.join(scope)),
+            Store::Yarn(issuer) => issuer.in_scope(scope).next().is_some(),
+        })
     }
 
     fn installed(self, folder: &Utf8Path, specifier: &str) -> Option<Utf8PathBuf> {
         self.types_first(|pass| {
-            pass.stores(folder)
-                .find_map(|store| pass.in_store(&store, specifier).or_else(|| pass.in_types_store(&store, specifier)))
+            let mut stores = self.installation.stores(folder);
+            stores.find_map(|store| pass.in_store(&store, specifier).or_else(|| pass.in_types_store(&store, specifier)))
         })
     }
 
-    fn in_types_store(self, store: &Utf8Path, specifier: &str) -> Option<Utf8PathBuf> {
-        let store = store.join("@types");
-        let applies = self.kinds.has(Kinds::DECLARATION) && self.installation.sources.is_folder(&store);
-        applies.then(|| Self { kinds: Kinds::DECLARATION, ..self }.in_store(&store, &types_name(specifier)))?
+    fn in_types_store(self, store: &Store<'_>, specifier: &str) -> Option<Utf8PathBuf> {
+        if !self.kinds.has(Kinds::DECLARATION) {
+            return None;
+        }
+        let (typed, name) = (Self { kinds: Kinds::DECLARATION, ..self }, types_name(specifier));
+        match store {
+            Store::Yarn(_) => typed.in_store(store, &format!("@types/{name}")),
+            Store::NodeModules(folder) => {
+                let types = Some(folder.join("@types")).filter(|types| self.installation.sources.is_folder(types))?;
+                typed.in_store(&Store::NodeModules(types), &name)
+            }
+        }
     }
 
     fn file_at(self, place: &Place) -> Option<Utf8PathBuf> {
         (!place.is_folder || self.is_lenient).then(|| self.file(&place.path))?
     }
 
-    fn in_store(self, store: &Utf8Path, specifier: &str) -> Option<Utf8PathBuf> {
+    fn in_store(self, store: &Store<'_>, specifier: &str) -> Option<Utf8PathBuf> {
         let ((name, subpath), sources) = (split_specifier(specifier), self.installation.sources);
-        let link = store.join(name);
-        let beside =
-            || (subpath.is_empty() && !self.wants_full_paths).then(|| self.file_at(&Place::new(store, specifier)))?;
+        let link = store.place_of(name)?;
+        let beside = || match store {
+            Store::NodeModules(folder) if subpath.is_empty() && !self.wants_full_paths => {
+                self.file_at(&Place::new(folder, specifier))
+            }
+            _ => None,
+        };
         if !sources.is_folder(&link) {
             return beside();
         }
@@ -92,18 +103,34 @@ impl Lookup<'_> {
     }
 
     fn type_roots(self) -> Vec<Utf8PathBuf> {
-        let implied = || self.stores(self.config.folder()).map(|store| store.join("@types")).collect();
+        let on_disk = |store| if let Store::NodeModules(folder) = store { Some(folder.join("@types")) } else { None };
+        let implied = || self.installation.stores(self.config.folder()).filter_map(on_disk).collect();
         let mut roots = self.config.type_roots.clone().unwrap_or_else(implied);
         roots.retain(|root| self.installation.sources.is_folder(root));
         roots
     }
 
+    /// What takes the place of the type roots under Yarn's Plug'n'Play: the `@types` that the project depends on.
+    fn types_of_yarn(self) -> Vec<(String, Utf8PathBuf)> {
+        let roots = self.config.type_roots.as_ref();
+        let applies = roots.is_none_or(|roots| roots.iter().any(|root| root.ends_with("node_modules/@types")));
+        let yarn = self.installation.yarn().filter(|_| applies);
+        let issuer = yarn.and_then(|yarn| yarn.issuer(self.installation.sources, self.config.folder()));
+        let types = issuer.iter().flat_map(|issuer| issuer.in_scope("@types"));
+        types.map(|(name, folder)| (name.to_owned(), folder.to_owned())).collect()
+    }
+
     fn in_any_type_root(self, name: &str) -> Option<Utf8PathBuf> {
-        self.type_roots().iter().find_map(|root| {
+        let of_yarn = || {
+            let (_, folder) = self.types_of_yarn().into_iter().find(|(known, _)| *known == types_name(name))?;
+            self.package_folder(&folder)
+        };
+        let on_disk = self.type_roots().iter().find_map(|root| {
             let path =
                 join(root, if root.ends_with("node_modules/@types") { types_name(name) } else { name.to_owned() });
             self.config.type_roots.as_ref().and_then(|_| self.file(&path)).or_else(|| self.package_folder(&path))
-        })
+        });
+        on_disk.or_else(of_yarn)
     }
 
     /// What a reference to types names. One from the `types` option goes no further than `typeRoots`, where that is set.
@@ -126,6 +153,11 @@ impl Lookup<'_> {
             let typed =
                 folders.filter(|folder| !self.installation.manifest(folder).is_some_and(|manifest| manifest.is_stub()));
             names.extend(typed.filter_map(|folder| folder.file_name()).map(str::to_owned));
+        }
+        for (name, folder) in self.types_of_yarn() {
+            if !self.installation.manifest(&folder).is_some_and(|manifest| manifest.is_stub()) {
+                names.push(name);
+            }
         }
         names.dedup();
         names

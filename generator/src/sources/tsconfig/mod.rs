@@ -154,8 +154,8 @@ impl Tsconfig {
         self.read_settings(&root, folder_of(path));
         if open.is_empty() {
             let references = root.get("references").map_or(&[][..], Located::items).iter();
-            self.references =
-                references.filter_map(|one| Some(join(folder_of(path), one.get("path")?.as_str()?))).collect();
+            let written = references.filter_map(|one| one.get("path")?.as_str());
+            self.references = written.map(|text| join(folder_of(path), text.replace('\\', "/"))).collect();
         }
         Ok(())
     }
@@ -171,7 +171,8 @@ impl Tsconfig {
             join(&anchored.base, anchored.glob)
         };
         let included = |text: &str| {
-            let names_folder = !text.rsplit('/').next().unwrap_or(text).trim_matches('.').contains(['.', '*', '?']);
+            let names_folder =
+                !text.rsplit(['/', '\\']).next().unwrap_or(text).trim_matches('.').contains(['.', '*', '?']);
             anchor(&if names_folder { format!("{text}/**/*") } else { text.to_owned() })
         };
         for entry in root.entries() {
