@@ -43,8 +43,10 @@ pub const PROVENANCE_DEPTH: u8 = 4;
 pub const CONSTANT_DEPTH: usize = 16;
 /// Object types in a union of values that are searched for subtypes of each other.
 pub const SUBTYPE_CANDIDATES: usize = 100;
-/// Tests of one value in a condition with alternatives, past which its narrowing is not followed.
-pub const FACTS_IN_A_CONDITION: usize = 64;
+/// Branches that are followed back from a reference to a value.
+pub const FLOW_DEPTH: usize = 10_000;
+/// Constants that hold a condition and are looked into, one inside the other. It is the compiler's number.
+pub const CONDITION_ALIASES: usize = 5;
 /// Errors in the sources of one schema, at which the search for more stops.
 pub const SOURCE_ERRORS: usize = 200;
 /// Questions that `diff` may ask about one pair of schemas. Each of their keywords allows a hundred more.

@@ -109,7 +109,7 @@ impl<'a> Program<'a> {
         })
     }
 
-    fn lookup(&mut self, file: FileId, scope: ScopeId, name: &'a str, meaning: Meaning) -> Found {
+    pub(super) fn lookup(&mut self, file: FileId, scope: ScopeId, name: &'a str, meaning: Meaning) -> Found {
         Ok(match self.lookup_in_file(file, scope, name, meaning)? {
             None if self.is_expression_file(file) => Some(self.name_in_expression(name, meaning)?),
             None => self.global(name, meaning),
@@ -152,11 +152,6 @@ impl<'a> Program<'a> {
             _ => self.aliases.remove(&(id, meaning)),
         };
         followed
-    }
-
-    /// The value that a local link leads to.
-    pub fn followed_value(&mut self, link: SymbolId) -> Option<SymbolId> {
-        self.with_meaning(link, Meaning::Value).ok()?
     }
 
     fn follow(&mut self, declaration: Node<'a, crate::syntax::Declaration>, meaning: Meaning) -> Found {

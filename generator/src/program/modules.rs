@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::reach::{Layer, may_name_package};
-use super::{Fault, FileId, Node, Program, Symbol, SymbolId};
+use super::{Fault, FileId, Meaning, Node, Program, Symbol, SymbolId};
 use crate::diagnostics::{Code, SourceText};
 use crate::sources::{ImportStyle, is_in_package, split_specifier, types_name};
 use crate::syntax::{Declaration, DeclarationKind, Ident, ScopeId};
@@ -94,6 +94,19 @@ impl<'a> Program<'a> {
         let loaded = self.load(&path);
         self.note_import(file, loaded.as_ref().map_or(&path, |&loaded| &self.source(loaded).path));
         self.trusted(loaded.map_err(|error| Fault::Reported(vec![error]))?).map(Some)
+    }
+
+    /// `JSX.Element`: that of the JSX runtime, else of the namespace of the factory, else the global one.
+    pub fn jsx_element(&mut self, file: FileId, scope: ScopeId) -> Result<Option<SymbolId>, Fault> {
+        let owner = match self.config().jsx_runtime() {
+            Some(runtime) => self.find_module((file, self.arena.bump.alloc_str(&runtime), ImportStyle::default()))?,
+            None => self.lookup(file, scope, self.config().jsx_factory(), Meaning::Namespace)?,
+        };
+        let own = owner.map(|owner| self.export(owner, "JSX", Meaning::Namespace)).transpose()?.flatten();
+        match own.or_else(|| self.global("JSX", Meaning::Namespace)) {
+            Some(namespace) => self.export(namespace, "Element", Meaning::Type),
+            None => Ok(None),
+        }
     }
 
     fn missing_module(&self, specifier: Node<'a, Ident>) -> Fault {

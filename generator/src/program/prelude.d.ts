@@ -70,6 +70,7 @@ interface AsyncGenerator<out Item = unknown, Last = any, Sent = any> extends Asy
   return(last: Last): Promise<IteratorResult<Item, Last>>;
 }
 
+interface ImportMeta { url: string }
 interface ArrayLike<out Item> { readonly [index: number]: Item; readonly length: number }
 interface ReadonlyArray<out Item> {
   readonly [index: number]: Item;
@@ -79,6 +80,7 @@ interface ReadonlyArray<out Item> {
   at(index: number): Item | undefined;
   concat(...more: (Item | readonly Item[])[]): Item[];
   entries(): IterableIterator<[number, Item]>;
+  every<Kept extends Item>(test: (item: Item, index: number) => item is Kept): this is Kept[];
   every(test: (item: Item, index: number, all: Item[]) => unknown): boolean;
   filter<Kept>(test: (item: Item, index: number, all: Item[]) => item is Kept): Kept[];
   filter(test: (item: Item, index: number, all: Item[]) => unknown): Item[];

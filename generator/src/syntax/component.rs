@@ -17,7 +17,7 @@ pub fn complete(module: &mut Module) {
     }
     let span = Span::default();
     let own_type = || TypeNode { span, kind: TypeKind::Unsupported(OWN_TYPE) };
-    let value = Variable { is_const: true, annotation: Some(own_type()), value: None };
+    let value = Variable::declared(own_type());
     let kinds = [
         DeclarationKind::Alias { type_params: Box::default(), body: own_type() },
         DeclarationKind::Variable(Box::new(value)),

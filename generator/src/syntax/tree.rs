@@ -1,5 +1,7 @@
 //! The lowered tree: declarations, types, and as much of expressions as their types depend on.
 
+mod flow;
+
 use std::sync::Arc;
 
 use compact_str::CompactString;
@@ -7,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::diagnostics::{Diagnostic, SourceText, Span};
 use crate::sources::ImportStyle;
+pub use flow::*;
 
 pub type Name = CompactString;
 
@@ -46,6 +49,7 @@ pub struct Module {
     pub locals: Vec<Vec<Declaration>>,
     pub type_params: Vec<TypeParam>,
     pub functions: Vec<Function>,
+    pub flow: FlowGraph,
     /// By the offset of its specifier, how each import is written that is not a plain one.
     pub import_styles: FxHashMap<u32, ImportStyle>,
     /// The text that was parsed in the file's place: JavaScript as TypeScript, or a huge file without its `blocks`.
@@ -82,6 +86,8 @@ pub struct Ident {
 
 /// The name under which `export =` is filed.
 pub const EXPORT_ASSIGNMENT: &str = "export=";
+/// The name under which `import.meta` is narrowed.
+pub const IMPORT_META: &str = "import.meta";
 
 #[derive(Debug)]
 pub struct Declaration {
@@ -148,9 +154,38 @@ pub enum Imported {
 
 #[derive(Debug)]
 pub struct Variable {
-    pub is_const: bool,
+    pub kind: VariableKind,
+    /// It is only declared, and has its value from elsewhere.
+    pub is_ambient: bool,
+    /// For a name in a pattern, the hidden variable that holds what the pattern takes apart.
+    pub whole: Option<LocalId>,
     pub annotation: Option<TypeNode>,
-    pub value: Option<Expr>,
+    pub value: Option<Arc<Expr>>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum VariableKind {
+    Const,
+    Let,
+    Var,
+    /// A name in a parameter's pattern, or that of a `catch`.
+    Parameter,
+}
+
+impl Variable {
+    pub fn constant(value: Expr) -> Self {
+        let value = Some(Arc::new(value));
+        Self { kind: VariableKind::Const, is_ambient: false, whole: None, annotation: None, value }
+    }
+
+    /// `declare const name: annotation`.
+    pub fn declared(annotation: TypeNode) -> Self {
+        Self { kind: VariableKind::Const, is_ambient: true, whole: None, annotation: Some(annotation), value: None }
+    }
+
+    pub fn is_const(&self) -> bool {
+        self.kind == VariableKind::Const
+    }
 }
 
 /// An interface or a class.
@@ -211,7 +246,9 @@ pub enum Key {
 pub enum MemberKind {
     Typed(TypeNode),
     Initialized(Box<Expr>),
-    /// A class field with no type, no initialiser and no assignment in the constructor.
+    /// A class field with no type and no initialiser, which this constructor assigns.
+    Constructed(FunctionId),
+    /// One that no constructor assigns either.
     Untyped,
     /// A constructor's parameter that is also a field.
     Parameter(FunctionId, usize),
@@ -253,17 +290,11 @@ pub struct Function {
     pub returns: Option<TypeNode>,
     /// The annotation with its `:` or `=>`.
     pub returns_span: Option<Span>,
-    /// The `T` of `x is T`.
-    pub predicate: Option<TypeNode>,
-    /// The `T` of `asserts x is T`.
-    pub asserted: Option<TypeNode>,
-    /// What a false and a true result say about the first parameter, as in `x => x !== null`.
-    pub implied_test: Option<Box<[Box<[Narrowing]>; 2]>>,
-    /// Lowered only where the return type must be inferred.
-    pub body: Option<Body>,
+    pub predicate: Option<Box<Predicate>>,
+    /// Lowered only where a type depends on it.
+    pub body: Option<Box<Body>>,
     /// An implementation is hidden by the overloads before it.
     pub is_implementation: bool,
-    pub asserts: bool,
     pub is_async: bool,
     pub is_generator: bool,
     pub is_expression: bool,
@@ -279,16 +310,38 @@ impl Function {
     }
 }
 
+/// `x is T`, `asserts x is T` or `asserts x`.
 #[derive(Debug)]
+pub struct Predicate {
+    pub subject: Subject,
+    pub asserts: bool,
+    pub ty: Option<TypeNode>,
+}
+
+/// What a type predicate speaks of.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Subject {
+    This,
+    Parameter(u16),
+}
+
+#[derive(Debug, Default)]
 pub struct Body {
-    pub returned: Box<[Expr]>,
-    pub yielded: Box<[Expr]>,
-    /// Some path ends without a value.
-    pub may_fall_through: bool,
+    pub returned: Vec<Arc<Expr>>,
+    pub yielded: Vec<Arc<Expr>>,
+    pub has_bare_return: bool,
+    pub start: FlowId,
+    pub last_return: FlowId,
+    /// After the last statement. In a constructor, each `return` leads here too.
+    pub end: FlowId,
+    /// Where its only result is a test: the nodes at which that is false, and true.
+    pub outcomes: Option<[FlowId; 2]>,
 }
 
 #[derive(Debug)]
 pub struct Param {
+    /// `None` for a pattern, and for a name that nothing refers to.
+    pub local: Option<LocalId>,
     pub name: Name,
     pub span: Span,
     pub doc: Option<Span>,
@@ -341,7 +394,7 @@ pub enum TypeKind {
     /// A type parameter, `this`, or the declaration `infer T`.
     Parameter(TypeParamId),
     Reference(Box<Reference>),
-    Typeof(Box<Reference>),
+    Typeof(Box<Reference>, FlowId),
     Array {
         element: Box<TypeNode>,
         readonly: bool,
@@ -416,6 +469,8 @@ pub struct MappedType {
     pub span: Span,
     pub key: TypeParamId,
     pub keys: TypeNode,
+    /// `keys` is `keyof T`, in the first branch of `keyof T extends …`. There the compiler takes it for another type.
+    pub has_tested_keys: bool,
     pub rename: Option<TypeNode>,
     pub value: Option<TypeNode>,
     /// `Some(true)` adds the modifier and `Some(false)` removes it.
@@ -448,85 +503,78 @@ pub enum ExprKind {
     Of(Keyword),
     RegExp,
     Template(Vec<Name>, Vec<Expr>),
-    Name(Box<Path>),
+    /// A reference, with the place in the flow that it stands at.
+    Name(Box<Path>, FlowId),
     Super,
+    ImportMeta,
+    /// A JSX element or fragment in this scope.
+    Jsx(ScopeId),
     Array(Box<[Expr]>),
-    Spread(Box<Expr>),
+    Spread(Arc<Expr>),
     Object(Box<[Member]>),
     Function(FunctionId),
     Member {
-        object: Box<Expr>,
+        object: Arc<Expr>,
         key: Box<Expr>,
+        /// It has a `?.`, or follows one in its chain.
         optional: bool,
+        flow: FlowId,
     },
     /// What a destructuring's `...rest` gets: the object without these keys, or the array from an index on.
     Rest {
-        object: Box<Expr>,
+        object: Arc<Expr>,
         without: Box<[Name]>,
         from: Option<usize>,
     },
     /// What a destructuring takes from a list at this position.
-    Nth(Box<Expr>, usize),
+    Nth(Arc<Expr>, usize, FlowId),
     /// A value that is destructured, with the shape of the pattern as a type.
-    Destructured(Box<(Expr, TypeNode)>),
+    Destructured(Arc<Expr>, Box<TypeNode>),
+    /// A destructured value, and its default.
+    Defaulted([Arc<Expr>; 2]),
     /// `import("name")`.
     Import(Box<Path>),
     /// An element of what a `for … of` goes through.
-    Element(Box<Expr>),
-    Call(Box<Call>),
-    Instantiate(Box<Expr>, Box<[TypeNode]>),
+    Element(Arc<Expr>),
+    /// A key of what a `for … in` goes through.
+    KeyIn(Arc<Expr>),
+    Call(Arc<Call>),
+    Instantiate(Arc<Expr>, Box<[TypeNode]>),
     As(Box<TypeNode>),
-    AsConst(Box<Expr>),
-    Satisfies(Box<(Expr, TypeNode)>),
-    NonNull(Box<Expr>),
-    Await(Box<Expr>),
-    Unary(&'static str, Box<Expr>),
-    /// The operator is spelt as in the source; `=` gives a destructured value its default.
-    Binary(&'static str, Box<[Expr; 2]>),
-    Either(Box<[Expr; 2]>),
-    /// A name or property that conditions on the way here have tested, the outermost first.
-    Narrowed(Box<Expr>, Box<[Narrowing]>),
+    AsConst(Arc<Expr>),
+    Satisfies(Arc<Expr>, Box<TypeNode>),
+    NonNull(Arc<Expr>),
+    Await(Arc<Expr>),
+    /// Operators are spelt as in the source. Operands are shared with the flow graph.
+    Unary(&'static str, Arc<Expr>),
+    Binary(&'static str, [Arc<Expr>; 2]),
+    /// The branches of `?:`.
+    Either([Arc<Expr>; 2]),
     Unsupported(Unsupported),
+}
+
+impl Expr {
+    pub fn is_empty_array(&self) -> bool {
+        matches!(&self.kind, ExprKind::Array(items) if items.is_empty())
+    }
+
+    /// Whether a `?.` in it may skip what follows.
+    pub fn is_optional_chain(&self) -> bool {
+        match &self.kind {
+            ExprKind::Member { optional, .. } => *optional,
+            ExprKind::Call(call) => call.optional,
+            _ => false,
+        }
+    }
 }
 
 #[derive(Debug)]
 pub struct Call {
-    pub callee: Expr,
+    pub callee: Arc<Expr>,
     pub type_arguments: Box<[TypeNode]>,
     pub arguments: Box<[Expr]>,
     pub is_new: bool,
     /// A tagged template, whose texts are a first argument.
     pub is_tagged: bool,
     pub optional: bool,
-}
-
-/// What a condition says about a value, or about one property of it.
-#[derive(Debug, Clone)]
-pub struct Narrowing {
-    pub property: Option<Name>,
-    pub test: Test,
-    pub holds: bool,
-}
-
-#[derive(Debug, Clone)]
-pub enum Test {
-    Truthy,
-    Typeof(Name),
-    Equals(Literal),
-    Nullish {
-        null: bool,
-        undefined: bool,
-    },
-    Has(Name),
-    /// The value is that of a constant or an enum member.
-    Same(LocalId),
-    /// All the facts of one of these hold.
-    Either(Box<[Box<[Narrowing]>; 2]>),
-    /// The value was passed to this function, in a call that stands as a statement.
-    Asserted(LocalId),
-    /// The value was passed to this function, which may be a type guard.
-    Guarded(LocalId),
-    InstanceOf(LocalId),
-    /// A test or an assignment that is not followed.
-    Opaque,
 }

@@ -19,6 +19,7 @@ macro_rules! or_error {
 mod budget;
 mod declarations;
 mod faults;
+mod flow;
 mod inference;
 mod model;
 mod operators;
@@ -44,6 +45,10 @@ pub type Voids = fn(&Evaluator<'_>, Doc<'_>) -> bool;
 struct Checks {
     exact_optional_properties: bool,
     unchecked_indexes: bool,
+    /// The project lets a declaration go without a type, which is then `any`.
+    implicit_any: bool,
+    /// It does so although it checks for `null`. Then `let found = null` does not evolve, as it would under `strict`.
+    fixed_variables: bool,
 }
 
 pub struct Evaluator<'a> {
@@ -58,15 +63,20 @@ pub struct Evaluator<'a> {
     operators: operators::Operators,
     relations: relations::Relations,
     values: values::Values<'a>,
+    flow: flow::Flow<'a>,
 }
 
 impl<'a> Evaluator<'a> {
     pub fn new(program: Program<'a>, voids: Voids) -> Self {
         let is_on = |option| program.config().flag(option) == Some(true);
+        let strict = |option| program.config().flag(option).or(program.config().flag("strict"));
+        let implicit_any = strict("noImplicitAny") == Some(false);
         Self {
             checks: Checks {
                 exact_optional_properties: is_on("exactOptionalPropertyTypes"),
                 unchecked_indexes: is_on("noUncheckedIndexedAccess"),
+                implicit_any,
+                fixed_variables: implicit_any && strict("strictNullChecks") == Some(true),
             },
             program,
             voids,
@@ -77,6 +87,7 @@ impl<'a> Evaluator<'a> {
             operators: Default::default(),
             relations: Default::default(),
             values: Default::default(),
+            flow: Default::default(),
         }
     }
 }

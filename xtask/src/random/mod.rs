@@ -1,7 +1,9 @@
-//! Seeded random types, and values near their edges.
+//! Seeded random types, values near their edges, and function bodies.
 
+mod bodies;
 mod types;
 mod values;
 
+pub use bodies::{BODY_HELPERS, body};
 pub use types::{HELPERS, Types};
 pub use values::values_near;

@@ -44,6 +44,7 @@ impl<'a> Builder<'_, 'a> {
             "String" => Builtin::Same(TypeId::STRING),
             "Number" | "BigInt" => Builtin::Same(TypeId::NUMBER),
             "Boolean" => Builtin::Same(TypeId::BOOLEAN),
+            "ArrayLike" => Builtin::Same(self.evaluator.array_like(ty)?),
             "Object" => Builtin::Same(TypeId::OBJECT),
             "Function" | "CallableFunction" | "NewableFunction" => Builtin::Function,
             "Promise" | "PromiseLike" => return None,

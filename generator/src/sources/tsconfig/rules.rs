@@ -108,6 +108,12 @@ impl Tsconfig {
         self.lib.clone().unwrap_or_else(|| vec![for_target()])
     }
 
+    /// The first name of the function that JSX calls, where it has no runtime module.
+    pub fn jsx_factory(&self) -> &str {
+        let factory = ["jsxFactory", "reactNamespace"].iter().find_map(|option| self.scalars.get(*option)?.as_str());
+        factory.and_then(|factory| factory.split('.').next()).unwrap_or("React")
+    }
+
     /// The module that every source imports without saying so.
     pub fn jsx_runtime(&self) -> Option<String> {
         let (jsx, source) =

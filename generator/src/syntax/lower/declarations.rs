@@ -2,15 +2,11 @@
 
 use oxc_ast::ast::{self, Statement};
 
-use super::functions::Binding;
 use super::{Lowering, ident, span_of};
 use crate::diagnostics::Span;
 use crate::sources::scanner::Scanner;
 use crate::sources::{ImportStyle, resolution_mode};
 use crate::syntax::tree::*;
-
-/// A longer value beside an annotation is most often a table, whose type is no union.
-const LONGEST_NARROWING_VALUE: usize = 400;
 
 pub fn makes_module(statement: &Statement<'_>) -> bool {
     match statement {
@@ -45,7 +41,12 @@ fn import(source: &ast::StringLiteral<'_>, name: Option<Ident>) -> DeclarationKi
 impl Lowering<'_> {
     /// The body of a namespace or an ambient module.
     fn block(&mut self, statements: &[Statement<'_>], is_ambient: bool) {
-        self.statements_in_scope(statements, is_ambient, is_ambient && !statements.iter().any(lists_exports));
+        let (Some(first), Some(last)) = (statements.first(), statements.last()) else { return };
+        let span = Span { start: span_of(first).start, end: span_of(last).end };
+        let exports_all = is_ambient && !statements.iter().any(lists_exports);
+        let outer = std::mem::replace(&mut self.is_ambient, is_ambient);
+        self.in_container(span, |this| this.statements_in_scope(statements, is_ambient, exports_all));
+        self.is_ambient = outer;
     }
 
     pub(super) fn statements_in_scope(&mut self, statements: &[Statement<'_>], is_ambient: bool, exports_all: bool) {
@@ -58,7 +59,12 @@ impl Lowering<'_> {
                 _ if let Some(declaration) = statement.as_declaration() => {
                     self.declaration(declaration, if exports_all { Export::Yes } else { Export::No }, doc, is_ambient);
                 }
-                _ => self.module_statement(statement, doc, is_ambient),
+                _ if statement.is_module_declaration() => self.module_statement(statement, doc, is_ambient),
+                Statement::ExpressionStatement(_) | Statement::EmptyStatement(_) => self.statement(statement),
+                _ => {
+                    self.bind_names();
+                    self.statement(statement);
+                }
             }
             self.mentioned.clear();
         }
@@ -169,11 +175,7 @@ impl Lowering<'_> {
     pub(super) fn export_value(&mut self, name: &str, value: &ast::Expression<'_>) {
         let kind = match self.dotted_name(value) {
             Some(path) => DeclarationKind::Link(Box::new(path)),
-            None => DeclarationKind::Variable(Box::new(Variable {
-                is_const: true,
-                annotation: None,
-                value: Some(self.expr(value)),
-            })),
+            None => DeclarationKind::Variable(Box::new(Variable::constant(self.expr(value)))),
         };
         self.add(ident(name, value), Export::Only, kind);
     }
@@ -190,27 +192,6 @@ impl Lowering<'_> {
             first: ident(&first.name, value),
             rest: rest.into_iter().rev().collect(),
         })
-    }
-
-    pub(super) fn variables(&mut self, node: &ast::VariableDeclaration<'_>, export: Export, doc: Option<Span>) {
-        for variable in &node.declarations {
-            let annotation = self.annotation(variable.type_annotation.as_deref());
-            // Beside an annotation, a value matters only where it narrows a union or gives an enum member its value.
-            let is_needed = |value: &&ast::Expression<'_>| {
-                annotation.as_ref().is_none_or(|annotation| {
-                    value.is_literal()
-                        || (matches!(annotation.kind, TypeKind::Union(_) | TypeKind::Reference(_))
-                            && span_of(*value).range().len() <= LONGEST_NARROWING_VALUE)
-                })
-            };
-            let value = variable.init.as_ref().filter(is_needed).map(|value| self.expr(value));
-            self.bind(
-                &variable.id,
-                annotation,
-                value,
-                Binding { is_const: !matches!(node.kind.as_str(), "let" | "var"), export, doc },
-            );
-        }
     }
 
     pub(super) fn declaration(

@@ -1,9 +1,13 @@
 //! Expressions, without the operands that their types do not depend on.
 
-use oxc_ast::ast::{self, Expression};
-use oxc_syntax::operator::{LogicalOperator, UnaryOperator};
+use std::sync::Arc;
 
-use super::functions::local_name;
+use oxc_ast::ast::{self, Expression};
+use oxc_syntax::operator::UnaryOperator;
+
+use super::flow::{adds_to_array, is_iife};
+use super::functions::Parts;
+use super::patterns::{local_name, string_literal};
 use super::strings::string_value;
 use super::types::template_texts;
 use super::{Lowering, ident, span_of};
@@ -19,23 +23,21 @@ impl Lowering<'_> {
         Expr { span: span_of(node), kind }
     }
 
-    fn boxed(&mut self, node: &Expression<'_>) -> Box<Expr> {
-        Box::new(self.expr(node))
+    pub(super) fn shared(&mut self, node: &Expression<'_>) -> Arc<Expr> {
+        Arc::new(self.expr(node))
     }
 
-    /// `node`, where it is reached only if `test` is truthy, or falsy.
-    fn guarded(&mut self, test: &Expression<'_>, holds: bool, node: &Expression<'_>) -> Expr {
-        let outer = self.facts.len();
-        self.assume(test, holds);
-        let lowered = self.expr(node);
-        self.facts.truncate(outer);
-        lowered
+    fn name(&self, head: Head, first: Ident) -> ExprKind {
+        ExprKind::Name(Box::new(Path { head, first, rest: Box::default() }), self.control.current)
+    }
+
+    pub(super) fn identifier(&mut self, reference: &ast::IdentifierReference<'_>) -> ExprKind {
+        let head = self.head_of(reference);
+        self.name(head, ident(&reference.name, reference))
     }
 
     fn expr_kind(&mut self, node: &Expression<'_>) -> ExprKind {
         let span = span_of(node);
-        let name =
-            |head, text: &str| ExprKind::Name(Box::new(Path { head, first: ident(text, node), rest: Box::default() }));
         match node {
             Expression::BooleanLiteral(flag) => ExprKind::Literal(Literal::Boolean(flag.value)),
             Expression::NumericLiteral(number) => ExprKind::Literal(Literal::Number(number.value)),
@@ -51,13 +53,10 @@ impl Lowering<'_> {
                 template.expressions.iter().map(|hole| self.expr(hole)).collect(),
             ),
             Expression::Identifier(_) if node.is_undefined() => ExprKind::Of(Keyword::Undefined),
-            Expression::Identifier(reference) => {
-                let kind = name(self.head_of(reference), &reference.name);
-                self.narrowed(Expr { span, kind })
-            }
+            Expression::Identifier(reference) => self.identifier(reference),
             Expression::ThisExpression(_) => {
                 self.mentioned.push(Some(TypeParamId::THIS));
-                name(Head::This, "this")
+                self.name(Head::This, ident("this", node))
             }
             Expression::Super(_) => {
                 self.mentioned.push(Some(TypeParamId::THIS));
@@ -68,6 +67,13 @@ impl Lowering<'_> {
             }
             Expression::ObjectExpression(object) => {
                 ExprKind::Object(object.properties.iter().map(|one| self.object_member(one)).collect())
+            }
+            Expression::ArrowFunctionExpression(_)
+            | Expression::FunctionExpression(_)
+            | Expression::ClassExpression(_)
+                if self.skips_functions =>
+            {
+                unsupported("a function that is passed to an assertion")
             }
             Expression::ArrowFunctionExpression(function) => {
                 ExprKind::Function(self.function(function.as_ref().into()))
@@ -87,58 +93,71 @@ impl Lowering<'_> {
             }
             Expression::CallExpression(call) => self.call(call),
             Expression::NewExpression(new) => {
-                self.invocation(&new.callee, new.type_arguments.as_deref(), &new.arguments, (true, false))
+                let callee = self.shared(&new.callee);
+                ExprKind::Call(Arc::new(Call {
+                    is_new: true,
+                    ..self.invocation(callee, new.type_arguments.as_deref(), &new.arguments)
+                }))
             }
-            Expression::ChainExpression(chain) => match &chain.expression {
-                ast::ChainElement::CallExpression(call) => self.call(call),
-                ast::ChainElement::TSNonNullExpression(inner) => ExprKind::NonNull(self.boxed(&inner.expression)),
-                member => self.access(member.to_member_expression()),
-            },
+            Expression::ChainExpression(chain) => self.rejoining(|this, targets| {
+                let kind = this.optional_chain(chain, targets.if_false);
+                this.lead_to(targets.if_true);
+                kind
+            }),
             Expression::ComputedMemberExpression(_)
             | Expression::StaticMemberExpression(_)
             | Expression::PrivateFieldExpression(_) => self.access(node.to_member_expression()),
-            Expression::AwaitExpression(inner) => ExprKind::Await(self.boxed(&inner.argument)),
-            Expression::AssignmentExpression(assignment) => self.expr(&assignment.right).kind,
+            Expression::AwaitExpression(inner) => ExprKind::Await(self.shared(&inner.argument)),
+            Expression::AssignmentExpression(assignment) => self.assignment(assignment),
             Expression::ParenthesizedExpression(inner) => self.expr(&inner.expression).kind,
-            Expression::SequenceExpression(sequence) => match sequence.expressions.last() {
-                Some(last) => self.expr(last).kind,
-                None => ExprKind::Of(Keyword::Undefined),
-            },
-            Expression::UpdateExpression(_) => ExprKind::Of(Keyword::Number),
-            Expression::PrivateInExpression(_) => ExprKind::Of(Keyword::Boolean),
+            Expression::SequenceExpression(sequence) => {
+                let Some((last, dropped)) = sequence.expressions.split_last() else { return unsupported("this list") };
+                for part in dropped {
+                    self.expression_statement(part);
+                }
+                self.expr(last).kind
+            }
+            Expression::UpdateExpression(update) => {
+                let target = self.target(&update.argument);
+                self.add_assignment(target.clone(), Assigned::Compound);
+                ExprKind::Unary(update.operator.as_str(), target)
+            }
+            Expression::PrivateInExpression(test) => {
+                let key = Arc::new(string_literal(&format!("#{}", test.left.name), span_of(&test.left)));
+                ExprKind::Binary("in", [key, self.shared(&test.right)])
+            }
             Expression::UnaryExpression(unary) => match unary.operator {
-                UnaryOperator::Void => ExprKind::Of(Keyword::Undefined),
-                UnaryOperator::Delete | UnaryOperator::LogicalNot => ExprKind::Of(Keyword::Boolean),
-                operator => ExprKind::Unary(operator.as_str(), self.boxed(&unary.argument)),
+                UnaryOperator::Void => {
+                    self.effects_of(&unary.argument);
+                    ExprKind::Of(Keyword::Undefined)
+                }
+                UnaryOperator::Delete => {
+                    let target = self.shared(&unary.argument);
+                    if matches!(unary.argument, Expression::StaticMemberExpression(_)) {
+                        let nothing = Arc::new(Expr { span, kind: ExprKind::Of(Keyword::Undefined) });
+                        self.add_assignment(target, Assigned::Value(nothing));
+                    }
+                    ExprKind::Of(Keyword::Boolean)
+                }
+                operator => ExprKind::Unary(operator.as_str(), self.shared(&unary.argument)),
             },
-            Expression::BinaryExpression(both) if both.operator.is_arithmetic() || both.operator.is_bitwise() => {
-                ExprKind::Binary(both.operator.as_str(), Box::new([self.expr(&both.left), self.expr(&both.right)]))
+            Expression::BinaryExpression(both) => {
+                ExprKind::Binary(both.operator.as_str(), [self.shared(&both.left), self.shared(&both.right)])
             }
-            Expression::BinaryExpression(_) => ExprKind::Of(Keyword::Boolean),
-            Expression::LogicalExpression(both) => {
-                let left = self.expr(&both.left);
-                let right = match both.operator {
-                    LogicalOperator::Coalesce => self.expr(&both.right),
-                    operator => self.guarded(&both.left, operator == LogicalOperator::And, &both.right),
-                };
-                ExprKind::Binary(both.operator.as_str(), Box::new([left, right]))
-            }
-            Expression::ConditionalExpression(choice) => ExprKind::Either(Box::new([
-                self.guarded(&choice.test, true, &choice.consequent),
-                self.guarded(&choice.test, false, &choice.alternate),
-            ])),
+            Expression::LogicalExpression(both) => self.rejoining(|this, targets| this.logical(both, targets)),
+            Expression::ConditionalExpression(choice) => self.rejoining(|this, end| this.ternary(choice, end.if_true)),
             Expression::TSAsExpression(cast) => self.cast(&cast.expression, &cast.type_annotation),
             Expression::TSTypeAssertion(cast) => self.cast(&cast.expression, &cast.type_annotation),
             Expression::TSSatisfiesExpression(checked) => {
-                ExprKind::Satisfies(Box::new((self.expr(&checked.expression), self.ty(&checked.type_annotation))))
+                ExprKind::Satisfies(self.shared(&checked.expression), Box::new(self.ty(&checked.type_annotation)))
             }
-            Expression::TSNonNullExpression(inner) => ExprKind::NonNull(self.boxed(&inner.expression)),
+            Expression::TSNonNullExpression(inner) => ExprKind::NonNull(self.shared(&inner.expression)),
             Expression::TSInstantiationExpression(generic) => ExprKind::Instantiate(
-                self.boxed(&generic.expression),
+                self.shared(&generic.expression),
                 self.type_arguments(Some(&generic.type_arguments)),
             ),
-            Expression::TaggedTemplateExpression(tagged) => ExprKind::Call(Box::new(Call {
-                callee: self.expr(&tagged.tag),
+            Expression::TaggedTemplateExpression(tagged) => ExprKind::Call(Arc::new(Call {
+                callee: self.shared(&tagged.tag),
                 type_arguments: self.type_arguments(tagged.type_arguments.as_deref()),
                 arguments: tagged.quasi.expressions.iter().map(|hole| self.expr(hole)).collect(),
                 is_new: false,
@@ -154,11 +173,18 @@ impl Lowering<'_> {
                 }))
             }
             Expression::ImportExpression(_) => unsupported("an import whose specifier is computed"),
-            Expression::YieldExpression(_) => unsupported("what a generator is sent"),
-            Expression::JSXElement(_) | Expression::JSXFragment(_) => unsupported("JSX"),
-            Expression::ImportMeta(_) | Expression::NewTarget(_) | Expression::V8IntrinsicExpression(_) => {
-                unsupported("this expression")
+            Expression::YieldExpression(node) => {
+                let yielded = match &node.argument {
+                    Some(list) if node.delegate => Expr { span, kind: ExprKind::Element(self.shared(list)) },
+                    Some(value) => self.expr(value),
+                    None => Expr { span, kind: ExprKind::Of(Keyword::Undefined) },
+                };
+                self.control.body.yielded.push(Arc::new(yielded));
+                unsupported("what a generator is sent")
             }
+            Expression::JSXElement(_) | Expression::JSXFragment(_) => ExprKind::Jsx(self.scope),
+            Expression::ImportMeta(_) => ExprKind::ImportMeta,
+            Expression::NewTarget(_) | Expression::V8IntrinsicExpression(_) => unsupported("this expression"),
         }
     }
 
@@ -177,53 +203,98 @@ impl Lowering<'_> {
         Some(local)
     }
 
-    fn cast(&mut self, value: &Expression<'_>, ty: &ast::TSType<'_>) -> ExprKind {
+    pub(super) fn cast(&mut self, value: &Expression<'_>, ty: &ast::TSType<'_>) -> ExprKind {
         if ty.is_const_type_reference() {
-            ExprKind::AsConst(self.boxed(value))
+            ExprKind::AsConst(self.shared(value))
         } else {
+            self.effects_of(value);
             ExprKind::As(Box::new(self.ty(ty)))
         }
     }
 
-    fn access(&mut self, node: &ast::MemberExpression<'_>) -> ExprKind {
-        let text = |name: &str, span| Expr { span, kind: ExprKind::Literal(Literal::String(name.into())) };
+    /// What stands before a property or a list of arguments, and whether a `?.` may skip what follows it.
+    fn link(&mut self, node: &Expression<'_>, is_optional: bool) -> (Arc<Expr>, bool) {
+        // Inside a chain, `!` does not end it. Parentheses do, and leave a whole chain as the operand.
+        let bare = if let Expression::TSNonNullExpression(inner) = node { &inner.expression } else { node };
+        let mut object = self.shared(bare);
+        let continues =
+            object.is_optional_chain() && !matches!(bare.without_parentheses(), Expression::ChainExpression(_));
+        if !continues && !std::ptr::eq(bare, node) {
+            object = Arc::new(Expr { span: span_of(node), kind: ExprKind::NonNull(object) });
+        }
+        if is_optional {
+            self.pass_optional(&object);
+        }
+        (object, is_optional || continues)
+    }
+
+    pub(super) fn access(&mut self, node: &ast::MemberExpression<'_>) -> ExprKind {
+        let flow = self.control.current;
+        let (object, optional) = self.link(node.object(), node.optional());
         let key = match node {
             ast::MemberExpression::ComputedMemberExpression(access) => self.expr(&access.expression),
             ast::MemberExpression::StaticMemberExpression(access) => {
-                text(&access.property.name, span_of(&access.property))
+                string_literal(&access.property.name, span_of(&access.property))
             }
             ast::MemberExpression::PrivateFieldExpression(access) => {
-                text(&format!("#{}", access.field.name), span_of(&access.field))
+                string_literal(&format!("#{}", access.field.name), span_of(&access.field))
             }
         };
-        let object = self.boxed(node.object());
-        let kind =
-            ExprKind::Member { optional: node.optional() || is_optional_chain(&object), object, key: Box::new(key) };
-        self.narrowed(Expr { span: span_of(node), kind })
+        ExprKind::Member { object, key: Box::new(key), optional, flow }
     }
 
-    fn call(&mut self, call: &ast::CallExpression<'_>) -> ExprKind {
-        self.invocation(&call.callee, call.type_arguments.as_deref(), &call.arguments, (false, call.optional))
+    pub(super) fn call(&mut self, node: &ast::CallExpression<'_>) -> ExprKind {
+        let (span, type_arguments) = (span_of(node), node.type_arguments.as_deref());
+        if is_iife(node) {
+            // The arguments are evaluated before the body runs.
+            let pending = Arc::new(Expr { span, kind: ExprKind::Of(Keyword::Any) });
+            let call = self.invocation(pending, type_arguments, &node.arguments);
+            return ExprKind::Call(Arc::new(Call { callee: Arc::new(self.called_function(&node.callee)), ..call }));
+        }
+        let (callee, optional) = self.link(&node.callee, node.optional);
+        let (outer, is_mutation) = (self.skips_functions, adds_to_array(node));
+        self.skips_functions &= !is_mutation;
+        let call = Arc::new(Call { optional, ..self.invocation(callee, type_arguments, &node.arguments) });
+        self.skips_functions = outer;
+        if is_mutation {
+            let mutation = Arc::new(Expr { span, kind: ExprKind::Call(call.clone()) });
+            self.add_effect(|antecedent| FlowNode::ArrayMutation { mutation, antecedent });
+        }
+        ExprKind::Call(call)
+    }
+
+    fn called_function(&mut self, node: &Expression<'_>) -> Expr {
+        let kind = match node.without_parentheses() {
+            Expression::FunctionExpression(function) => {
+                let id = self.function(Parts::from(function.as_ref()).called_in_place());
+                self.declare_own_name(function.id.as_ref(), DeclarationKind::Function(id));
+                ExprKind::Function(id)
+            }
+            Expression::ArrowFunctionExpression(function) => {
+                ExprKind::Function(self.function(Parts::from(function.as_ref()).called_in_place()))
+            }
+            other => return self.expr(other),
+        };
+        Expr { span: span_of(node), kind }
     }
 
     fn invocation(
         &mut self,
-        callee: &Expression<'_>,
+        callee: Arc<Expr>,
         type_arguments: Option<&ast::TSTypeParameterInstantiation<'_>>,
         arguments: &[ast::Argument<'_>],
-        (is_new, optional): (bool, bool),
-    ) -> ExprKind {
-        let (callee, type_arguments) = (self.expr(callee), self.type_arguments(type_arguments));
+    ) -> Call {
+        let type_arguments = self.type_arguments(type_arguments);
         let argument = |argument: &ast::Argument<'_>| match argument {
             ast::Argument::SpreadElement(spread) => self.spread(spread),
             _ => self.expr(argument.to_expression()),
         };
-        let (arguments, optional) = (arguments.iter().map(argument).collect(), optional || is_optional_chain(&callee));
-        ExprKind::Call(Box::new(Call { callee, type_arguments, arguments, is_new, is_tagged: false, optional }))
+        let arguments = arguments.iter().map(argument).collect();
+        Call { callee, type_arguments, arguments, is_new: false, is_tagged: false, optional: false }
     }
 
     fn spread(&mut self, node: &ast::SpreadElement<'_>) -> Expr {
-        Expr { span: span_of(node), kind: ExprKind::Spread(self.boxed(&node.argument)) }
+        Expr { span: span_of(node), kind: ExprKind::Spread(self.shared(&node.argument)) }
     }
 
     fn array_element(&mut self, node: &ast::ArrayExpressionElement<'_>) -> Expr {
@@ -240,10 +311,10 @@ impl Lowering<'_> {
         let property = match node {
             ast::ObjectPropertyKind::ObjectProperty(property) => property,
             ast::ObjectPropertyKind::SpreadProperty(spread) => {
-                return Member::keyless(span_of(node), MemberKind::Spread(self.boxed(&spread.argument)));
+                return Member::keyless(span_of(node), MemberKind::Spread(Box::new(self.expr(&spread.argument))));
             }
         };
-        let value = self.boxed(&property.value);
+        let value = Box::new(self.expr(&property.value));
         let kind = match (property.kind, &value.kind) {
             (ast::PropertyKind::Get, ExprKind::Function(function)) => MemberKind::Getter(*function),
             (ast::PropertyKind::Set, ExprKind::Function(function)) => MemberKind::Setter(*function),
@@ -251,15 +322,5 @@ impl Lowering<'_> {
             _ => MemberKind::Initialized(value),
         };
         self.member(node, &property.key, kind)
-    }
-}
-
-/// Whether a `?.` earlier in the chain may skip what follows `value`.
-fn is_optional_chain(value: &Expr) -> bool {
-    match &value.kind {
-        ExprKind::Member { optional, .. } => *optional,
-        ExprKind::Call(call) => call.optional,
-        ExprKind::Narrowed(inner, _) => is_optional_chain(inner),
-        _ => false,
     }
 }

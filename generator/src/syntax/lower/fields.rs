@@ -1,5 +1,7 @@
 //! What a class says about a field beside its type: its decorators and its initial value, as far as they are plain data.
 
+use std::sync::Arc;
+
 use oxc_ast::ast::{self, Expression};
 
 use super::{Lowering, span_of};
@@ -80,7 +82,7 @@ impl Lowering<'_> {
             Expression::ArrayExpression(array) => {
                 let item = |item: &ast::ArrayExpressionElement<'_>| match item {
                     ast::ArrayExpressionElement::SpreadElement(spread) => {
-                        Some(Expr { span, kind: ExprKind::Spread(Box::new(self.plain(&spread.argument, depth + 1))) })
+                        Some(Expr { span, kind: ExprKind::Spread(Arc::new(self.plain(&spread.argument, depth + 1))) })
                     }
                     _ => Some(self.plain(item.as_expression()?, depth + 1)),
                 };

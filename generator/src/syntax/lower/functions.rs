@@ -1,7 +1,8 @@
-//! Signatures, parameters and binding patterns.
+//! Functions: their signatures, their parameters, and their bodies where a type depends on those.
 
 use oxc_ast::ast;
 
+use super::patterns::Binding;
 use super::{Lowering, ident, span_of};
 use crate::diagnostics::Span;
 use crate::syntax::tree::*;
@@ -19,6 +20,33 @@ pub(super) struct Parts<'n, 'o> {
     is_generator: bool,
     is_expression: bool,
     is_arrow: bool,
+    role: Role,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    /// Its body matters if it states no return type.
+    Plain,
+    /// It is called where it is written, so its body is part of the flow around it.
+    CalledInPlace,
+    Constructor,
+    /// A constructor whose assignments give fields their types.
+    TypingConstructor,
+}
+
+impl Parts<'_, '_> {
+    pub fn called_in_place(self) -> Self {
+        Self { role: Role::CalledInPlace, ..self }
+    }
+
+    /// To oxc, a class's method is a function expression.
+    pub fn in_class(self) -> Self {
+        Self { is_expression: false, ..self }
+    }
+
+    fn needs_body(&self) -> bool {
+        self.body.is_some() && self.role != Role::Constructor && (self.returns.is_none() || self.role != Role::Plain)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -42,6 +70,7 @@ macro_rules! parts_from {
                     is_generator: false,
                     is_expression: false,
                     is_arrow: false,
+                    role: Role::Plain,
                 };
                 Parts { $($field: $value,)* ..common }
             }
@@ -75,108 +104,133 @@ parts_from! {
     }
 }
 
-/// How the names of a pattern are declared.
-#[derive(Clone, Copy)]
-pub(super) struct Binding {
-    pub is_const: bool,
-    pub export: Export,
-    pub doc: Option<Span>,
-}
-
-impl Binding {
-    pub const MUTABLE: Self = Self { is_const: false, export: Export::No, doc: None };
-}
-
-pub(super) fn local_name(local: LocalId, span: Span) -> Expr {
-    let path = Path { head: Head::Local(local), first: Ident { name: Name::default(), span }, rest: Box::default() };
-    Expr { span, kind: ExprKind::Name(Box::new(path)) }
-}
-
-/// The type that a pattern suggests for its value: tuples and objects of `any`.
-fn shape_of(pattern: &ast::BindingPattern<'_>) -> TypeNode {
-    let span = span_of(pattern);
-    let any = || TypeNode { span, kind: TypeKind::Keyword(Keyword::Any) };
-    let kind = match pattern {
-        ast::BindingPattern::BindingIdentifier(_) => return any(),
-        ast::BindingPattern::AssignmentPattern(defaulted) => return shape_of(&defaulted.left),
-        ast::BindingPattern::ArrayPattern(list) => {
-            let element = |one: &Option<_>| TupleElement {
-                label: None,
-                ty: one.as_ref().map_or_else(any, shape_of),
-                optional: false,
-                rest: false,
-            };
-            TypeKind::Tuple { elements: list.elements.iter().map(element).collect(), readonly: false }
+/// Whether a result could make its function a type guard.
+fn may_be_test(result: &Expr) -> bool {
+    match &result.kind {
+        ExprKind::Binary(operator, _) => {
+            matches!(*operator, "===" | "!==" | "==" | "!=" | "in" | "instanceof" | "&&" | "||")
         }
-        ast::BindingPattern::ObjectPattern(object) => {
-            let member = |one: &ast::BindingProperty<'_>| {
-                Some(Member {
-                    key: Key::Name(one.key.static_name()?.as_ref().into()),
-                    ..Member::keyless(span, MemberKind::Typed(shape_of(&one.value)))
-                })
-            };
-            let members = object.properties.iter().filter_map(member).collect();
-            TypeKind::Object(Box::new(ObjectType {
-                span,
-                members,
-                captures: Some(Box::default()),
-                alias_params: Box::default(),
-                is_abstract: false,
-            }))
+        ExprKind::Satisfies(inner, _) => may_be_test(inner),
+        kind => {
+            matches!(kind, ExprKind::Unary("!", _) | ExprKind::Call(_) | ExprKind::Name(..) | ExprKind::Member { .. })
         }
-    };
-    TypeNode { span, kind }
+    }
 }
 
 impl Lowering<'_> {
-    /// Like [`shape_of`], but a part with a default is optional, and a property has the type of its default.
-    fn pattern_type(&mut self, pattern: &ast::BindingPattern<'_>) -> TypeNode {
-        let mut ty = shape_of(pattern);
-        match (pattern, &mut ty.kind) {
-            (ast::BindingPattern::ObjectPattern(written), TypeKind::Object(object)) => {
-                let named = written.properties.iter().filter(|one| one.key.static_name().is_some());
-                for (member, property) in object.members.iter_mut().zip(named) {
-                    if let ast::BindingPattern::AssignmentPattern(defaulted) = &property.value {
-                        member.optional = true;
-                        if defaulted.left.is_binding_identifier() {
-                            member.kind = MemberKind::Initialized(Box::new(self.expr(&defaulted.right)));
-                        }
-                    }
-                }
-                object.captures = None;
-            }
-            (ast::BindingPattern::ArrayPattern(written), TypeKind::Tuple { elements, .. }) => {
-                for (element, written) in elements.iter_mut().zip(&written.elements) {
-                    element.optional = matches!(written, Some(ast::BindingPattern::AssignmentPattern(_)));
-                }
-            }
-            _ => {}
-        }
-        ty
-    }
-
-    pub(super) fn constructor(&mut self, node: &ast::MethodDefinition<'_>) -> FunctionId {
-        let (id, doc) = (self.function(Parts { body: None, ..node.value.as_ref().into() }), self.doc_before(node));
-        let function = &mut self.module.functions[id.0 as usize];
-        (function.is_implementation, function.doc) = (node.value.body.is_some(), doc);
+    pub(super) fn constructor(&mut self, node: &ast::MethodDefinition<'_>, types_fields: bool) -> FunctionId {
+        let role = if types_fields { Role::TypingConstructor } else { Role::Constructor };
+        let id = self.function(Parts { role, ..Parts::from(node.value.as_ref()).in_class() });
+        self.module.functions[id.0 as usize].doc = self.doc_before(node);
         id
     }
 
     pub(super) fn function(&mut self, parts: Parts<'_, '_>) -> FunctionId {
         let id = FunctionId(self.module.functions.len() as u32);
         self.module.functions.push(Function::default());
-        let (mark, outer_facts, outer_conditions) = (self.mentioned.len(), self.facts.clone(), self.conditions.len());
         let signature_end = parts.returns.map_or(parts.params.span.end, |returns| returns.span.end);
         // Only a body, a default or a `typeof` can refer to a parameter.
-        if (parts.body.is_some() && parts.returns.is_none())
+        if parts.needs_body()
             || self.text[parts.span.start as usize..signature_end as usize].contains("typeof")
             || parts.params.items.iter().any(|param| param.initializer.is_some())
         {
             self.bind_names();
         }
+        let here = self.control.current;
+        let start = match parts.role {
+            _ if parts.body.is_none() => FlowId::UNREACHABLE,
+            Role::CalledInPlace if here != FlowId::UNREACHABLE => here,
+            _ => {
+                let outer = parts.is_expression.then_some(here);
+                self.add_node(FlowNode::Start(Container { span: parts.span, outer, is_arrow: parts.is_arrow }))
+            }
+        };
+        let skipped = std::mem::take(&mut self.skips_functions);
+        let (function, after) = self.with_control(start, |this| (this.function_from(id, parts), this.control.current));
+        self.skips_functions = skipped;
+        if parts.role == Role::CalledInPlace && start == here {
+            self.control.current = after;
+            self.control.effects += 1;
+        }
+        self.module.functions[id.0 as usize] = function;
+        id
+    }
+
+    fn function_from(&mut self, id: FunctionId, parts: Parts<'_, '_>) -> Function {
+        let mark = self.mentioned.len();
         let type_params = self.type_params(parts.type_params);
-        let mut params = Vec::with_capacity(parts.params.parameters_count());
-        for node in &parts.params.items {
+        let params = self.params(id, parts.params);
+        let function = Function {
+            span: parts.span,
+            doc: None,
+            method_doc: None,
+            this: self.annotation(parts.this.and_then(|this| this.type_annotation.as_deref())),
+            params_span: span_of(parts.params),
+            returns: self.annotation(parts.returns),
+            returns_span: parts.returns.map(span_of),
+            predicate: parts.returns.and_then(|returns| self.predicate(&returns.type_annotation, &params)),
+            body: parts.needs_body().then(|| Box::new(self.body(parts, &params))),
+            params,
+            is_implementation: parts.body.is_some(),
+            is_async: parts.is_async,
+            is_generator: parts.is_generator,
+            is_expression: parts.is_expression,
+            uses_own_this: !parts.is_arrow
+                && parts.body.is_some()
+                && self.mentioned[mark..].contains(&Some(TypeParamId::THIS)),
+            type_params,
+        };
+        self.captures_since(mark, &function.type_params);
+        function
+    }
+
+    fn predicate(&mut self, returns: &ast::TSType<'_>, params: &[Param]) -> Option<Box<Predicate>> {
+        let ast::TSType::TSTypePredicate(node) = returns else { return None };
+        let subject = match &node.parameter_name {
+            ast::TSTypePredicateName::This(_) => Subject::This,
+            ast::TSTypePredicateName::Identifier(name) => {
+                Subject::Parameter(params.iter().position(|param| param.name == name.name.as_str())? as u16)
+            }
+        };
+        let ty = self.annotation(node.type_annotation.as_deref());
+        Some(Box::new(Predicate { subject, asserts: node.asserts, ty }))
+    }
+
+    /// Afterwards, control stands where the function returns to.
+    fn body(&mut self, parts: Parts<'_, '_>, params: &[Param]) -> Body {
+        let start = self.control.current;
+        self.control.return_to = (parts.role != Role::Plain).then(|| self.new_join());
+        match parts.body {
+            Some(BodyNode::Statements(statements)) => self.statements(statements),
+            Some(BodyNode::Expression(value)) => {
+                let value = self.shared(value);
+                self.return_value(Some(value));
+            }
+            None => {}
+        }
+        let mut body = Body { start, end: self.control.current, ..std::mem::take(&mut self.control.body) };
+        if let [result] = &body.returned[..]
+            && may_be_test(result)
+            && params.iter().any(|param| param.local.is_some())
+            && !(body.has_bare_return || parts.is_async || parts.is_generator || parts.returns.is_some())
+        {
+            self.control.current = body.last_return;
+            body.outcomes = Some([false, true].map(|holds| self.outcome(result, Question::IsTruthy, holds)));
+            self.control.current = body.end;
+        }
+        if let Some(exit) = self.control.return_to {
+            self.lead_to(exit);
+            self.resume_at(exit);
+        }
+        if parts.role == Role::TypingConstructor {
+            body.end = self.control.current;
+        }
+        body
+    }
+
+    fn params(&mut self, id: FunctionId, nodes: &ast::FormalParameters<'_>) -> Box<[Param]> {
+        let mut params = Vec::with_capacity(nodes.parameters_count());
+        for node in &nodes.items {
             let default = node.initializer.as_ref().map(|value| Box::new(self.expr(value)));
             let param = self.param((id, params.len()), span_of(node), &node.pattern, node.type_annotation.as_deref());
             let says_nothing = |value: &Expr| matches!(&value.kind, ExprKind::Object(members) if members.is_empty());
@@ -190,59 +244,12 @@ impl Lowering<'_> {
                 ..param
             });
         }
-        if let Some(node) = parts.params.rest.as_deref() {
+        if let Some(node) = nodes.rest.as_deref() {
             let param =
                 self.param((id, params.len()), span_of(node), &node.rest.argument, node.type_annotation.as_deref());
             params.push(Param { doc: self.doc_before(node), rest: true, ..param });
         }
-        let [predicate, asserted] = [false, true].map(|asserts| match &parts.returns?.type_annotation {
-            ast::TSType::TSTypePredicate(predicate) if predicate.asserts == asserts => {
-                predicate.type_annotation.as_deref()
-            }
-            _ => None,
-        });
-        let implied_test = match (parts.body, &params[..], parts.returns) {
-            (Some(BodyNode::Expression(test)), [first, ..], None) => self.implied_test(test, &first.name),
-            (Some(BodyNode::Statements([ast::Statement::ReturnStatement(only)])), [first, ..], None) => {
-                only.argument.as_ref().and_then(|test| self.implied_test(test, &first.name))
-            }
-            _ => None,
-        };
-        let function = Function {
-            span: parts.span,
-            doc: None,
-            method_doc: None,
-            this: self.annotation(parts.this.and_then(|this| this.type_annotation.as_deref())),
-            params: params.into(),
-            params_span: span_of(parts.params),
-            returns: self.annotation(parts.returns),
-            returns_span: parts.returns.map(span_of),
-            predicate: self.annotation(predicate),
-            asserted: self.annotation(asserted),
-            implied_test,
-            body: parts.body.filter(|_| parts.returns.is_none()).map(|body| match body {
-                BodyNode::Statements(statements) => self.body(statements, parts.is_generator),
-                BodyNode::Expression(value) => {
-                    Body { returned: Box::new([self.expr(value)]), yielded: Box::default(), may_fall_through: false }
-                }
-            }),
-            is_implementation: parts.body.is_some(),
-            asserts: parts.returns.is_some_and(
-                |returns| matches!(&returns.type_annotation, ast::TSType::TSTypePredicate(one) if one.asserts),
-            ),
-            is_async: parts.is_async,
-            is_generator: parts.is_generator,
-            is_expression: parts.is_expression,
-            uses_own_this: !parts.is_arrow
-                && parts.body.is_some()
-                && self.mentioned[mark..].contains(&Some(TypeParamId::THIS)),
-            type_params,
-        };
-        self.facts = outer_facts;
-        self.conditions.truncate(outer_conditions);
-        self.captures_since(mark, &function.type_params);
-        self.module.functions[id.0 as usize] = function;
-        id
+        params.into()
     }
 
     fn param(
@@ -252,122 +259,19 @@ impl Lowering<'_> {
         pattern: &ast::BindingPattern<'_>,
         annotation: Option<&ast::TSTypeAnnotation<'_>>,
     ) -> Param {
-        let name = &self.text[span_of(pattern).range()];
-        let kind = DeclarationKind::Parameter(function, index);
+        let id = ident(&self.text[span_of(pattern).range()], pattern);
+        let (name, kind, mut local) = (id.name.clone(), DeclarationKind::Parameter(function, index), None);
         if let ast::BindingPattern::BindingIdentifier(binding) = pattern {
-            self.facts.retain(|(subject, _)| subject.split('.').next() != Some(name));
-            if let Some(symbol) = binding
-                .symbol_id
-                .get()
-                .filter(|&symbol| self.scoping.as_ref().is_some_and(|scoping| !scoping.symbol_is_unused(symbol)))
-            {
-                self.declare(
-                    Some(symbol),
-                    Declaration { id: ident(name, pattern), doc: None, export: Export::No, kind },
-                );
+            let is_used = |&symbol: &_| self.scoping.as_ref().is_some_and(|scoping| !scoping.symbol_is_unused(symbol));
+            if let Some(symbol) = binding.symbol_id.get().filter(is_used) {
+                local = self.local_of(Some(symbol));
+                self.declare(Some(symbol), Declaration { id, doc: None, export: Export::No, kind });
             }
         } else {
-            let whole = self.declare_hidden(ident(name, pattern), kind);
-            self.destructure(pattern, whole, Binding::MUTABLE);
+            let whole = self.declare_hidden(id, kind);
+            self.destructure(pattern, whole, Binding::local(VariableKind::Parameter));
         }
-        Param {
-            name: name.into(),
-            span,
-            doc: None,
-            annotation: self.annotation(annotation),
-            default: None,
-            pattern: None,
-            optional: false,
-            rest: false,
-        }
-    }
-
-    /// Declares the names of `pattern`, which takes apart a variable with this annotation and value.
-    pub(super) fn bind(
-        &mut self,
-        pattern: &ast::BindingPattern<'_>,
-        annotation: Option<TypeNode>,
-        value: Option<Expr>,
-        binding: Binding,
-    ) {
-        let variable = |annotation, value| {
-            DeclarationKind::Variable(Box::new(Variable { is_const: binding.is_const, annotation, value }))
-        };
-        match pattern {
-            ast::BindingPattern::BindingIdentifier(name) => {
-                let (id, kind) = (ident(&name.name, pattern), variable(annotation, value));
-                self.declare(name.symbol_id.get(), Declaration { id, doc: binding.doc, export: binding.export, kind });
-            }
-            ast::BindingPattern::AssignmentPattern(defaulted) => {
-                let default = self.expr(&defaulted.right);
-                let value = value.map(|value| Expr {
-                    span: span_of(pattern),
-                    kind: ExprKind::Binary("=", Box::new([value, default])),
-                });
-                self.bind(&defaulted.left, annotation, value, binding);
-            }
-            _ => {
-                // `const [a, b] = [1, "x"]` sees a tuple.
-                let value = value.map(|value| Expr {
-                    span: value.span,
-                    kind: ExprKind::Destructured(Box::new((value, shape_of(pattern)))),
-                });
-                let whole = self.declare_hidden(ident("", pattern), variable(annotation, value));
-                self.destructure(pattern, whole, binding);
-            }
-        }
-    }
-
-    fn destructure(&mut self, pattern: &ast::BindingPattern<'_>, whole: LocalId, binding: Binding) {
-        let span = span_of(pattern);
-        let object = || Box::new(local_name(whole, span));
-        let part = |key: Expr| {
-            Some(Expr {
-                span: key.span,
-                kind: ExprKind::Member { object: object(), key: Box::new(key), optional: false },
-            })
-        };
-        let (rest, without, from) = match pattern {
-            ast::BindingPattern::ObjectPattern(pattern) => {
-                for property in &pattern.properties {
-                    let key = match property.key.static_name() {
-                        Some(name) => Expr {
-                            span: span_of(&property.key),
-                            kind: ExprKind::Literal(Literal::String(name.as_ref().into())),
-                        },
-                        None => match property.key.as_expression() {
-                            Some(computed) => self.expr(computed),
-                            None => continue,
-                        },
-                    };
-                    self.bind(&property.value, None, part(key), binding);
-                }
-                let taken =
-                    pattern.properties.iter().filter_map(|property| Some(property.key.static_name()?.as_ref().into()));
-                (&pattern.rest, taken.collect(), None)
-            }
-            ast::BindingPattern::ArrayPattern(pattern) => {
-                for (index, element) in
-                    pattern.elements.iter().enumerate().filter_map(|(index, one)| Some((index, one.as_ref()?)))
-                {
-                    self.bind(
-                        element,
-                        None,
-                        Some(Expr { span: span_of(element), kind: ExprKind::Nth(object(), index) }),
-                        binding,
-                    );
-                }
-                (&pattern.rest, Box::default(), Some(pattern.elements.len()))
-            }
-            _ => return,
-        };
-        if let Some(rest) = rest {
-            self.bind(
-                &rest.argument,
-                None,
-                Some(Expr { span, kind: ExprKind::Rest { object: object(), without, from } }),
-                binding,
-            );
-        }
+        let annotation = self.annotation(annotation);
+        Param { local, name, span, doc: None, annotation, default: None, pattern: None, optional: false, rest: false }
     }
 }

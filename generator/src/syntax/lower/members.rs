@@ -3,6 +3,7 @@
 use oxc_ast::ast;
 use oxc_span::GetSpan;
 
+use super::functions::Parts;
 use super::strings::string_value;
 use super::{Lowering, span_of};
 use crate::diagnostics::Span;
@@ -121,7 +122,7 @@ impl Lowering<'_> {
         for element in &node.body.body {
             match element {
                 ast::ClassElement::MethodDefinition(method) if method.kind.is_constructor() => {
-                    let function = self.constructor(method);
+                    let function = self.constructor(method, node.body.body.iter().any(is_untyped_field));
                     constructors.push(function);
                     let fields = self.parameter_properties(function, method);
                     for (field, node) in
@@ -133,6 +134,13 @@ impl Lowering<'_> {
                 }
                 _ => if is_static(element) { &mut statics } else { &mut members }
                     .extend(self.class_member(element, node)),
+            }
+        }
+        if let Some(&constructor) = constructors.last() {
+            for field in members.iter_mut().filter(|field| matches!(field.kind, MemberKind::Untyped)) {
+                if matches!(&field.key, Key::Name(name) if self.assigns_to_this(constructor, name)) {
+                    field.kind = MemberKind::Constructed(constructor);
+                }
             }
         }
         let uses_this = self.mentioned.drain(mark..).any(|param| param == Some(TypeParamId::THIS));
@@ -152,7 +160,7 @@ impl Lowering<'_> {
             ast::ClassElement::StaticBlock(_) => return None,
             ast::ClassElement::TSIndexSignature(index) => return Some(self.index_signature(index)),
             ast::ClassElement::MethodDefinition(method) => {
-                let function = self.function(method.value.as_ref().into());
+                let function = self.function(Parts::from(method.value.as_ref()).in_class());
                 let kind = match method.kind {
                     ast::MethodDefinitionKind::Get => MemberKind::Getter(function),
                     ast::MethodDefinitionKind::Set => MemberKind::Setter(function),
@@ -161,11 +169,10 @@ impl Lowering<'_> {
                 (kind, method.optional, false)
             }
             ast::ClassElement::PropertyDefinition(field) => {
-                let value = || field.value.as_ref().or_else(|| assigned_in_constructor(class, &field.key));
-                (self.field(field.type_annotation.as_deref(), value), field.optional, field.readonly)
+                (self.field(field.type_annotation.as_deref(), field.value.as_ref()), field.optional, field.readonly)
             }
             ast::ClassElement::AccessorProperty(field) => {
-                (self.field(field.type_annotation.as_deref(), || field.value.as_ref()), false, false)
+                (self.field(field.type_annotation.as_deref(), field.value.as_ref()), false, false)
             }
         };
         let member = self.member(element, element.property_key()?, kind);
@@ -173,15 +180,30 @@ impl Lowering<'_> {
         Some(Member { optional, readonly, is_public: member.is_public && is_public(element.accessibility()), ..member })
     }
 
-    fn field<'n, 'o: 'n>(
+    fn field(
         &mut self,
         annotation: Option<&ast::TSTypeAnnotation<'_>>,
-        value: impl FnOnce() -> Option<&'n ast::Expression<'o>>,
+        value: Option<&ast::Expression<'_>>,
     ) -> MemberKind {
-        match self.annotation(annotation) {
-            Some(ty) => MemberKind::Typed(ty),
-            None => value().map_or(MemberKind::Untyped, |value| MemberKind::Initialized(Box::new(self.expr(value)))),
+        match (self.annotation(annotation), value) {
+            (Some(ty), _) => MemberKind::Typed(ty),
+            (None, Some(value)) => {
+                MemberKind::Initialized(Box::new(self.in_container(span_of(value), |this| this.expr(value))))
+            }
+            (None, None) => MemberKind::Untyped,
         }
+    }
+
+    /// Whether the constructor has an assignment to `this.name`.
+    fn assigns_to_this(&self, constructor: FunctionId, name: &str) -> bool {
+        let Some(body) = &self.module.functions[constructor.0 as usize].body else { return false };
+        self.module.flow.nodes[body.start.0 as usize..].iter().any(|node| {
+            let FlowNode::Assignment { target, .. } = node else { return false };
+            let ExprKind::Member { object, key, .. } = &target.kind else { return false };
+            matches!(&object.kind, ExprKind::Name(path, _) if matches!(path.head, Head::This))
+                && matches!(&key.kind, ExprKind::Literal(Literal::String(key)) if key == name)
+                && target.span.end <= self.module.functions[constructor.0 as usize].span.end
+        })
     }
 
     fn parameter_properties(&self, function: FunctionId, constructor: &ast::MethodDefinition<'_>) -> Vec<Member> {
@@ -201,24 +223,8 @@ impl Lowering<'_> {
     }
 }
 
-/// The value of `this.key = value`, where the constructor's own statements assign the field exactly once.
-fn assigned_in_constructor<'n, 'o>(
-    class: &'n ast::Class<'o>,
-    key: &ast::PropertyKey<'_>,
-) -> Option<&'n ast::Expression<'o>> {
-    let name = key.static_name()?;
-    let bodies = class.body.body.iter().filter_map(|element| match element {
-        ast::ClassElement::MethodDefinition(method) if method.kind.is_constructor() => method.value.body.as_ref(),
-        _ => None,
-    });
-    let mut values = bodies.flat_map(|body| &body.statements).filter_map(|statement| {
-        let ast::Statement::ExpressionStatement(statement) = statement else { return None };
-        let ast::Expression::AssignmentExpression(assignment) = &statement.expression else { return None };
-        let ast::AssignmentTarget::StaticMemberExpression(target) = &assignment.left else { return None };
-        (matches!(target.object, ast::Expression::ThisExpression(_)) && target.property.name == *name)
-            .then_some(&assignment.right)
-    });
-    values.next().filter(|_| values.next().is_none())
+fn is_untyped_field(element: &ast::ClassElement<'_>) -> bool {
+    matches!(element, ast::ClassElement::PropertyDefinition(field) if field.type_annotation.is_none() && field.value.is_none())
 }
 
 /// oxc's own method says no for an index signature.

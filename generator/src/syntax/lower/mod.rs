@@ -1,15 +1,19 @@
 //! From oxc's tree to ours, by [`module`] or [`json_module`]. Local names and type parameters are bound here.
 
+mod assignments;
 mod declarations;
 mod expressions;
 mod fields;
 mod flow;
 mod functions;
 mod members;
+mod patterns;
+mod statements;
 mod strings;
 mod types;
 
 use std::cell::Cell;
+use std::sync::Arc;
 
 use oxc_allocator::{Allocator, Dummy};
 use oxc_ast::ast;
@@ -20,8 +24,6 @@ use rustc_hash::FxHashMap;
 use super::tree::*;
 use crate::diagnostics::Span;
 use crate::diagnostics::limits::SYNTAX_DEPTH;
-
-type Facts<'a> = Vec<(&'a str, Narrowing)>;
 
 struct Lowering<'a> {
     text: &'a str,
@@ -41,12 +43,16 @@ struct Lowering<'a> {
     mentioned: Vec<Option<TypeParamId>>,
     /// Those that the conditional types around the current place mention after `extends`.
     tested_for: Vec<Option<TypeParamId>>,
+    /// Each `T` of a `keyof T extends …` whose first branch holds the current place.
+    tested_keys: Vec<TypeParamId>,
     /// The `infer` declarations of the conditional types being lowered.
     infers: Vec<TypeParamId>,
-    /// What the conditions around the current place say, by the text of the value that they test.
-    facts: Facts<'a>,
-    /// Constants that hold a condition, with what follows if they are false and if they are true.
-    conditions: Vec<(&'a str, [Facts<'a>; 2])>,
+    control: flow::Control,
+    /// Constants with their values, any of which may hold a condition.
+    aliases: Vec<(Option<LocalId>, Name, Arc<Expr>)>,
+    /// Set in the arguments of a call whose result is dropped, where no type depends on a callback.
+    skips_functions: bool,
+    is_ambient: bool,
     depth: usize,
 }
 
@@ -73,6 +79,12 @@ pub fn module<'o>(allocator: &'o Allocator, program: ast::Program<'o>, functions
     lowering.module.is_module = program.body.iter().any(declarations::makes_module);
     let exports_all =
         is_declarations && lowering.module.is_module && !program.body.iter().any(declarations::lists_exports);
+    lowering.is_ambient = is_declarations;
+    if !is_declarations && program.body.iter().any(declares_let) {
+        // Any statement of the file may assign to it.
+        let scoping = SemanticBuilder::new().build(&program).semantic.into_scoping();
+        assignments::note_last_assignments(&program, &scoping, &mut lowering.module.flow);
+    }
     for statement in program.body {
         if functions == Functions::Unread && lowering.declare_unread(&statement) {
             continue;
@@ -86,7 +98,12 @@ pub fn module<'o>(allocator: &'o Allocator, program: ast::Program<'o>, functions
         lowering.type_params.clear();
         lowering.statements_in_scope(&alone.body, is_declarations, exports_all);
     }
+    lowering.note_aliased_conditions();
     lowering.module
+}
+
+fn declares_let(statement: &ast::Statement<'_>) -> bool {
+    matches!(statement, ast::Statement::VariableDeclaration(variables) if variables.kind == ast::VariableDeclarationKind::Let)
 }
 
 /// A JSON file, as a module that assigns its value to `export =`.
@@ -118,31 +135,36 @@ fn ident(name: &str, node: &impl GetSpan) -> Ident {
 
 impl<'a> Lowering<'a> {
     fn new(text: &'a str) -> Self {
+        let file = Container { span: Span::new(0, text.len()), ..Container::default() };
+        let flow = FlowGraph { nodes: vec![FlowNode::Unreachable, FlowNode::Start(file)], ..FlowGraph::default() };
         Self {
             text,
             statement: None,
             scoping: None,
             docs: Vec::new(),
             last_doc: Cell::new(0),
-            module: Module { scopes: vec![Scope::default()], ..Module::default() },
+            module: Module { scopes: vec![Scope::default()], flow, ..Module::default() },
             scope: ScopeId::TOP,
             locals: FxHashMap::default(),
             type_params: FxHashMap::default(),
             mentioned: Vec::new(),
             tested_for: Vec::new(),
+            tested_keys: Vec::new(),
             infers: Vec::new(),
-            facts: Vec::new(),
-            conditions: Vec::new(),
+            control: flow::Control { current: FlowId::FILE_START, ..flow::Control::default() },
+            aliases: Vec::new(),
+            skips_functions: false,
+            is_ambient: false,
             depth: 0,
         }
     }
 
     /// To be called before anything that declares a local name or a type parameter. No name before that can refer to one.
     fn bind_names(&mut self) {
-        if self.scoping.is_none() {
-            self.scoping =
-                self.statement.map(|statement| SemanticBuilder::new().build(statement).semantic.into_scoping());
-        }
+        let Some(statement) = self.statement.filter(|_| self.scoping.is_none()) else { return };
+        let scoping = SemanticBuilder::new().build(statement).semantic.into_scoping();
+        assignments::note_last_assignments(statement, &scoping, &mut self.module.flow);
+        self.scoping = Some(scoping);
     }
 
     fn doc_before(&self, node: &impl GetSpan) -> Option<Span> {
@@ -201,7 +223,7 @@ impl<'a> Lowering<'a> {
     fn declare(&mut self, symbol: Option<SymbolId>, declaration: Declaration) {
         let function = match &declaration.kind {
             DeclarationKind::Variable(variable)
-                if let Some(Expr { kind: ExprKind::Function(id), .. }) = variable.value =>
+                if let Some(&Expr { kind: ExprKind::Function(id), .. }) = variable.value.as_deref() =>
             {
                 Some(id)
             }

@@ -12,6 +12,15 @@ fn modifier(operator: Option<ast::TSMappedTypeModifierOperator>) -> Option<bool>
     operator.map(|operator| operator != ast::TSMappedTypeModifierOperator::Minus)
 }
 
+/// The `T` of `keyof T` or `[keyof T]`.
+fn keyof_param(node: &TypeNode) -> Option<TypeParamId> {
+    match &node.kind {
+        TypeKind::Keyof(operand) if let TypeKind::Parameter(id) = operand.kind => Some(id),
+        TypeKind::Tuple { elements, .. } if let [only] = &elements[..] => keyof_param(&only.ty),
+        _ => None,
+    }
+}
+
 pub fn template_texts(parts: &[ast::TemplateElement<'_>]) -> Vec<Name> {
     parts.iter().map(template_text).collect()
 }
@@ -76,13 +85,16 @@ impl Lowering<'_> {
                 self.reference(&reference.type_name, reference.type_arguments.as_deref())
             }
             TSType::TSImportType(import) => TypeKind::Reference(self.import_type(import)),
-            TSType::TSTypeQuery(query) => TypeKind::Typeof(match &query.expr_name {
-                ast::TSTypeQueryExprName::TSImportType(import) => self.import_type(import),
-                name => Box::new(Reference {
-                    path: self.path(name.to_ts_type_name()),
-                    arguments: self.type_arguments(query.type_arguments.as_deref()),
-                }),
-            }),
+            TSType::TSTypeQuery(query) => TypeKind::Typeof(
+                match &query.expr_name {
+                    ast::TSTypeQueryExprName::TSImportType(import) => self.import_type(import),
+                    name => Box::new(Reference {
+                        path: self.path(name.to_ts_type_name()),
+                        arguments: self.type_arguments(query.type_arguments.as_deref()),
+                    }),
+                },
+                self.control.current,
+            ),
             TSType::TSInferType(infer) => {
                 let param = self.type_param(&infer.type_parameter, Box::default());
                 self.infers.push(param);
@@ -232,7 +244,13 @@ impl Lowering<'_> {
         let mut infers = self.infers.split_off(outer_infers);
         infers.sort_unstable();
         infers.dedup();
-        let (then, otherwise) = (self.ty(&node.true_type), self.ty(&node.false_type));
+        let outer_keys = self.tested_keys.len();
+        if !matches!(extends.kind, TypeKind::Keyword(Keyword::Any | Keyword::Unknown)) {
+            self.tested_keys.extend(keyof_param(&check));
+        }
+        let then = self.ty(&node.true_type);
+        self.tested_keys.truncate(outer_keys);
+        let otherwise = self.ty(&node.false_type);
         self.tested_for.truncate(outer_tests);
         let captures = self.captures_since(mark, &infers);
         let span = span_of(node);
@@ -256,6 +274,7 @@ impl Lowering<'_> {
         TypeKind::Mapped(Box::new(MappedType {
             span: span_of(node),
             key,
+            has_tested_keys: keyof_param(&keys).is_some_and(|param| self.tested_keys.contains(&param)),
             keys,
             rename,
             value,

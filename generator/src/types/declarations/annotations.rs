@@ -41,7 +41,7 @@ pub(in crate::types) fn is_closed(node: &TypeNode) -> bool {
     let is_free = |captures: &crate::syntax::Captures| captures.as_deref() == Some(&[]);
     match &node.kind {
         TypeKind::Keyword(_) | TypeKind::Literal(_) => true,
-        TypeKind::Reference(reference) | TypeKind::Typeof(reference) => {
+        TypeKind::Reference(reference) | TypeKind::Typeof(reference, _) => {
             matches!(reference.path.head, Head::Scope(_) | Head::Import) && reference.arguments.iter().all(is_closed)
         }
         TypeKind::Union(members) | TypeKind::Intersection(members) => members.iter().all(is_closed),
@@ -63,7 +63,7 @@ impl<'a> Evaluator<'a> {
             TypeKind::Literal(literal) => self.literal(literal),
             TypeKind::Parameter(id) => self.argument(env, node.file, *id),
             TypeKind::Reference(reference) => self.reference(node.with(reference), env),
-            TypeKind::Typeof(reference) => self.type_query(node.with(reference), env),
+            TypeKind::Typeof(reference, flow) => self.type_query(node.with(reference), *flow, env),
             TypeKind::Array { element, readonly } => {
                 let element = self.deferred(node.with(element), env);
                 self.intern(Type::Array { element, readonly: *readonly })

@@ -95,6 +95,9 @@ impl<'a> Evaluator<'a> {
                     _ => return None,
                 }))
             }
+            ExprKind::Binary("=" | "===" | "!==" | "==" | "!=" | "<" | "<=" | ">" | ">=" | "in" | "instanceof", _) => {
+                None
+            }
             ExprKind::Binary(operator, sides) => {
                 let (left, right) = (self.constant(expr.with(&sides[0]))?, self.constant(expr.with(&sides[1]))?);
                 match self.numeric_value(left).zip(self.numeric_value(right)) {
@@ -107,16 +110,16 @@ impl<'a> Evaluator<'a> {
                 let holes = holes.iter().map(|hole| self.constant(expr.with(hole))).collect::<Option<Vec<_>>>()?;
                 Some(self.template(&texts.iter().map(|text| text.as_str()).collect::<Vec<_>>(), &holes))
             }
-            ExprKind::Name(path) => {
+            ExprKind::Name(path, _) => {
                 // `const LIMIT = 2 * 8` is constant here, though its type is `number`.
                 let found = self.program.resolve_path(expr.with(path), Meaning::Value).ok();
                 let declaration =
                     found.and_then(|(symbol, _)| self.program.symbol(symbol).declarations.first().copied());
                 match declaration.map(|declaration| (declaration, &declaration.syntax.kind)) {
                     Some((declaration, DeclarationKind::Variable(variable)))
-                        if variable.is_const && variable.annotation.is_none() =>
+                        if variable.is_const() && variable.annotation.is_none() =>
                     {
-                        let value = declaration.with(variable.value.as_ref()?);
+                        let value = declaration.with(variable.value.as_deref()?);
                         self.deeper(|this| this.constant(value)).unwrap_or_else(Some)
                     }
                     Some((_, DeclarationKind::EnumMember { .. })) | None => self.literal_value(expr),

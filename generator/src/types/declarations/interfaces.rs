@@ -5,6 +5,15 @@ use crate::syntax::{self, Class, DeclarationKind, Function, FunctionId, Interfac
 use crate::types::declarations::MembersBuilder;
 use crate::types::*;
 
+/// Such a global is no property of `globalThis`.
+fn is_block_scoped(kind: &DeclarationKind) -> bool {
+    match kind {
+        DeclarationKind::Variable(variable) => variable.kind != syntax::VariableKind::Var,
+        DeclarationKind::Interface(interface) => interface.class.is_some(),
+        _ => matches!(kind, DeclarationKind::Enum(_)),
+    }
+}
+
 impl<'a> Evaluator<'a> {
     pub(in crate::types) fn function(&self, file: FileId, id: FunctionId) -> Node<'a, Function> {
         Node { file, syntax: &self.program.module(file).functions[id.0 as usize] }
@@ -76,7 +85,7 @@ impl<'a> Evaluator<'a> {
         let mut unnamed = Vec::new();
         for &(member, key) in members {
             let syntax::Key::Computed(name) = &member.key else { continue };
-            if !matches!(name.kind, syntax::ExprKind::Name(_) | syntax::ExprKind::Member { .. }) {
+            if !matches!(name.kind, syntax::ExprKind::Name(..) | syntax::ExprKind::Member { .. }) {
                 continue;
             }
             let mut alone = MembersBuilder::default();
@@ -127,6 +136,10 @@ impl<'a> Evaluator<'a> {
                 let overloads = self.alloc(&[function]);
                 (self.intern(Type::Function { overloads, env, is_method: true }), PropertyKind::Method)
             }
+            MemberKind::Constructed(id) => {
+                (self.lazy(Thunk::Constructed { constructor: self.function(file, *id), key, env }), PropertyKind::Field)
+            }
+            _ if self.checks.implicit_any => (TypeId::ANY, PropertyKind::Field),
             _ => (TypeId::ANY, PropertyKind::Untyped),
         };
         let doc = self.doc_at(file, member.doc);
@@ -186,10 +199,15 @@ impl<'a> Evaluator<'a> {
                 if index == 0 { env } else { self.bind_params(env, node.file, &node.type_params, &arguments) };
             if node.uses_this {
                 built.uses_this = true;
-                env = self.bind(env, [(TypeId::THIS, this)]);
+                let owner =
+                    self.has_generic_body(node).then(|| (TypeId::OWNER, self.intern(Type::Instance { symbol, env })));
+                env = self.bind(env, owner.into_iter().chain([(TypeId::THIS, this)]));
             }
             let base = node.syntax.class.as_ref().and_then(|class| self.base_instance(node.with(class), env));
             built.bases.extend(base);
+            if node.syntax.class.as_ref().is_some_and(|class| self.is_mixin_over_any(node.with(class))) {
+                built.indexes.push(Index { key: TypeId::STRING, value: TypeId::ANY, readonly: false, site: None });
+            }
             if let Some(base) = base.filter(|_| node.uses_this) {
                 env = self.bind(env, [(TypeId::SUPER, base)]);
             }
@@ -235,6 +253,25 @@ impl<'a> Evaluator<'a> {
                 built.implemented.push(interface);
             }
         }
+    }
+
+    /// Whether a generic class has a method whose result is inferred.
+    fn has_generic_body(&self, class: Node<'a, Interface>) -> bool {
+        let is_inferred = |member: &Member| matches!(member.kind, MemberKind::Method(id) | MemberKind::Getter(id) if self.function(class.file, id).body.is_some());
+        class.class.is_some() && !class.type_params.is_empty() && class.members.iter().any(is_inferred)
+    }
+
+    /// The compiler takes a mixin's base from the constraint of its parameter. If that makes `any`, the class is open.
+    fn is_mixin_over_any(&mut self, class: Node<'a, Class>) -> bool {
+        let Some((base @ syntax::Expr { kind: syntax::ExprKind::Name(path, _), .. }, _)) = &class.syntax.base else {
+            return false;
+        };
+        if !matches!(path.head, syntax::Head::Local(_)) {
+            return false;
+        }
+        let declared = self.speculate(|this| this.type_of(class.with(base), Env::EMPTY, None));
+        let Some(param) = declared.filter(|&ty| matches!(self.kind(ty), Type::Param { .. })) else { return false };
+        self.members(param).constructs.first().is_some_and(|signature| self.resolve(signature.returns) == TypeId::ANY)
     }
 
     fn inherit_docs(&mut self, own: usize, base: &Members<'a>, built: &mut MembersBuilder<'a>) {
@@ -286,6 +323,9 @@ impl<'a> Evaluator<'a> {
             built.add(Property::new(Key::Name("undefined"), TypeId::UNDEFINED));
             built.add(Property::new(Key::Name("globalThis"), self.intern(Type::Static { symbol, env })));
             for value in self.program.global_values() {
+                if self.program.symbol(value).declarations.iter().any(|one| is_block_scoped(&one.kind)) {
+                    continue;
+                }
                 let key = Key::Name(self.program.symbol(value).name);
                 built.add(Property::new(key, self.lazy(Thunk::Value(value, env))));
             }
@@ -338,7 +378,14 @@ impl<'a> Evaluator<'a> {
         env: Env,
         built: &mut MembersBuilder<'a>,
     ) {
-        let (params, open) = self.open_params(env, class.file, &interface.type_params);
+        // The declarations that merge with a class share its type parameters, and any of them may give the defaults.
+        let defaults = |node: &Node<'a, Interface>| {
+            let params = node.type_params.iter().filter_map(|&id| self.type_param(node.file, id));
+            params.filter(|param| param.default.is_some()).count()
+        };
+        let fullest = self.interfaces(symbol).into_iter().chain([interface]).max_by_key(defaults).unwrap_or(interface);
+        let params = self.open_params(env, fullest.file, &fullest.type_params).0;
+        let open = self.bind_params(env, class.file, &interface.type_params, &params);
         let returns = self.named(symbol, &params, env, None);
         let own = class.constructors.iter().map(|&id| self.function(class.file, id));
         let own: Vec<_> = own.filter(|function| !function.is_implementation || class.constructors.len() == 1).collect();

@@ -1,6 +1,6 @@
 //! Call and construct signatures.
 
-use crate::syntax::Function;
+use crate::syntax::{Function, Subject};
 use crate::types::*;
 
 impl<'a> Signature<'a> {
@@ -12,6 +12,8 @@ impl<'a> Signature<'a> {
             params,
             returns,
             predicate: None,
+            asserted: None,
+            subject: Subject::Parameter(0),
             is_method: false,
             is_abstract: false,
             declaration: 0,
@@ -21,7 +23,17 @@ impl<'a> Signature<'a> {
 
     /// The types in it.
     pub(in crate::types) fn parts(&self) -> impl Iterator<Item = TypeId> {
-        self.params.iter().map(|param| param.ty).chain(self.this).chain(self.predicate).chain([self.returns])
+        self.params
+            .iter()
+            .map(|param| param.ty)
+            .chain(self.this)
+            .chain(self.predicate)
+            .chain(self.asserted)
+            .chain([self.returns])
+    }
+
+    pub(in crate::types) fn asserts(&self) -> bool {
+        self.node.is_some_and(|node| node.predicate.as_ref().is_some_and(|predicate| predicate.asserts))
     }
 }
 
@@ -35,12 +47,19 @@ impl<'a> Evaluator<'a> {
             Parameter { name: &param.name, ty, optional: param.optional, rest: param.rest }
         };
         let params: Vec<_> = function.syntax.params.iter().enumerate().map(parameter).collect();
-        let [this, returns, predicate] = [&function.syntax.this, &function.syntax.returns, &function.syntax.predicate]
+        let [this, returns] = [&function.syntax.this, &function.syntax.returns]
             .map(|node| node.as_ref().map(|node| self.on_demand(function.with(node), env)));
-        let predicate = predicate.or_else(|| self.implied_predicate(function, params.first()?.ty, env));
         let returns = returns.unwrap_or_else(|| self.lazy(Thunk::Returned(function, env)));
         let plain = Signature::plain(self.alloc(&params), returns);
-        Signature { type_params: self.alloc(&type_params), this, predicate, node: Some(function), ..plain }
+        let mut signature = Signature { type_params: self.alloc(&type_params), this, node: Some(function), ..plain };
+        if let Some(written) = &function.syntax.predicate {
+            let ty = written.ty.as_ref().map(|ty| self.on_demand(function.with(ty), env));
+            signature.subject = written.subject;
+            (signature.predicate, signature.asserted) = if written.asserts { (None, ty) } else { (ty, None) };
+        } else if let Some((subject, ty)) = self.inferred_predicate(function, env) {
+            (signature.subject, signature.predicate) = (subject, Some(ty));
+        }
+        signature
     }
 
     pub(in crate::types) fn parameter_type(&mut self, function: Node<'a, Function>, index: usize, env: Env) -> TypeId {
@@ -82,6 +101,7 @@ impl<'a> Evaluator<'a> {
             params: self.alloc(&params),
             returns: map(self, signature.returns),
             predicate: signature.predicate.map(|predicate| map(self, predicate)),
+            asserted: signature.asserted.map(|asserted| map(self, asserted)),
             ..*signature
         }
     }

@@ -12,7 +12,7 @@ pub(super) use store::Store;
 pub(super) use substitution::Mapper;
 
 use crate::program::{FileId, Node, Site, SymbolId};
-use crate::syntax::{ConditionalType, Expr, Function, MappedType, ObjectType, Param, TypeNode, TypeParamId};
+use crate::syntax::{ConditionalType, Expr, Function, MappedType, ObjectType, Param, Subject, TypeNode, TypeParamId};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct TypeId(pub(in crate::types) u32);
@@ -48,6 +48,8 @@ fixed_types! {
     17 PENDING = Type::Param { file: FileId(0), id: TypeParamId::THIS, env: Env::WIDE_MARKER };
     // Only a key in an `Env`: the instance type of a class's base.
     18 SUPER = Type::Param { file: FileId(0), id: TypeParamId::THIS, env: Env::OTHER_MARKER };
+    // Likewise: the instance of the generic class that declares a member, where `this` may be of a subclass.
+    19 OWNER = Type::Param { file: FileId(0), id: TypeParamId::THIS, env: Env::NARROW_MARKER };
 }
 
 /// What each type parameter in scope stands for. It is interned, and also serves as a substitution.
@@ -205,6 +207,12 @@ pub enum Thunk<'a> {
         env: Env,
         widen: bool,
     },
+    /// The type of a field that has only what this constructor assigns to it.
+    Constructed {
+        constructor: Node<'a, Function>,
+        key: Key<'a>,
+        env: Env,
+    },
     Returned(Node<'a, Function>, Env),
     Value(SymbolId, Env),
     /// A mapped type's value, with its key bound in `env`.
@@ -356,7 +364,12 @@ pub struct Signature<'a> {
     pub this: Option<TypeId>,
     pub params: &'a [Parameter<'a>],
     pub returns: TypeId,
+    /// The `T` of `x is T`.
     pub predicate: Option<TypeId>,
+    /// The `T` of `asserts x is T`.
+    pub(in crate::types) asserted: Option<TypeId>,
+    /// The `x` of either.
+    pub(in crate::types) subject: Subject,
     pub is_method: bool,
     pub is_abstract: bool,
     /// Which of the merged declarations of its interface it stands in. A call tries the later ones first.

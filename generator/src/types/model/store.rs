@@ -50,8 +50,8 @@ pub(in crate::types) struct Store<'a> {
     entries: Vec<Entry>,
     envs: IndexSet<Bindings<'a>, FxBuildHasher>,
     env_summaries: Vec<Summary>,
-    /// The constraints of the key parameters of mapped types.
-    pub(super) mapped_keys: FxHashMap<TypeId, TypeId>,
+    /// The constraints that no declaration states: of the keys of mapped types, and of `this`.
+    pub(super) constraints: FxHashMap<TypeId, TypeId>,
     /// Types without their provenance, by how many levels of arguments that reaches.
     pub(super) erased: FxHashMap<(TypeId, u8), TypeId>,
 }
@@ -71,7 +71,7 @@ impl Store<'_> {
             entries: FIXED_TYPES.iter().map(entry).collect(),
             envs: FIXED_ENVS.into_iter().collect(),
             env_summaries: vec![Summary::default(); FIXED_ENVS.len()],
-            mapped_keys: FxHashMap::default(),
+            constraints: FxHashMap::default(),
             erased: FxHashMap::default(),
         }
     }
@@ -134,6 +134,7 @@ impl Store<'_> {
             Type::Lazy(
                 Thunk::Node(_, env)
                 | Thunk::Initialized { env, .. }
+                | Thunk::Constructed { env, .. }
                 | Thunk::Returned(_, env)
                 | Thunk::Value(_, env)
                 | Thunk::MappedValue { env, .. },

@@ -64,6 +64,7 @@ impl<'a> Evaluator<'a> {
             | Type::Lazy(
                 Thunk::Node(_, env)
                 | Thunk::Initialized { env, .. }
+                | Thunk::Constructed { env, .. }
                 | Thunk::Returned(_, env)
                 | Thunk::Value(_, env)
                 | Thunk::MappedValue { env, .. },
@@ -136,7 +137,7 @@ impl<'a> Evaluator<'a> {
                 Some(self.intern(Type::Param { file, id, env: Env::WIDE_MARKER }))
             }
             Type::Param { env: Env::WIDE_MARKER | Env::OTHER_MARKER, .. } => None,
-            Type::Param { .. } if let Some(&keys) = self.store.mapped_keys.get(&ty) => Some(keys),
+            Type::Param { .. } if let Some(&keys) = self.store.constraints.get(&ty) => Some(keys),
             Type::Param { .. } => {
                 let (declaration, env) = self.param_scope(ty)?;
                 Some(self.eval(declaration.with(declaration.syntax.constraint.as_ref()?), env))
@@ -194,11 +195,19 @@ impl<'a> Evaluator<'a> {
         found
     }
 
+    /// `this` as a free parameter, which extends `instance`. `env` tells it from that of other classes.
+    pub(in crate::types) fn free_this(&mut self, instance: TypeId, env: Env) -> TypeId {
+        let this =
+            self.intern(Type::Param { file: crate::program::FileId(0), id: crate::syntax::TypeParamId::THIS, env });
+        self.store.constraints.insert(this, instance);
+        this
+    }
+
     /// The key parameter of a mapped type, free, and known to be one of that type's keys.
     pub(in crate::types) fn mapped_key(&mut self, node: Node<'a, crate::syntax::MappedType>, env: Env) -> TypeId {
         let key = self.intern(Type::Param { file: node.file, id: node.key, env });
         let keys = self.eval(node.with(&node.syntax.keys), env);
-        self.store.mapped_keys.insert(key, keys);
+        self.store.constraints.insert(key, keys);
         key
     }
 }

@@ -27,7 +27,7 @@ impl<'a> Evaluator<'a> {
         self.budget.site = self.site_of(ty).filter(|site| !self.program.is_standard(site.file)).or(outer_site);
         let result = self.deeper(|this| match kind {
             Type::Named { symbol, arguments, outer } => this.expand_named(symbol, arguments, outer),
-            Type::Lazy(thunk) => this.run(thunk),
+            Type::Lazy(thunk) => this.outside_loops(|this| this.run(thunk)),
             _ => ty,
         });
         self.budget.site = outer_site;
@@ -43,6 +43,7 @@ impl<'a> Evaluator<'a> {
                 let ty = if widen { self.widen_literals(ty) } else { ty };
                 self.widen_objects(ty)
             }
+            Thunk::Constructed { constructor, key, env } => self.constructed_type(constructor, key, env),
             Thunk::Returned(function, env) => self.infer_return(function, env),
             Thunk::Value(symbol, env) => self.compute_value(symbol, env),
             Thunk::MappedValue { node, env, strip_undefined } => self.mapped_value(node, env, strip_undefined),
@@ -61,9 +62,8 @@ impl<'a> Evaluator<'a> {
             | Type::Lazy(Thunk::Value(symbol, _)) => self.program.declaration_site(symbol),
             Type::Lazy(Thunk::Node(node, _)) => Some(node.at(node.span)),
             Type::Lazy(Thunk::Initialized { value, .. }) => Some(value.at(value.span)),
-            Type::Lazy(Thunk::Returned(function, _)) | Type::Function { overloads: &[function, ..], .. } => {
-                Some(function.at(function.span))
-            }
+            Type::Lazy(Thunk::Returned(function, _) | Thunk::Constructed { constructor: function, .. })
+            | Type::Function { overloads: &[function, ..], .. } => Some(function.at(function.span)),
             Type::Lazy(Thunk::MappedValue { node, .. }) | Type::Mapped { node, .. } => Some(node.at(node.span)),
             Type::Signed { signature, .. } => signature.node.map(|function| function.at(function.span)),
             Type::Shape { node, .. } => Some(node.at(node.span)),

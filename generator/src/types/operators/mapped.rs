@@ -4,10 +4,10 @@ use crate::syntax::{MappedType, TypeKind, TypeNode, TypeParamId};
 use crate::types::declarations::MembersBuilder;
 use crate::types::*;
 
-/// The `T` of `[K in keyof T]`, where it is a type parameter.
+/// The `T` of `[K in keyof T]`, where it is a type parameter (`getHomomorphicTypeVariable`).
 pub(in crate::types) fn homomorphic_param(node: &MappedType) -> Option<TypeParamId> {
     match &node.keys.kind {
-        TypeKind::Keyof(operand) if let TypeKind::Parameter(id) = operand.kind => Some(id),
+        TypeKind::Keyof(operand) if let TypeKind::Parameter(id) = operand.kind => (!node.has_tested_keys).then_some(id),
         _ => None,
     }
 }
@@ -237,9 +237,13 @@ impl<'a> Evaluator<'a> {
                 value = self.union([value, TypeId::UNDEFINED]);
             }
             let key = if self.resolve(name) == TypeId::ANY { TypeId::STRING } else { name };
+            let readonly = node.readonly.unwrap_or_else(|| {
+                let indexes = self.modifiers_source(node, env).map_or(&[][..], |source| self.members(source).indexes);
+                indexes.iter().any(|index| index.readonly && self.index_covers(index.key, key))
+            });
             match built.indexes.iter_mut().find(|index| index.key == key) {
                 Some(earlier) => earlier.value = self.union([earlier.value, value]),
-                None => built.indexes.push(Index { key, value, readonly: node.readonly == Some(true), site }),
+                None => built.indexes.push(Index { key, value, readonly, site }),
             }
         }
     }

@@ -158,6 +158,11 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    /// The array with the elements of something like one.
+    pub fn array_like(&mut self, ty: TypeId) -> Option<TypeId> {
+        self.element_type(ty).map(|element| self.array(element))
+    }
+
     pub(in crate::types) fn tuple_length(&mut self, elements: &[Element<'a>]) -> TypeId {
         if fixed_start(elements) < elements.len() {
             return TypeId::NUMBER;

@@ -73,14 +73,32 @@ impl<'a> Evaluator<'a> {
         if let Some(&known) = self.values.calls.get(&(call, env, place)) {
             return known;
         }
-        let result = self.deeper(|this| {
-            let invocation = Invocation { call, env, place, arguments: this.spread_arguments(call, env) };
-            this.chained(callee, call.optional, |this, callee| {
-                this.map_union(callee, &mut |this, callee| this.call_one(&invocation, callee))
+        let (result, rests_on_loop) = self.provisionally(|this| {
+            this.deeper(|this| {
+                let invocation = Invocation { call, env, place, arguments: this.spread_arguments(call, env) };
+                this.chained(callee, call.optional, |this, callee| {
+                    this.map_union(callee, &mut |this, callee| {
+                        let signature = or_error!(this.choose_overload(&invocation, callee));
+                        this.force(signature.returns)
+                    })
+                })
             })
         });
-        self.values.calls.extend(result.ok().map(|ty| ((call, env, place), ty)));
+        if let (Ok(ty), None) = (result, rests_on_loop) {
+            self.values.calls.insert((call, env, place), ty);
+        }
         result.unwrap_or_else(|error| error)
+    }
+
+    /// The overload that a call takes, with its type arguments (`getResolvedSignature`).
+    pub(in crate::types) fn resolved_signature(
+        &mut self,
+        call: Node<'a, Call>,
+        env: Env,
+        callee: TypeId,
+    ) -> Result<Signature<'a>, TypeId> {
+        let arguments = self.spread_arguments(call, env);
+        self.choose_overload(&Invocation { call, env, place: Place::default(), arguments }, callee)
     }
 
     /// A function that is called where it is written has the types of the arguments for its parameters.
@@ -124,18 +142,20 @@ impl<'a> Evaluator<'a> {
         arguments
     }
 
-    fn call_one(&mut self, invocation: &Invocation<'a>, callee: TypeId) -> TypeId {
+    fn choose_overload(&mut self, invocation: &Invocation<'a>, callee: TypeId) -> Result<Signature<'a>, TypeId> {
         let (call, members) = (invocation.call, self.members(callee));
         let signatures = if call.is_new && !members.constructs.is_empty() { members.constructs } else { members.calls };
         match (members.errors.first(), self.kind(callee)) {
             _ if !signatures.is_empty() => {}
-            (Some(&error), _) => return error,
-            (_, Type::Any) => return callee,
-            (_, Type::Instance { symbol, .. }) if self.is_builtin(symbol, "Function") => return TypeId::ANY,
+            (Some(&error), _) => return Err(error),
+            (_, Type::Any) => return Ok(Signature::plain(&[], callee)),
+            (_, Type::Instance { symbol, .. }) if self.is_builtin(symbol, "Function") => {
+                return Ok(Signature::plain(&[], TypeId::ANY));
+            }
             _ => {}
         }
         if call.is_new && members.constructs.is_empty() && !signatures.is_empty() {
-            return TypeId::ANY;
+            return Ok(Signature::plain(&[], TypeId::ANY));
         }
         let candidates = self.candidates(invocation, signatures);
         let mut assignable = None;
@@ -144,25 +164,20 @@ impl<'a> Evaluator<'a> {
             let is_trusted = index + 1 == candidates.len() && assignable.is_none();
             let attempt = match self.attempt(invocation, signature, is_trusted) {
                 Err(_) if assignable.is_some() => continue,
-                attempt => or_error!(attempt),
+                attempt => attempt?,
             };
             let Some(attempt) = attempt else { continue };
             // An overload that takes the arguments without the help of `any` goes before an earlier one that needs it.
             let is_only = is_trusted || candidates.len() == 1;
-            if is_only || or_error!(self.is_applicable(&attempt, Relation::Subtype)) {
-                return self.force(attempt.signature.returns);
+            if is_only || self.is_applicable(&attempt, Relation::Subtype)? {
+                return Ok(attempt.signature);
             }
-            if assignable.is_none() && or_error!(self.is_applicable(&attempt, Relation::Assignable)) {
-                assignable = Some(attempt.signature.returns);
+            if assignable.is_none() && self.is_applicable(&attempt, Relation::Assignable)? {
+                assignable = Some(attempt.signature);
             }
         }
-        match assignable {
-            Some(returns) => self.force(returns),
-            None => self.unsupported(
-                Unsupported::Construct("this call: no signature takes its arguments"),
-                call.at(call.callee.span),
-            ),
-        }
+        let what = Unsupported::Construct("this call: no signature takes its arguments");
+        assignable.ok_or_else(|| self.unsupported(what, call.at(call.callee.span)))
     }
 
     /// The overloads that take as many arguments and type arguments as there are, in the order in which they are tried.

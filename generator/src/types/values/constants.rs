@@ -63,9 +63,9 @@ impl<'a> Evaluator<'a> {
     /// The package that declares a value, and its name there. Where that is not installed, the import tells.
     fn origin(&mut self, value: Node<'a, Expr>) -> Option<(&'a str, &'a str)> {
         let (path, member) = match &value.syntax.kind {
-            ExprKind::Name(path) => (path, None),
+            ExprKind::Name(path, _) => (path, None),
             ExprKind::Member { object, key, .. }
-                if let (ExprKind::Name(path), ExprKind::Literal(syntax::Literal::String(name))) =
+                if let (ExprKind::Name(path, _), ExprKind::Literal(syntax::Literal::String(name))) =
                     (&object.kind, &key.kind) =>
             {
                 (path, Some(name.as_str()))
@@ -101,8 +101,9 @@ impl<'a> Evaluator<'a> {
         Some(match &expr.syntax.kind {
             ExprKind::RegExp => Constant::RegExp(self.program.source(expr.file).slice(expr.span)),
             ExprKind::Of(Keyword::Undefined) => Constant::Scalar(TypeId::UNDEFINED),
-            ExprKind::AsConst(inner) | ExprKind::NonNull(inner) => self.constant_value(expr.with(inner)),
-            ExprKind::Satisfies(checked) => self.constant_value(expr.with(&checked.0)),
+            ExprKind::AsConst(inner) | ExprKind::NonNull(inner) | ExprKind::Satisfies(inner, _) => {
+                self.constant_value(expr.with(inner))
+            }
             ExprKind::Array(items) => {
                 let mut list = Vec::new();
                 for item in items {
@@ -126,7 +127,7 @@ impl<'a> Evaluator<'a> {
                     };
                 Constant::Entries(members.iter().map(entry).collect::<Option<_>>()?)
             }
-            ExprKind::Name(path) => {
+            ExprKind::Name(path, _) => {
                 let symbol = self.value_symbol(expr.with(path), None)?;
                 self.named_value(symbol)?
             }
@@ -146,10 +147,10 @@ impl<'a> Evaluator<'a> {
     fn named_value(&mut self, symbol: SymbolId) -> Option<Constant<'a>> {
         let declarations = self.program.symbol(symbol).declarations.clone();
         let variable = declarations.iter().find_map(|declaration| match &declaration.syntax.kind {
-            DeclarationKind::Variable(variable) if variable.is_const => Some(declaration.with(&**variable)),
+            DeclarationKind::Variable(variable) if variable.is_const() => Some(declaration.with(&**variable)),
             _ => None,
         });
-        if let Some(value) = variable.and_then(|variable| Some(variable.with(variable.syntax.value.as_ref()?))) {
+        if let Some(value) = variable.and_then(|variable| Some(variable.with(variable.syntax.value.as_deref()?))) {
             return Some(self.constant_value(value));
         }
         let ty = self.value_of(symbol, Env::EMPTY);

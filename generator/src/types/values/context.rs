@@ -38,8 +38,13 @@ pub(super) struct OpenCall {
 }
 
 impl Expected {
-    pub(super) fn of(ty: TypeId) -> Option<Self> {
+    pub(in crate::types) fn of(ty: TypeId) -> Option<Self> {
         Some(Self { ty: Some(ty), ..Self::default() })
+    }
+
+    /// For a fallback, which is expected to be like the value that it stands in for if the place says nothing.
+    pub(super) fn or_like(outer: Option<Self>, value: TypeId) -> Option<Self> {
+        outer.filter(|outer| outer.ty.is_some() && !outer.is_pattern).or(Self::of(value))
     }
 
     /// For a part of the value.

@@ -3,6 +3,7 @@
 use super::*;
 use crate::syntax::Name;
 use crate::types::declarations::keyword_type;
+use crate::types::flow::Facts;
 
 impl<'a> Evaluator<'a> {
     /// The type of an expression in a place that expects something of it, or nothing (`checkExpression`).
@@ -25,18 +26,42 @@ impl<'a> Evaluator<'a> {
             ExprKind::Of(keyword) => keyword_type(*keyword),
             ExprKind::RegExp => self.builtin("RegExp", &[]),
             ExprKind::Template(texts, holes) => self.template_value(expr, texts, holes, env, expected),
-            ExprKind::Name(path) => self.value_at(expr.with(path), env),
+            ExprKind::Name(path, flow) => self.value_at(expr.with(path), *flow, env, expected),
+            ExprKind::ImportMeta => self.builtin("ImportMeta", &[]),
+            ExprKind::Jsx(scope) => match self.program.jsx_element(expr.file, *scope) {
+                Ok(Some(element)) => self.named(element, &[], Env::EMPTY, Some(site)),
+                Ok(None) => self.unsupported(Unsupported::Construct("JSX without a type `JSX.Element`"), site),
+                Err(fault) => self.error(fault),
+            },
             ExprKind::Array(items) => self.array_literal(expr.file, items, env, expected),
             ExprKind::Object(members) => self.object_literal(expr, members, env, expected),
             ExprKind::Function(id) => self.function_literal(self.function(expr.file, *id), env, expected),
-            ExprKind::Member { object, key, optional } => {
+            ExprKind::Member { object, key, optional, .. } => {
                 if let Some(member) = self.namespace_member(expr.with(object), key) {
-                    return self.value_of(member, env);
+                    let declared = self.value_of(member, env);
+                    return if self.is_variable(member) { self.narrow_access(expr, env, declared) } else { declared };
                 }
-                let (object, key_type) = (operand(self, object), operand(self, key));
+                if let Some(so_far) = self.field_under_construction(expr, env) {
+                    return so_far;
+                }
+                let key_type = operand(self, key);
+                // With a generic key, the access stays generic too.
+                let is_reference = matches!(object.kind, ExprKind::Name(..) | ExprKind::Member { .. });
+                let wanted = Expected::of(TypeId::UNKNOWN).filter(|_| is_reference && !self.is_generic(key_type));
+                let object = self.type_of(expr.with(object), env, wanted);
                 self.chained(object, *optional, |this, object| {
-                    this.property_of_value(object, key_type, expr.at(key.span))
+                    let declared = this.property_of_value(object, key_type, expr.at(key.span));
+                    let declared = this.narrowable(declared, expected);
+                    this.narrow_access(expr, env, declared)
                 })
+            }
+            ExprKind::KeyIn(object) => {
+                let object = operand(self, object);
+                if !self.kind(object).is_deferred() {
+                    return TypeId::STRING;
+                }
+                let keys = self.keyof(object);
+                self.builtin("Extract", &[keys, TypeId::STRING])
             }
             ExprKind::Rest { object, without, from } => {
                 let object = operand(self, object);
@@ -57,26 +82,27 @@ impl<'a> Evaluator<'a> {
                 let ty = self.type_of(expr.with(inner), env, Some(expected));
                 self.regular(ty)
             }
-            ExprKind::Satisfies(parts) => {
-                let wanted = self.on_demand(expr.with(&parts.1), env);
-                self.type_of(expr.with(&parts.0), env, Expected::of(wanted))
+            ExprKind::Satisfies(value, wanted) => {
+                let wanted = self.on_demand(expr.with(wanted), env);
+                self.type_of(expr.with(value), env, Expected::of(wanted))
             }
-            ExprKind::Destructured(parts) => {
-                let shape = self.eval(expr.with(&parts.1), env);
+            ExprKind::Destructured(value, shape) => {
+                let shape = self.eval(expr.with(shape), env);
                 let expected = Expected { ty: Some(shape), is_pattern: true, ..Expected::default() };
-                self.type_of(expr.with(&parts.0), env, Some(expected))
+                self.type_of(expr.with(value), env, Some(expected))
             }
-            ExprKind::Nth(list, position) => {
+            ExprKind::Nth(list, position, _) => {
                 let list = operand(self, list);
-                self.map_union(list, &mut |this, leaf| this.item_at(leaf, *position, site))
+                let declared = self.map_union(list, &mut |this, leaf| this.item_at(leaf, *position, site));
+                self.narrow_access(expr, env, declared)
             }
             ExprKind::Import(path) => {
-                let module = self.value_at(expr.with(path), env);
+                let module = self.value_at(expr.with(path), FlowId::UNREACHABLE, env, None);
                 self.builtin("Promise", &[module])
             }
             ExprKind::NonNull(inner) => {
                 let ty = self.type_of(expr.with(inner), env, expected);
-                self.narrow_generic(ty, &mut Self::non_nullish)
+                self.with_facts(ty, Facts::PRESENT)
             }
             ExprKind::Await(inner) => {
                 let either = |this: &mut Self, ty| {
@@ -87,41 +113,16 @@ impl<'a> Evaluator<'a> {
                 let ty = self.type_of(expr.with(inner), env, Expected::part(expected, wanted, false));
                 self.awaited(ty)
             }
-            ExprKind::Unary("typeof", _) => {
-                let names = ["string", "number", "bigint", "boolean", "symbol", "undefined", "object", "function"]
-                    .map(|name| self.string(name));
-                self.union(names)
+            ExprKind::Unary(operator, inner) => self.unary(operator, expr.with(inner), env),
+            ExprKind::Binary(operator, [left, right]) => {
+                self.binary(operator, [expr.with(left), expr.with(right)], env, expected)
             }
-            ExprKind::Unary(operator, inner) => match &inner.kind {
-                ExprKind::Literal(crate::syntax::Literal::Number(value)) if *operator != "~" => {
-                    let literal = self.number(if *operator == "-" { -value } else { *value });
-                    self.intern(Type::Fresh(literal))
-                }
-                _ => {
-                    let ty = operand(self, inner);
-                    self.arithmetic_result(&[ty])
-                }
-            },
-            ExprKind::Binary(operator, sides) => {
-                let left =
-                    self.type_of(expr.with(&sides[0]), env, expected.filter(|_| matches!(*operator, "||" | "??")));
-                let wanted = match *operator {
-                    "||" | "??" | "=" => {
-                        expected.filter(|expected| expected.ty.is_some() && !expected.is_pattern).or(Expected::of(left))
-                    }
-                    "&&" => expected,
-                    _ => None,
-                };
-                let right = self.type_of(expr.with(&sides[1]), env, wanted);
-                self.binary(operator, left, right)
+            ExprKind::Defaulted([value, default]) => {
+                self.defaulted([expr.with(value), expr.with(default)], env, expected)
             }
             ExprKind::Either(branches) => {
                 let types = branches.iter().map(|branch| self.type_of(expr.with(branch), env, expected)).collect();
                 self.union_of_subtypes(types)
-            }
-            ExprKind::Narrowed(inner, facts) => {
-                let declared = operand(self, inner);
-                self.narrow_by_all(declared, expr.file, facts, site)
             }
             ExprKind::Super => self
                 .bound(env, TypeId::SUPER)
@@ -131,10 +132,10 @@ impl<'a> Evaluator<'a> {
     }
 
     /// `z.string`, where `z` is a module or a namespace: found without listing its exports, which would load them all.
-    fn namespace_member(&mut self, object: Node<'a, Expr>, key: &'a Expr) -> Option<SymbolId> {
+    pub(in crate::types) fn namespace_member(&mut self, object: Node<'a, Expr>, key: &'a Expr) -> Option<SymbolId> {
         let ExprKind::Literal(crate::syntax::Literal::String(name)) = &key.kind else { return None };
         let owner = match &object.syntax.kind {
-            ExprKind::Name(path) => self.program.resolve_path(object.with(path), Meaning::Value).ok()?.0,
+            ExprKind::Name(path, _) => self.program.resolve_path(object.with(path), Meaning::Value).ok()?.0,
             ExprKind::Member { object: outer, key, .. } => self.namespace_member(object.with(outer), key)?,
             _ => return None,
         };
@@ -148,8 +149,7 @@ impl<'a> Evaluator<'a> {
         optional: bool,
         then: impl FnOnce(&mut Self, TypeId) -> TypeId,
     ) -> TypeId {
-        let present = self.narrow_generic(ty, &mut |this, ty| if optional { this.non_nullish(ty) } else { ty });
-        let present = self.non_nullish(present);
+        let present = if optional { self.with_facts(ty, Facts::PRESENT) } else { self.non_nullish(ty) };
         let result = then(self, present);
         if optional && present != ty { self.union([result, TypeId::UNDEFINED]) } else { result }
     }
@@ -182,43 +182,6 @@ impl<'a> Evaluator<'a> {
         };
         let holes: Vec<_> = holes.iter().map(hole).collect();
         self.template(&texts.iter().map(|text| text.as_str()).collect::<Vec<_>>(), &holes)
-    }
-
-    fn arithmetic_result(&mut self, operands: &[TypeId]) -> TypeId {
-        let is_big = |&operand: &TypeId| {
-            self.resolve(operand) != TypeId::ANY && self.assignable(operand, TypeId::BIGINT) == Ok(true)
-        };
-        if operands.iter().any(is_big) { TypeId::BIGINT } else { TypeId::NUMBER }
-    }
-
-    fn binary(&mut self, operator: &str, left: TypeId, right: TypeId) -> TypeId {
-        let may_be_nullish = |this: &mut Self| {
-            this.non_nullish(left) != left || this.resolve(left) == TypeId::ANY || this.is_generic(left)
-        };
-        let kept = match operator {
-            "&&" if self.may_be(left, true) => {
-                let falsy = self.narrow_generic(left, &mut Self::falsy_part);
-                return self.union([falsy, right]);
-            }
-            "||" if self.may_be(left, false) => self.narrow_generic(left, &mut Self::truthy_part),
-            "??" if may_be_nullish(self) => self.narrow_generic(left, &mut Self::non_nullish),
-            "&&" | "||" | "??" => return left,
-            // A destructured property that has a default need not be declared.
-            "=" if matches!(self.fault(left), Some((Fault::At { code: Code::UnknownProperty, .. }, _))) => {
-                return right;
-            }
-            "=" => self.without_undefined(left),
-            "+" => {
-                let sides = [left, right].map(|side| self.resolve(side));
-                if sides.iter().any(|&side| side != TypeId::ANY && self.assignable(side, TypeId::STRING) == Ok(true)) {
-                    return TypeId::STRING;
-                }
-                let unknown = sides.into_iter().find(|&side| side == TypeId::ANY || self.is_error(side));
-                return unknown.unwrap_or_else(|| self.arithmetic_result(&sides));
-            }
-            _ => return self.arithmetic_result(&[left, right]),
-        };
-        self.union_of_subtypes(vec![kept, right])
     }
 
     fn rest_of(&mut self, object: TypeId, without: &[Name], from: Option<usize>, site: Site) -> TypeId {

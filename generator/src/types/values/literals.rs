@@ -254,7 +254,8 @@ impl<'a> Evaluator<'a> {
         for mut property in self.spread_properties(later) {
             property.optional |= is_maybe;
             if let Some(overridden) = built.get(property.key).filter(|_| property.optional) {
-                let present = self.without_undefined(property.ty);
+                let is_exact = self.checks.exact_optional_properties;
+                let present = if is_exact { property.ty } else { self.without_undefined(property.ty) };
                 (property.ty, property.optional) = (self.union([overridden.ty, present]), overridden.optional);
             }
             built.properties.insert(property.key, property);

@@ -7,12 +7,14 @@ mod context;
 mod expressions;
 mod functions;
 mod literals;
-mod narrowing;
+mod operations;
 mod results;
 mod widening;
 
 use crate::program::{FileId, Meaning, SymbolId};
-use crate::syntax::{Call, DeclarationKind, Expr, ExprKind, Function, Head, Path, Variable};
+use crate::syntax::{
+    Call, DeclarationKind, Expr, ExprKind, FlowId, Function, Head, Keyword, Path, Variable, VariableKind,
+};
 use crate::types::declarations::MembersBuilder;
 use crate::types::*;
 pub use context::Expected;
@@ -27,10 +29,19 @@ pub(in crate::types) struct Values<'a> {
     open: Vec<context::OpenCall>,
 }
 
+#[derive(PartialEq, Eq)]
+pub(in crate::types) enum Evolving {
+    /// `let found;` or `let found = null`.
+    Value,
+    /// `const rows = []`.
+    Array,
+}
+
 impl<'a> Evaluator<'a> {
-    pub(in crate::types) fn type_query(&mut self, query: Node<'a, Reference>, env: Env) -> TypeId {
-        let ty = self.value_at(query.with(&query.syntax.path), env);
+    pub(in crate::types) fn type_query(&mut self, query: Node<'a, Reference>, flow: FlowId, env: Env) -> TypeId {
+        let ty = self.value_at(query.with(&query.syntax.path), flow, env, None);
         let ty = self.regular(ty);
+        let ty = self.widen_objects(ty);
         let arguments = self.eval_all(query.file, &query.syntax.arguments, env);
         self.applied(ty, &arguments)
     }
@@ -43,51 +54,42 @@ impl<'a> Evaluator<'a> {
         self.intern(Type::Applied { generic, arguments })
     }
 
-    fn value_at(&mut self, path: Node<'a, Path>, env: Env) -> TypeId {
-        let (mut ty, rest) = match (path.head, self.bound(env, TypeId::THIS)) {
-            (Head::This, Some(this)) => (this, &path.syntax.rest[..]),
+    /// The type of a name, or of a dotted one, at its place in the flow.
+    fn value_at(&mut self, path: Node<'a, Path>, flow: FlowId, env: Env, expected: Option<Expected>) -> TypeId {
+        let (ty, symbol, rest) = match (path.head, self.bound(env, TypeId::THIS)) {
+            (Head::This, Some(this)) => (this, None, &path.syntax.rest[..]),
             (Head::This, None) => {
-                return self.unsupported(
-                    Unsupported::Construct("`this` outside a class or an object"),
-                    path.at(path.first.span),
-                );
+                let site = path.at(path.first.span);
+                return self.unsupported(Unsupported::Construct("`this` outside a class or an object"), site);
             }
             _ => match self.program.resolve_path(path, Meaning::Value) {
-                Ok((symbol, rest)) => (self.value_in_file(symbol, path.file, env), rest),
+                Ok((symbol, rest)) => (self.value_of(symbol, env), Some(symbol), rest),
                 Err(fault) => return self.not_found(fault, None),
             },
         };
-        for step in rest {
+        let (resolved, ty) = (path.rest.len() - rest.len(), self.narrowable(ty, expected));
+        let mut ty = self.narrow_name((path, resolved), symbol, flow, env, ty);
+        for (index, step) in rest.iter().enumerate() {
             let key = self.string(&step.name);
             ty = self.property_of_value(ty, key, path.at(step.span));
+            ty = self.narrow_name((path, resolved + index + 1), symbol, flow, env, ty);
         }
         ty
     }
 
-    /// In its own file, `const mode: "a" | "b" = "a"` is known to be the one member.
-    fn value_in_file(&mut self, symbol: SymbolId, file: FileId, env: Env) -> TypeId {
-        let declared = self.value_of(symbol, env);
-        let literal = self.program.symbol(symbol).declarations.iter().filter(|one| one.file == file).find_map(|one| {
-            match &one.syntax.kind {
-                DeclarationKind::Variable(variable) if variable.is_const && variable.annotation.is_some() => {
-                    Some(one.with(variable.value.as_ref()?))
-                }
-                _ => None,
-            }
+    /// Where a place has no use for a type parameter, it gets the union that constrains it, which can be narrowed
+    /// (`getNarrowableTypeForReference`).
+    fn narrowable(&mut self, ty: TypeId, expected: Option<Expected>) -> TypeId {
+        let is_concrete = expected.is_some_and(|one| !one.is_pattern && one.ty.is_some_and(|ty| !self.has_params(ty)));
+        if !is_concrete || !self.is_generic(ty) {
+            return ty;
+        }
+        let constraint = self.base_constraint(ty);
+        let is_narrowable = self.leaves(ty).into_iter().any(|leaf| {
+            let own = self.base_constraint(leaf);
+            own != leaf && matches!(self.kind(own), Type::Union(_) | Type::Null | Type::Undefined)
         });
-        let Some(literal) = literal.filter(|_| matches!(self.kind(declared), Type::Union(_))) else { return declared };
-        // A value that cannot be evaluated says no more than the annotation.
-        let assigned = self.speculate(|this| {
-            let given = this.type_of(literal, env, Expected::of(declared));
-            this.try_filter(declared, |this, leaf| {
-                this.leaves(given).into_iter().try_any(|given| this.assignable(given, leaf))
-            })
-        });
-        assigned
-            .filter(|&assigned| {
-                !self.leaves(assigned).into_iter().all(|leaf| matches!(self.kind(leaf), Type::Error(_)))
-            })
-            .unwrap_or(declared)
+        if is_narrowable { constraint } else { ty }
     }
 
     pub fn value_of(&mut self, symbol: SymbolId, env: Env) -> TypeId {
@@ -139,6 +141,9 @@ impl<'a> Evaluator<'a> {
         let mut is_function_only = !symbol.declarations.is_empty();
         for declaration in symbol.declarations.clone() {
             match &declaration.syntax.kind {
+                DeclarationKind::Variable(_) if let Some(start) = self.evolving_start(id) => {
+                    return if start == Evolving::Array { self.array(TypeId::ANY) } else { TypeId::ANY };
+                }
                 DeclarationKind::Variable(variable) => {
                     return self.variable_type(declaration.with(variable), declaration.at(declaration.id.span), env);
                 }
@@ -182,20 +187,35 @@ impl<'a> Evaluator<'a> {
             (None, Some(value)) => {
                 let ty = self.type_of(variable.with(value), env, None);
                 match &value.kind {
-                    ExprKind::Call(_) if variable.is_const && self.resolve(ty) == TypeId::SYMBOL => {
+                    ExprKind::Call(_) if variable.is_const() && self.resolve(ty) == TypeId::SYMBOL => {
                         self.intern(Type::UniqueSymbol(site))
                     }
-                    ExprKind::Array(items) if items.is_empty() => {
-                        self.unsupported(Unsupported::Construct("an array that starts empty"), site)
-                    }
-                    _ if variable.is_const => self.widen_objects(ty),
+                    _ if variable.is_const() => self.widen_objects(ty),
                     _ => {
                         let ty = self.widen_literals(ty);
                         self.widen_objects(ty)
                     }
                 }
             }
-            (None, None) => self.unsupported(Unsupported::Construct("a variable with no type and no value"), site),
+            (None, None) => TypeId::ANY,
+        }
+    }
+
+    /// How a variable starts that takes its type from later statements; `None` for any other.
+    pub(in crate::types) fn evolving_start(&self, symbol: SymbolId) -> Option<Evolving> {
+        let declaration =
+            self.program.symbol(symbol).declarations.iter().find(|one| Meaning::Value.covers(&one.kind))?;
+        let DeclarationKind::Variable(variable) = &declaration.kind else { return None };
+        let is_plain = variable.annotation.is_none() && variable.whole.is_none() && !declaration.id.name.is_empty();
+        let is_private = declaration.export == crate::syntax::Export::No && !variable.is_ambient;
+        if !is_plain || !is_private || variable.kind == VariableKind::Parameter || self.checks.fixed_variables {
+            return None;
+        }
+        match variable.value.as_deref() {
+            Some(value) if value.is_empty_array() => Some(Evolving::Array),
+            _ if variable.is_const() => None,
+            None | Some(Expr { kind: ExprKind::Of(Keyword::Null | Keyword::Undefined), .. }) => Some(Evolving::Value),
+            _ => None,
         }
     }
 }

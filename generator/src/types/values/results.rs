@@ -32,6 +32,21 @@ impl<'a> Evaluator<'a> {
         if bindings.iter().all(|&(key, _)| is_declared(key)) {
             return (self.env(bindings.iter().map(|&(key, _)| (key, key))), env);
         }
+        let is_of_class = |key| is_declared(key) || [TypeId::THIS, TypeId::SUPER, TypeId::OWNER].contains(&key);
+        if let Some(Type::Instance { symbol, env: own }) = self.bound(env, TypeId::OWNER).map(|owner| self.get(owner))
+            && bindings.iter().all(|&(key, _)| is_of_class(key))
+            && self.bindings(own).iter().all(|&(key, _)| is_declared(key))
+            && !function.is_expression
+        {
+            let free: Vec<_> =
+                bindings.iter().filter(|&&(key, _)| is_declared(key)).map(|&(key, _)| (key, key)).collect();
+            let own = self.env(self.bindings(own).iter().map(|&(key, _)| (key, key)));
+            let instance = self.intern(Type::Instance { symbol, env: own });
+            let (this, base) = (self.free_this(instance, own), self.members(instance).bases.first());
+            let open =
+                self.env(free.into_iter().chain([(TypeId::THIS, this)]).chain(base.map(|&base| (TypeId::SUPER, base))));
+            return (open, self.bind(env, self.bound(env, TypeId::THIS).map(|actual| (this, actual))));
+        }
         // The type of `this`, or of a callback's parameter, holds the outer arguments already, so those stay.
         let own: Vec<_> = function.type_params.iter().map(|&id| self.param_key(function.file, id)).collect();
         let values: Vec<_> = own.iter().map(|&key| self.bound(env, key).unwrap_or(key)).collect();
@@ -53,12 +68,12 @@ impl<'a> Evaluator<'a> {
             *wanted = self.map_union(*wanted, &mut |this, leaf| this.promised_by_declaration(leaf));
         }
         let expected = expected.filter(|_| !function.is_generator);
-        let results = |this: &mut Self, values: &'a [Expr], more: Option<TypeId>| {
+        let results = |this: &mut Self, values: Vec<&'a Expr>, more: Option<TypeId>| {
             let result = |value: &'a Expr| {
                 let ty = this.type_of(function.with(value), env, expected);
                 if function.is_async { this.awaited(ty) } else { ty }
             };
-            let types: Vec<_> = values.iter().map(result).chain(more).collect();
+            let types: Vec<_> = values.into_iter().map(result).chain(more).collect();
             let all = this.union_of_subtypes(types);
             let ty = if this.leaves(all).len() == 1 || this.is_const(expected) {
                 this.place_literal(all, expected)
@@ -67,16 +82,18 @@ impl<'a> Evaluator<'a> {
             };
             this.widen_objects(ty)
         };
+        // A call of the function itself adds nothing to what it returns.
+        let values: Vec<_> =
+            body.returned.iter().map(|value| &**value).filter(|value| !self.is_own_call(function, value)).collect();
         // Only a function that is declared by name ends in `void` where it never returns.
-        let ends = body.may_fall_through || (body.returned.is_empty() && !function.is_expression);
-        let returned = results(
-            self,
-            &body.returned,
-            ends.then_some(if body.returned.is_empty() { TypeId::VOID } else { TypeId::UNDEFINED }),
-        );
+        let ends = body.has_bare_return
+            || (body.returned.is_empty() && !function.is_expression)
+            || self.is_reachable(function.file, body.end, env);
+        let nothing = if values.is_empty() { TypeId::VOID } else { TypeId::UNDEFINED };
+        let returned = results(self, values, ends.then_some(nothing));
         match (function.is_generator, function.is_async) {
             (true, is_async) => {
-                let yielded = results(self, &body.yielded, None);
+                let yielded = results(self, body.yielded.iter().map(|value| &**value).collect(), None);
                 self.builtin(
                     if is_async { "AsyncGenerator" } else { "Generator" },
                     &[yielded, returned, TypeId::UNKNOWN],
@@ -84,6 +101,28 @@ impl<'a> Evaluator<'a> {
             }
             (false, true) => self.builtin("Promise", &[returned]),
             (false, false) => returned,
+        }
+    }
+
+    fn is_own_call(&mut self, function: Node<'a, Function>, value: &'a Expr) -> bool {
+        let callee = match &value.kind {
+            ExprKind::Await(inner) if function.is_async => return self.is_own_call(function, inner),
+            ExprKind::Call(call)
+                if !call.is_new
+                    && let ExprKind::Name(path, _) = &call.callee.kind =>
+            {
+                path
+            }
+            _ => return false,
+        };
+        let Ok((symbol, _)) = self.program.resolve_path(function.with(callee), Meaning::Value) else { return false };
+        let [declaration] = self.program.symbol(symbol).declarations[..] else { return false };
+        match &declaration.syntax.kind {
+            DeclarationKind::Variable(variable) if variable.is_const() && variable.annotation.is_none() => {
+                let value = variable.value.as_ref().map(|value| &value.kind);
+                matches!(value, Some(&ExprKind::Function(id)) if self.function(declaration.file, id) == function)
+            }
+            _ => self.program.declared_function(declaration) == Some(function),
         }
     }
 

@@ -24,11 +24,40 @@ impl<'a> Evaluator<'a> {
 
     /// The type of a mutable place that is given this value (`getWidenedLiteralType`).
     pub(in crate::types) fn widen_literals(&mut self, ty: TypeId) -> TypeId {
-        self.map_fresh(ty, |this, literal| match this.get(literal) {
+        let ty = self.force(ty);
+        let Type::Union(members) = self.get(ty) else { return self.map_fresh(ty, Self::base_of_literal) };
+        // A literal that the union also has from a type does not widen.
+        let (fresh, others): (Vec<_>, Vec<_>) =
+            members.iter().partition(|&&one| matches!(self.get(one), Type::Fresh(_)));
+        let mut stated = Vec::new();
+        for other in others.into_iter().filter(|_| !fresh.is_empty()) {
+            let widened = self.widen_literals(other);
+            stated.extend(self.leaves(widened).into_iter().map(|leaf| self.resolve(leaf)));
+        }
+        let widen = |&member: &TypeId| match self.get(member) {
+            Type::Fresh(literal) if self.get(literal).is_unit() && stated.contains(&literal) => literal,
+            _ => self.map_fresh(member, Self::base_of_literal),
+        };
+        let members: Vec<_> = members.iter().map(widen).collect();
+        self.union(members)
+    }
+
+    fn base_of_literal(&mut self, literal: TypeId) -> TypeId {
+        match self.get(literal) {
             Type::EnumMember { symbol, .. } => {
-                this.program.symbol(symbol).parent.map_or(literal, |parent| this.named(parent, &[], Env::EMPTY, None))
+                self.program.symbol(symbol).parent.map_or(literal, |parent| self.named(parent, &[], Env::EMPTY, None))
             }
-            _ => this.primitive_of(literal).unwrap_or(literal),
+            _ => self.primitive_of(literal).unwrap_or(literal),
+        }
+    }
+
+    /// `ty` with every literal widened, wherever it came from (`getBaseTypeOfLiteralType`).
+    pub(in crate::types) fn base_of_literals(&mut self, ty: TypeId) -> TypeId {
+        self.map_union(ty, &mut |this, leaf| match this.resolve(leaf) {
+            resolved if this.get(resolved).is_unit() || matches!(this.get(resolved), Type::Template { .. }) => {
+                this.base_of_literal(resolved)
+            }
+            _ => leaf,
         })
     }
 
@@ -124,6 +153,9 @@ impl<'a> Evaluator<'a> {
         if is_empty && self.members(source).is_empty() != is_empty && self.holds_literal_object(target) {
             return Ok(false);
         }
+        if self.resolve(target) == TypeId::OBJECT && self.is_empty_object(source) {
+            return Ok(false);
+        }
         if is_class(self, source) && is_class(self, target) && !self.derives_from(source, target) {
             return Ok(false);
         }
@@ -131,7 +163,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Whether an instance is of the other's class, or of one that extends it.
-    pub(super) fn derives_from(&mut self, source: TypeId, target: TypeId) -> bool {
+    pub(in crate::types) fn derives_from(&mut self, source: TypeId, target: TypeId) -> bool {
         matches!((self.kind(source), self.kind(target)), (Type::Instance { symbol, .. }, Type::Instance { symbol: same, .. }) if symbol == same)
             || self
                 .members(source)

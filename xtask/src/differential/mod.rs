@@ -1,5 +1,7 @@
 //! Random types and values, judged by the compiler and by our schema.
 
+mod bodies;
+
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
@@ -18,12 +20,18 @@ const KEPT: [(&str, &str); 2] = [
     (r#"Partial<{ a: null }> & Omit<{ a: "y" } | { c: "x" }, "c">"#, "0"),
 ];
 
+/// The errors for a test whose outcome is known, which change no type.
+const POINTLESS_TESTS: [&str; 3] = ["error TS2367", "error TS2678", "error TS2869"];
+
 #[derive(clap::Args)]
 pub struct Arguments {
     /// How many types to try
     #[arg(long, default_value_t = 500)]
     types: u64,
-    /// The seed of the first type; each next type takes the next seed
+    /// How many function bodies to try
+    #[arg(long, default_value_t = 500)]
+    bodies: u64,
+    /// The seed of the first type or body; each next one takes the next seed
     #[arg(long, default_value_t = 1)]
     seed: u64,
 }
@@ -48,7 +56,11 @@ struct Tally {
 }
 
 pub fn schema_of(source: &str) -> Result<Value, String> {
-    let generator = Generator::from_sources([("random.ts", format!("{HELPERS}{source}"))])
+    schema_with(HELPERS, source)
+}
+
+fn schema_with(helpers: &str, source: &str) -> Result<Value, String> {
+    let generator = Generator::from_sources([("random.ts", format!("{helpers}{source}"))])
         .options(|options| options.ref_encode = false);
     generator
         .generate(&["Root"])
@@ -132,22 +144,26 @@ fn kept_case((index, (root, value)): (usize, (&str, &str))) -> Result<Case> {
     Ok(Case { seed: index as u64, schema: schema_of(&source), source, values: vec![serde_json::from_str(value)?] })
 }
 
-/// The compiler's first error on each line of `text`.
-fn compile(text: &str) -> Result<BTreeMap<usize, String>> {
+/// The compiler's first error on each line of `text`, which starts with `helpers`.
+fn compile(helpers: &str, text: &str) -> Result<BTreeMap<usize, String>> {
     let (_guard, folder) = tools::scratch()?;
-    std::fs::write(folder.join("cases.ts"), text)?;
+    std::fs::write(folder.join("cases.ts"), format!("{text}const refused: never = 0;\n"))?;
     let options = ["--noEmit", "--strict", "--lib", "es2022", "--skipLibCheck", "--pretty", "false", "cases.ts"];
-    let output = tools::tsc()?.args(options).current_dir(&folder).output()?;
+    // What the compiler infers in code that it knows to be dead is an accident of its caches.
+    let no_dead_code = ["--allowUnreachableCode", "false"];
+    let output = tools::tsc()?.args(no_dead_code).args(options).current_dir(&folder).output()?;
     let report = String::from_utf8(output.stdout)?;
     let error = |line: &str| {
         let (number, message) = line.strip_prefix("cases.ts(")?.split_once(',')?;
         Some((number.parse().ok()?, message.split_once("error ")?.1.to_owned()))
     };
-    let errors: BTreeMap<usize, String> = report.lines().rev().filter_map(error).collect();
+    let is_harmless = |line: &str| POINTLESS_TESTS.iter().any(|code| line.contains(code));
+    let errors: BTreeMap<usize, String> =
+        report.lines().rev().filter(|line| !is_harmless(line)).filter_map(error).collect();
     // After a syntax error the compiler checks nothing, which would look like agreement on every accepted value.
     ensure!(
         errors.values().any(|message| message.starts_with("TS2"))
-            && errors.keys().all(|&line| line > HELPERS.lines().count()),
+            && errors.keys().all(|&line| line > helpers.lines().count()),
         "the compiler failed:\n{report}"
     );
     Ok(errors)
@@ -163,7 +179,7 @@ fn judge(cases: &[Case], tally: &mut Tally) -> Result<()> {
             .try_for_each(|(index, value)| writeln!(text, "const sample{index}: Root = {};", exactly(value)))?;
         text += "}\n";
     }
-    let errors = compile(&text)?;
+    let errors = compile(HELPERS, &text)?;
     let mut next_line = HELPERS.lines().count() + 1;
     for case in cases {
         let line = next_line;
@@ -235,5 +251,5 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         tally.disagreements.len()
     );
     ensure!(tally.disagreements.is_empty(), "we disagree with the compiler");
-    Ok(())
+    bodies::run(arguments.seed..arguments.seed + arguments.bodies)
 }
