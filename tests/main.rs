@@ -19,6 +19,7 @@ mod mutation;
 mod openapi;
 mod properties;
 mod repository;
+mod samples;
 mod support;
 mod transcripts;
 #[cfg(unix)]

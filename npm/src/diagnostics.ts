@@ -20,6 +20,8 @@ export interface Diagnostic {
   /** The first is where the fault is. */
   labels: Label[];
   help: string | null;
+  /** For a fault in data, the keys and indices that lead to the wrong, missing or unknown member. */
+  path?: (string | number)[];
   /** For a break, a whole document that only one of the two schemas accepts. */
   witness?: unknown;
   /** The type that the witness is of, where it has a name. */

@@ -11,7 +11,7 @@ const DIRECTIONS = ["narrowing", "widening", "both"] as const;
 export interface DiffOptions {
   /**
    * Which changes are breaks: those after which old data does not fit (`narrowing`, the default), those after which new
-   * data does not fit old readers (`widening`), or `both`.
+   * data does not fit old readers (`widening`), or `both`. For `diffAgainst` it overrides the config's `direction`.
    */
   direction?: (typeof DIRECTIONS)[number];
 }
@@ -41,9 +41,11 @@ function checkKeys(options: unknown, known: string[]): void {
   if (unknown !== undefined) throw usageError(`unknown option \`${unknown}\``);
 }
 
-function compare(versions: Versions, { direction = "narrowing" }: DiffOptions): Comparison {
-  if (!DIRECTIONS.includes(direction)) throw usageError(`\`direction\` must be one of ${DIRECTIONS.join(", ")}`);
-  const request = toJson([versions, direction], "a schema");
+function compare(versions: Versions, { direction }: DiffOptions): Comparison {
+  if (direction !== undefined && !DIRECTIONS.includes(direction)) {
+    throw usageError(`\`direction\` must be one of ${DIRECTIONS.join(", ")}`);
+  }
+  const request = toJson([versions, direction ?? null], "a schema");
   const native = addon();
   const step = guarded(() => native.compare(request));
   return { ...(JSON.parse(productOf(step, "json")) as Comparison), reports: step.reports.map(diagnosticOf) };

@@ -178,6 +178,18 @@ test("a validator explains in TypeScript's words", () => {
   assert.match(failure(() => validateText("total: no", "cart.yaml")).message, /cart\.yaml:1:8/);
 });
 
+test("a fault has the path to its member", () => {
+  const source = "export type A = { lines: { sku: string; 0?: number }[] };";
+  const { explain } = createGenerator({ sources: { "a.ts": source } }).validator("A");
+  const paths = (value: unknown): unknown[] => explain(value).map(({ path }) => path);
+  assert.deepEqual(paths({ lines: [{ sku: "a", 0: "x" }, {}], "\ud83d": 1 }), [
+    ["lines", 0, "0"],
+    ["lines", 1, "sku"],
+    ["\ud83d"],
+  ]);
+  assert.deepEqual([paths(1), paths(undefined)], [[[]], [[]]]);
+});
+
 test("a validator takes deep values, and refuses those past the limit", () => {
   const { isValid, explain } = createGenerator({ sources: { "a.ts": "export type A = A[];" } }).validator("A");
   const nested = (depth: number): unknown => JSON.parse("[".repeat(depth) + "]".repeat(depth));

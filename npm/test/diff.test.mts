@@ -2,6 +2,7 @@
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
+import { appendFileSync } from "node:fs";
 import { test } from "node:test";
 
 import { diff, diffAgainst, diffFiles, generateSchemaSync } from "gen-schemas";
@@ -39,6 +40,9 @@ test("files are compared with each other, and sources with a revision", () => {
   const label = diffAgainst("HEAD", { config }).reports[0]?.labels[0];
   assert.deepEqual([label?.file.endsWith("order.ts"), label?.line], [true, 2]);
   assert.match(failure(() => diffAgainst("nowhere", { config })).message, /no revision `nowhere`/);
+  appendFileSync(config, 'direction = "widening"\n');
+  assert.equal(diffAgainst("HEAD", { config }).isBreaking, false);
+  assert.equal(diffAgainst("HEAD", { config, direction: "narrowing" }).isBreaking, true);
 });
 
 test("what is no schema, and a wrong option, throw", () => {

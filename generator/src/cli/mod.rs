@@ -18,10 +18,10 @@ use crate::diagnostics::{
     Code, Diagnostic, MessageFormat, catching_bugs, count, display_path, on_large_stack, reference_page,
 };
 use crate::project::{
-    self, Blocking, Config, Entry, Index, Job, Mode, Outcome, Revision, RoundOptions, Session, Trigger, Workspace,
-    find_config, hint_quoted,
+    self, Config, Entry, Index, Job, Mode, Outcome, Revision, RoundOptions, Session, Trigger, Workspace, find_config,
+    hint_quoted,
 };
-use crate::samples::DataFormat;
+use crate::samples::{DataFormat, Validator};
 use crate::schema::Options;
 use crate::sources::{Disk, FileSet, Sources, decode, join, unreadable};
 use crate::syntax::ParseCache;
@@ -97,6 +97,22 @@ fn workspace() -> Workspace<'static> {
         parses: Box::leak(Box::<ParseCache>::default()),
         hook: None,
     }
+}
+
+/// The reports for the file at `path`, or else for stdin.
+fn check_file(
+    validator: &Validator,
+    path: Option<&Utf8Path>,
+    format: Option<DataFormat>,
+) -> Result<Vec<Diagnostic>, Diagnostic> {
+    let name = path.unwrap_or("<stdin>".into());
+    let (format, unreadable) = (format.or(DataFormat::of(name)), |error| unreadable(name, &error));
+    let mut stream = project::open_stream(path).map_err(unreadable)?;
+    if format == Some(DataFormat::Jsonl) {
+        return Ok(validator.check_lines(name, &mut stream));
+    }
+    let size = path.and_then(|path| path.metadata().ok()).map_or(0, |file| file.len());
+    Ok(validator.check(&decode(name, Disk::read_all(stream, size).map_err(unreadable)?)?, format))
 }
 
 struct Call<'c> {
@@ -318,14 +334,7 @@ impl Call<'_> {
         let paths: Vec<_> = if files.is_empty() { vec![None] } else { files.iter().flat_map(expand).collect() };
         let mut refused = 0;
         for path in &paths {
-            let bytes = path.as_ref().map_or_else(
-                || Disk::read_all(Blocking(std::io::stdin().lock()), 0),
-                |path| crate::sources::FileSystem::read(&Disk, path),
-            );
-            let path = path.as_deref().unwrap_or("<stdin>".into());
-            let source = bytes.map_err(|error| unreadable(path, &error)).and_then(|bytes| decode(path, bytes));
-            let reports = source
-                .map_or_else(|error| vec![error], |source| validator.check(&source, format.or(DataFormat::of(path))));
+            let reports = check_file(&validator, path.as_deref(), format).unwrap_or_else(|error| vec![error]);
             refused += usize::from(!reports.is_empty());
             self.console.report(&reports);
         }

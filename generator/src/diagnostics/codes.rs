@@ -66,7 +66,7 @@ codes! {
     InvalidTag "invalid-tag" Warning 0 "A JSDoc tag has a value of the wrong kind, a `@pattern` is no regular expression, or a `@id` or `@required` would break the schema. The tag is left out."
     IdleTag "idle-tag" Warning 0 "A constraint is for a sort of value that its type does not have, so it checks nothing."
     EmptyRange "empty-range" Warning 0 "A minimum is above its maximum, so nothing fits."
-    RefusedExample "refused-example" Warning 0 "A `@default` or `@example` does not fit its own type."
+    RefusedExample "refused-example" Warning 0 "A `@default` or `@example` does not fit its own type, or its pattern takes too long to tell."
     UnusedOverride "unused-override" Warning 0 "An `overrides` entry names no type that the schema reaches."
     LargeOutput "large-output" Warning 0 "A schema in the declared layout is larger than [`LARGE_OUTPUT_BYTES`](limits.md). The compact layout is most often far smaller."
     NoSamples "no-samples" Error 2 "A `samples` or `invalid-samples` pattern matches no file."

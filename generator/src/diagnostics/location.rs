@@ -99,7 +99,7 @@ impl SourceText {
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Location {
     path: Utf8PathBuf,
-    line: usize,
+    pub(super) line: usize,
     column: usize,
     /// The span's first line, or the part of it around the span, made safe to print.
     pub(super) excerpt: String,

@@ -31,11 +31,20 @@ struct Details {
     help: Option<String>,
     /// The name of a root, and a value of it as JSON text.
     witness: Option<(String, String)>,
+    /// For a fault in data, the keys and indices that lead to it, as JSON text.
+    path: Option<String>,
 }
 
 impl Diagnostic {
     pub(crate) fn new(code: Code, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { code, message: message.into(), labels: Vec::new(), help: None, witness: None }))
+        Self(Box::new(Details {
+            code,
+            message: message.into(),
+            labels: Vec::new(),
+            help: None,
+            witness: None,
+            path: None,
+        }))
     }
 
     pub(crate) fn too_many_errors() -> Self {
@@ -59,6 +68,20 @@ impl Diagnostic {
 
     pub(crate) fn with_witness(mut self, root: &str, json: String) -> Self {
         self.0.witness = Some((root.to_owned(), json));
+        self
+    }
+
+    /// For a report about a part of the file `path`, which starts `lines` further down.
+    pub(crate) fn moved_down(mut self, path: &camino::Utf8Path, lines: isize) -> Self {
+        for (at, _) in self.0.labels.iter_mut().filter(|(at, _)| at.path() == path) {
+            at.line = at.line.saturating_add_signed(lines);
+        }
+        self
+    }
+
+    /// Keeps a path that it has.
+    pub(crate) fn with_path(mut self, json: String) -> Self {
+        self.0.path.get_or_insert(json);
         self
     }
 
@@ -90,6 +113,12 @@ impl Diagnostic {
     /// lone surrogate, which a `Value` cannot hold, is only in [`Self::to_json`].
     pub fn witness(&self) -> Option<serde_json::Value> {
         serde_json::from_str(&self.0.witness.as_ref()?.1).ok()
+    }
+
+    /// For a fault in data, the keys (strings) and indices (numbers) that lead to the wrong, missing or unknown member.
+    /// One with a lone surrogate, which a `Value` cannot hold, is only in [`Self::to_json`].
+    pub fn path(&self) -> Option<Vec<serde_json::Value>> {
+        serde_json::from_str(self.0.path.as_ref()?).ok()
     }
 
     /// The places involved; the first is where the fault is.

@@ -84,6 +84,10 @@ fn json(diagnostic: &Diagnostic) -> String {
         "labels": labels.collect::<Vec<_>>(), "help": diagnostic.0.help,
     });
     let mut record = record.to_string();
+    if let Some(path) = &diagnostic.0.path {
+        record.pop();
+        record += &format!(",\"path\":{path}}}");
+    }
     if let Some((root, witness)) = &diagnostic.0.witness {
         record.pop();
         record += &format!(",\"root\":{},\"witness\":{witness}}}", json!(Some(root).filter(|root| !root.is_empty())));

@@ -6,9 +6,8 @@ use indexmap::IndexMap;
 use serde_json::{Map, Value, json};
 
 use super::document::{Document, Schema, Target};
-use super::solver::match_if_long;
 use crate::diagnostics::abbreviate;
-use crate::samples::{LONGEST_LIST, compile_with};
+use crate::samples::{Compiled, LONGEST_LIST, compile, undecided_message};
 use crate::schema::json::keywords::{self, Holds};
 use crate::schema::json::{Draft, add_to_all_of, upgrade};
 
@@ -16,7 +15,7 @@ pub struct Judge<'d> {
     document: &'d Document,
     roots: Vec<Schema<'d>>,
     /// One for all roots: it takes an object, whose key is a root's position.
-    validator: OnceCell<Result<jsonschema::Validator, String>>,
+    validator: OnceCell<Result<Compiled, String>>,
 }
 
 impl<'d> Judge<'d> {
@@ -35,10 +34,12 @@ impl<'d> Judge<'d> {
                 definitions.insert(definitions.len().to_string(), copy.schema(&target));
             }
             let whole = [("properties", roots), ("$defs", definitions)].into_iter().collect();
-            compile_with(&whole, jsonschema::Draft::Draft202012, match_if_long)
-                .map_err(|error| abbreviate(&error.to_string(), 200))
+            compile(&whole, jsonschema::Draft::Draft202012).map_err(|error| abbreviate(&error.to_string(), 200))
         });
-        Ok(validator.as_ref()?.is_valid(&json!({ root.to_string(): value })))
+        validator
+            .as_ref()?
+            .accepts(&json!({ root.to_string(): value }))
+            .map_err(|undecided| undecided_message(&undecided))
     }
 }
 

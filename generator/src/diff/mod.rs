@@ -155,6 +155,10 @@ pub fn compare(
     changes.extend(unread_change(&old, new));
     changes.extend(narrowing.changes(&solver, direction != Direction::Widening));
     changes.extend(widening.changes(&solver, direction != Direction::Narrowing));
+    if solver.texts.is_over_budget.get() {
+        let verdict = Verdict::Unknown("matching a pattern takes more steps than the limit allows".to_owned());
+        changes.push(Change { difference: Difference::Other, old: old.place(0), ..missing(new, 0, true, verdict) });
+    }
     Ok(changes)
 }
 

@@ -27,7 +27,7 @@ pub use quoting::hint_quoted;
 pub use round::outputs::{self, make_one, write_beside_inputs};
 pub use round::{Mode, Outcome, RoundOptions, Session, write_depfile};
 pub use signals::handle_signals;
-pub use streams::{Blocking, write_stream};
+pub use streams::{open_stream, write_stream};
 #[cfg(feature = "cli")]
 pub use watch::{Trigger, watch};
 pub use write::write_files;

@@ -1,10 +1,13 @@
 //! Standard streams and pipes, which another process may have made non-blocking.
 
-use std::io::{self, Read, Write};
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::time::Duration;
 
+use camino::Utf8Path;
+
 /// A stream that waits where the inner one would fail with `WouldBlock`.
-pub struct Blocking<S>(pub S);
+struct Blocking<S>(S);
 
 fn when_ready<T>(mut act: impl FnMut() -> io::Result<T>) -> io::Result<T> {
     loop {
@@ -29,6 +32,14 @@ impl<S: Write> Write for Blocking<S> {
     fn flush(&mut self) -> io::Result<()> {
         when_ready(|| self.0.flush())
     }
+}
+
+/// The file at `path`, or else stdin.
+pub fn open_stream(path: Option<&Utf8Path>) -> io::Result<Box<dyn BufRead>> {
+    Ok(match path {
+        Some(path) => Box::new(BufReader::new(File::open(path)?)),
+        None => Box::new(BufReader::new(Blocking(io::stdin()))),
+    })
 }
 
 /// Writes all of `text`. A reader that has gone away, as `head` does, is no fault.

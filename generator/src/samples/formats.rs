@@ -3,7 +3,7 @@
 use std::net::{Ipv4Addr, Ipv6Addr};
 use std::sync::LazyLock;
 
-use regress::Regex;
+use crate::sources::regex::{Mode, Regex};
 
 type Check = fn(&str) -> bool;
 
@@ -13,7 +13,7 @@ macro_rules! whole {
         |text: &str| {
             static REGEX: LazyLock<Option<Regex>> =
                 LazyLock::new(|| Regex::new(&format!("^(?:{})$", format_args!($($source)*))).ok());
-            REGEX.as_ref().is_some_and(|regex| regex.find(text).is_some())
+            REGEX.as_ref().is_some_and(|regex| regex.is_match(text) == Ok(true))
         }
     };
 }
@@ -46,7 +46,8 @@ pub const FORMATS: [(&str, Check); 20] = [
         (steps == "0" || steps.starts_with(|c| c != '0')) && (rest == "#" || is_pointer(rest))
     }),
     ("regex", |text| {
-        Regex::new(text).is_ok() && !text.match_indices(r"\Z").any(|(at, _)| at > 0 && !text[..at].ends_with('\\'))
+        Regex::in_mode(text, Mode::Legacy).is_ok()
+            && !text.match_indices(r"\Z").any(|(at, _)| at > 0 && !text[..at].ends_with('\\'))
     }),
     // One good line is enough, and an empty one is good.
     ("byte", |text| text.split(['\n', '\r', '\u{2028}', '\u{2029}']).any(is_base64)),

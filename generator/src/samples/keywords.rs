@@ -5,16 +5,19 @@ use rustc_hash::FxHashMap;
 use serde_json::Value;
 
 use super::patterns::Pattern;
-use super::verdict::{compile, is_multiple};
+use super::verdict::{Compiled, compile, is_multiple};
 use crate::diagnostics::{abbreviate, count};
 use crate::schema::graph::{Annotations, JsonType, constrained_by};
-use crate::sources::json::{Located, LocatedKind};
+use crate::sources::json::{Cursor, Kind};
 
-pub fn json_type(value: &Located) -> JsonType {
-    match &value.kind {
-        LocatedKind::Scalar(scalar) => JsonType::of(scalar),
-        LocatedKind::Array(_) => JsonType::Array,
-        LocatedKind::Object(_) => JsonType::Object,
+pub fn json_type(value: Cursor<'_>) -> JsonType {
+    match value.kind() {
+        Kind::Null => JsonType::Null,
+        Kind::Bool(_) => JsonType::Boolean,
+        Kind::Number => JsonType::Number,
+        Kind::String => JsonType::String,
+        Kind::Array => JsonType::Array,
+        Kind::Object => JsonType::Object,
     }
 }
 
@@ -22,7 +25,7 @@ pub fn json_type(value: &Located) -> JsonType {
 #[derive(Default)]
 pub struct Checks {
     patterns: FxHashMap<String, Option<Pattern>>,
-    schemas: FxHashMap<String, Option<jsonschema::Validator>>,
+    schemas: FxHashMap<String, Option<Compiled>>,
 }
 
 impl Checks {
@@ -33,23 +36,26 @@ impl Checks {
         self.patterns[pattern].as_ref().is_none_or(|pattern| pattern.is_found_in(text))
     }
 
-    /// The validator's own words, where the schema refuses the value.
-    pub fn refusal(&mut self, schema: &Value, value: &Located) -> Option<String> {
+    fn compiled(&mut self, schema: &Value) -> Option<&Compiled> {
         let compile = || compile(schema, Draft::Draft202012).or_else(|_| compile(schema, Draft::Draft7)).ok();
-        let compiled = self.schemas.entry(schema.to_string()).or_insert_with(compile).as_ref()?;
-        compiled.validate(&value.to_value()).err().map(|error| abbreviate(&error.to_string(), 160))
+        self.schemas.entry(schema.to_string()).or_insert_with(compile).as_ref()
+    }
+
+    /// The validator's own words, where the schema refuses the value.
+    pub fn refusal(&mut self, schema: &Value, value: Cursor<'_>) -> Option<String> {
+        self.compiled(schema)?.first_error(value).map(|error| abbreviate(&error.to_string(), 160))
     }
 
     /// What the keyword expects, where the value is not that. `notes` holds the keywords beside it.
-    pub fn unmet(&mut self, name: &str, limit: &Value, notes: &Annotations, value: &Located) -> Option<String> {
+    pub fn unmet(&mut self, name: &str, limit: &Value, notes: &Annotations, value: Cursor<'_>) -> Option<String> {
         if constrained_by(name)?.is_some_and(|applies_to| applies_to != json_type(value)) {
             return None;
         }
-        let (size, unit) = match &value.kind {
-            LocatedKind::Scalar(Value::String(text)) => (text.chars().count() as f64, "character"),
-            LocatedKind::Scalar(scalar) => (scalar.as_f64().unwrap_or_default(), ""),
-            LocatedKind::Array(items) => (items.len() as f64, "item"),
-            LocatedKind::Object(entries) => (entries.len() as f64, "key"),
+        let (size, unit) = match value.kind() {
+            Kind::String => (value.name().chars().count() as f64, "character"),
+            Kind::Array => (value.length() as f64, "item"),
+            Kind::Object => (value.length() as f64, "key"),
+            _ => (value.as_number().and_then(|number| number.as_f64()).unwrap_or_default(), ""),
         };
         let bound = limit.as_f64().unwrap_or_default();
         let text = limit.as_str().unwrap_or_default();
@@ -89,7 +95,7 @@ impl Checks {
                     "uniqueItems" => "items that all differ".to_owned(),
                     _ => format!("a value that meets `@{name}`"),
                 };
-                (self.refusal(&schema, value).is_none(), expected)
+                (self.compiled(&schema).is_none_or(|compiled| compiled.fits(value)), expected)
             }
         };
         (!is_met).then_some(expected)

@@ -4,13 +4,16 @@ mod data;
 mod explain;
 mod formats;
 mod keywords;
+mod lines;
 mod patterns;
 mod reports;
+mod representation;
 mod verdict;
 mod yaml;
 
 use std::sync::Arc;
 
+use camino::Utf8Path;
 use serde_json::Value;
 
 use crate::diagnostics::limits::REPORTS_PER_FILE;
@@ -19,18 +22,19 @@ use crate::schema::graph::Shape;
 use crate::schema::json::Draft;
 use crate::schema::json::keywords::walk;
 use crate::schema::{Dialect, Graph, NodeId, Options, Purpose, render};
-use crate::sources::json::Located;
+use crate::sources::json::{Cursor, Tape};
 pub use data::{DataFormat, read as read_data};
 use explain::Explainer;
-pub use patterns::Pattern;
-pub use verdict::{LONGEST_LIST, compile, compile_with};
+use patterns::decided;
+pub use reports::undecided_message;
+pub use verdict::{Compiled, LONGEST_LIST, compile};
 
 /// Checks data against a type. Build it once and use it many times, from any thread.
 pub struct Validator {
     graph: Arc<Graph>,
     /// Data must fit one of them.
     roots: Vec<(String, NodeId)>,
-    compiled: jsonschema::Validator,
+    compiled: Compiled,
 }
 
 fn draft_of(dialect: Dialect) -> jsonschema::Draft {
@@ -43,7 +47,7 @@ fn draft_of(dialect: Dialect) -> jsonschema::Draft {
 }
 
 /// Compiles a schema without the references to other documents. Nothing is fetched, so such a part is not checked.
-pub fn compile_offline(mut schema: Value, dialect: Dialect) -> Result<jsonschema::Validator, Diagnostic> {
+pub fn compile_offline(mut schema: Value, dialect: Dialect) -> Result<Compiled, Diagnostic> {
     walk(&mut schema, &mut |schema| {
         if schema.get("$ref").and_then(Value::as_str).is_some_and(|target| !target.starts_with('#')) {
             schema.shift_remove("$ref");
@@ -88,11 +92,15 @@ pub fn check_examples(graph: &Graph) -> Vec<Diagnostic> {
             values.map(|(index, value)| ("example", value, notes.example_sites.get(index).copied().or(keyword.site)))
         });
         for (tag, value, site) in default.into_iter().chain(examples) {
-            let value = Located::unplaced(value);
-            if let Some(fault) = Explainer::new(graph, &mut checks).faults(&[node], &value).first() {
-                let warning = Diagnostic::new(Code::RefusedExample, format!("this `@{tag}` does not fit its own type"));
-                warnings.insert(warning.at(graph.locate(site), reports::message(graph, fault)));
-            }
+            let tape = Tape::of_value(value);
+            let (message, label) = match decided(|| Explainer::new(graph, &mut checks).faults(&[node], tape.root())) {
+                Ok(faults) => match faults.list.first() {
+                    Some(fault) => (format!("this `@{tag}` does not fit its own type"), reports::message(graph, fault)),
+                    None => continue,
+                },
+                Err(undecided) => (format!("this `@{tag}` may not fit its own type"), undecided_message(&undecided)),
+            };
+            warnings.insert(Diagnostic::new(Code::RefusedExample, message).at(graph.locate(site), label));
         }
     }
     warnings.into_iter().collect()
@@ -105,7 +113,7 @@ impl Validator {
         Ok(Self { graph, roots, compiled })
     }
 
-    /// Whether the value fits the type.
+    /// Whether the value fits the type. A string on which a pattern runs out of its budget does not.
     pub fn is_valid(&self, value: &Value) -> bool {
         self.compiled.is_valid(value)
     }
@@ -123,56 +131,91 @@ impl Validator {
 
     /// The reports for a file whose values must all fit.
     pub(crate) fn check(&self, source: &SourceText, format: Option<DataFormat>) -> Vec<Diagnostic> {
-        let values = match data::read(source, format) {
-            Ok(values) => values,
-            Err(errors) => return errors,
-        };
-        let (mut reports, mut total) = (Vec::new(), 0);
-        let mut checks = keywords::Checks::default();
+        let mut findings = Findings::default();
+        let read = data::for_each_value(source, format, |value| self.check_value(source, value, &mut findings));
+        with_paths(read.err().unwrap_or_else(|| findings.into_reports(&source.path)))
+    }
+
+    fn check_value(&self, source: &SourceText, value: Cursor<'_>, findings: &mut Findings) {
+        // Each further value might take as long.
+        if findings.undecided.is_some() {
+            return;
+        }
+        match decided(|| self.compiled.fits(value)) {
+            Ok(true) => {}
+            Ok(false) => self.explain(source, value, findings),
+            Err(undecided) => findings.undecided = Some(reports::undecided(source, value, &undecided)),
+        }
+    }
+
+    fn explain(&self, source: &SourceText, value: Cursor<'_>, findings: &mut Findings) {
         let roots: Vec<_> = self.roots.iter().map(|(_, root)| *root).collect();
-        for value in &values {
-            let plain = value.to_value();
-            if self.compiled.is_valid(&plain) {
-                continue;
+        let faults = match decided(|| Explainer::new(&self.graph, &mut findings.checks).faults(&roots, value)) {
+            Ok(faults) => faults,
+            Err(undecided) => {
+                findings.undecided = Some(reports::undecided(source, value, &undecided));
+                return;
             }
-            let faults = Explainer::new(&self.graph, &mut checks).faults(&roots, value);
-            total += faults.len().max(1);
-            let room = REPORTS_PER_FILE.saturating_sub(reports.len());
-            reports.extend(faults.iter().take(room).map(|fault| reports::report(&self.graph, source, fault)));
-            if faults.is_empty() && room > 0 {
-                reports.extend(
-                    self.compiled.validate(&plain).err().map(|error| reports::unexplained(source, value, &error)),
-                );
-            }
+        };
+        findings.total += (faults.list.len() + faults.dropped).max(1);
+        let room = REPORTS_PER_FILE - findings.reports.len();
+        findings.reports.extend(faults.list.iter().take(room).map(|fault| reports::report(&self.graph, source, fault)));
+        if faults.list.is_empty() && room > 0 {
+            findings
+                .reports
+                .extend(self.compiled.first_error(value).map(|error| reports::unexplained(source, value, &error)));
         }
-        if total > reports.len() {
-            let message = format!(
-                "{} has {} besides these",
-                display_path(&source.path),
-                count(total - reports.len(), "more fault")
-            );
-            reports.push(Diagnostic::new(Code::WrongValue, message));
-        }
-        reports
     }
 
     /// The reports for a file whose values must all be refused. Being malformed does not count as being refused.
     pub(crate) fn check_refused(&self, source: &SourceText) -> Vec<Diagnostic> {
-        let report = |value: &Located| {
+        let accepted = |value: Cursor<'_>| {
             let names: Vec<_> = self.roots.iter().map(|(name, _)| name.as_str()).collect();
             Diagnostic::new(
                 Code::AcceptedSample,
                 format!("this invalid sample fits `{}`", abbreviate(&names.join(" | "), 80)),
             )
-            .at(source.locate(value.span), "expected to be refused")
+            .at(source.locate(value.span()), "expected to be refused")
             .at(self.graph.locate(self.graph[self.roots[0].1].site), "accepted by this type")
             .with_help("tighten the type, or move the file to the valid samples".to_owned())
         };
-        let values = match data::read(source, DataFormat::of(&source.path)) {
-            Ok(values) => values,
-            Err(errors) => return errors,
-        };
-        let accepted = values.iter().filter(|value| self.compiled.is_valid(&value.to_value()));
-        accepted.take(REPORTS_PER_FILE).map(report).collect()
+        let mut reports = Vec::new();
+        let read = data::for_each_value(source, DataFormat::of(&source.path), |value| {
+            if reports.len() < REPORTS_PER_FILE {
+                match decided(|| self.compiled.fits(value)) {
+                    Ok(true) => reports.push(accepted(value)),
+                    Ok(false) => {}
+                    Err(undecided) => reports.push(reports::undecided(source, value, &undecided)),
+                }
+            }
+        });
+        read.err().unwrap_or(reports)
+    }
+}
+
+/// A report about the file as a whole gets the empty path.
+fn with_paths(reports: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    reports.into_iter().map(|report| report.with_path(reports::path_text(Vec::new()))).collect()
+}
+
+/// What is wrong with the values of one file so far.
+#[derive(Default)]
+struct Findings {
+    reports: Vec<Diagnostic>,
+    /// With the faults that there was no room to report.
+    total: usize,
+    undecided: Option<Diagnostic>,
+    checks: keywords::Checks,
+}
+
+impl Findings {
+    fn into_reports(self, path: &Utf8Path) -> Vec<Diagnostic> {
+        let Self { mut reports, total, undecided, .. } = self;
+        if total > reports.len() {
+            let more = count(total - reports.len(), "more fault");
+            reports.push(Diagnostic::new(Code::WrongValue, format!("{} has {more} besides these", display_path(path))));
+        }
+        reports.extend(undecided);
+        reports
     }
 }

@@ -1,32 +1,46 @@
-//! Regular expressions, as JavaScript reads them.
+//! A schema's patterns. A match that runs out of budget leaves the whole verdict undecided.
 
+use std::cell::RefCell;
 use std::fmt::Write;
 
-use regress::Regex;
+use crate::sources::regex::Regex;
+use crate::sources::surrogates::{from_code, read_escape, surrogate_of};
 
-use crate::sources::surrogates::{from_code, may_hold_any, read_escape, surrogate_of};
+/// A match that ran out of budget.
+pub struct Undecided {
+    pub pattern: String,
+    pub text: String,
+}
 
-pub struct Pattern(Regex);
+thread_local! {
+    /// A keyword of the jsonschema crate can only answer yes or no, so this carries the third answer.
+    static UNDECIDED: RefCell<Option<Undecided>> = const { RefCell::new(None) };
+}
+
+/// Runs `work`, whose result counts only if each [`Pattern`] in it gave an answer.
+pub fn decided<T>(work: impl FnOnce() -> T) -> Result<T, Undecided> {
+    UNDECIDED.take();
+    let result = work();
+    UNDECIDED.take().map_or(Ok(result), Err)
+}
+
+pub struct Pattern {
+    source: String,
+    regex: Regex,
+}
 
 impl Pattern {
-    /// With the `u` flag, as in Ajv; or else without it, which lets more escapes pass.
-    pub fn new(source: &str) -> Result<Self, regress::Error> {
-        let codes = || source.chars().map(|c| surrogate_of(c).map_or(c.into(), u32::from));
-        Regex::from_unicode(codes(), "u").or_else(|_| Regex::from_unicode(codes(), "")).map(Self)
+    pub fn new(source: &str) -> Result<Self, String> {
+        Ok(Self { source: source.to_owned(), regex: Regex::new(source)? })
     }
 
+    /// Call it inside [`decided`]. Once one match has run out of budget, no other is tried.
     pub fn is_found_in(&self, text: &str) -> bool {
-        if !may_hold_any(text) {
-            return self.0.find(text).is_some();
-        }
-        let mut units = Vec::with_capacity(text.len());
-        for c in text.chars() {
-            match surrogate_of(c) {
-                Some(unit) => units.push(unit),
-                None => units.extend_from_slice(c.encode_utf16(&mut [0; 2])),
-            }
-        }
-        self.0.find_from_utf16(&units, 0).next().is_some()
+        UNDECIDED.with_borrow(Option::is_none)
+            && self.regex.is_match(text).unwrap_or_else(|_| {
+                UNDECIDED.set(Some(Undecided { pattern: self.source.clone(), text: text.to_owned() }));
+                false
+            })
     }
 }
 

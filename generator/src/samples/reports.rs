@@ -4,9 +4,11 @@ use indexmap::IndexSet;
 use serde_json::Value;
 
 use super::explain::{Fault, Problem, alternatives, literals};
+use super::patterns::Undecided;
 use crate::diagnostics::{Code, Diagnostic, SourceText, Span, abbreviate, count, did_you_mean, nearest};
 use crate::schema::graph::{Graph, NodeId, Others, Shape};
-use crate::sources::json::{Located, LocatedKind};
+use crate::sources::json::{Cursor, Kind};
+use crate::sources::regex::PATTERN_STEPS;
 use crate::sources::surrogates::escaped;
 use crate::syntax::is_identifier;
 use crate::types::quoted;
@@ -70,12 +72,17 @@ fn type_text(graph: &Graph, nodes: &[NodeId]) -> String {
     listed(member_texts(graph, nodes, 2), " | ")
 }
 
-fn found(value: &Located) -> String {
-    match &value.kind {
-        LocatedKind::Scalar(scalar) => format!("`{}`", abbreviate(&escaped(scalar.to_string()), LONGEST_VALUE)),
-        LocatedKind::Array(items) => format!("an array of {}", count(items.len(), "item")),
-        LocatedKind::Object(_) => "an object".to_owned(),
+fn found(value: Cursor<'_>) -> String {
+    match value.kind() {
+        Kind::Array => format!("an array of {}", count(value.length(), "item")),
+        Kind::Object => "an object".to_owned(),
+        _ => format!("`{}`", abbreviate(&escaped(value.to_value().to_string()), LONGEST_VALUE)),
     }
+}
+
+/// A path as the JSON that a diagnostic holds.
+pub fn path_text(path: Vec<Value>) -> String {
+    escaped(Value::from(path).to_string())
 }
 
 fn key_text(key: &str) -> String {
@@ -90,10 +97,10 @@ pub fn message(graph: &Graph, fault: &Fault<'_>) -> String {
         Problem::Missing(field) => {
             format!("missing the property `{}` of type `{}`", key_text(&field.name), type_text(graph, &[field.node]))
         }
-        Problem::Extra { entry, owner: Some(owner), .. } => {
-            format!("`{}` has no property `{}`", type_text(graph, &[*owner]), key_text(&entry.key))
+        Problem::Extra { key, owner: Some(owner), .. } => {
+            format!("`{}` has no property `{}`", type_text(graph, &[*owner]), key_text(key.name()))
         }
-        Problem::Extra { entry, .. } => format!("unknown property `{}`", key_text(&entry.key)),
+        Problem::Extra { key, .. } => format!("unknown property `{}`", key_text(key.name())),
     }
 }
 
@@ -105,48 +112,69 @@ pub fn report(graph: &Graph, source: &SourceText, fault: &Fault<'_>) -> Diagnost
             let meant = fault.value.as_str().and_then(|wrong| nearest(wrong, choices.filter_map(Value::as_str)));
             (
                 Code::WrongValue,
-                fault.value.span,
+                fault.value.span(),
                 in_value,
                 "declared here",
                 meant.map(|meant| format!("did you mean `{}`?", quoted(meant))),
             )
         }
         Problem::Unmet(_) | Problem::Refused(_) => {
-            (Code::BrokenConstraint, fault.value.span, in_value, "demanded here", None)
+            (Code::BrokenConstraint, fault.value.span(), in_value, "demanded here", None)
         }
         Problem::Missing(field) => {
-            let opening = Span { end: fault.value.span.start + 1, ..fault.value.span };
+            let opening = Span { end: fault.value.span().start + 1, ..fault.value.span() };
             let help = format!("add it, or make it optional: `{}?`", key_text(&field.name));
             (Code::MissingProperty, opening, "in this object".to_owned(), "required here", Some(help))
         }
-        Problem::Extra { entry, meant: Some(field), .. } => (
+        Problem::Extra { key, meant: Some(field), .. } => (
             Code::ExtraProperty,
-            entry.key_span,
+            key.span(),
             "not declared".to_owned(),
             "this one is",
-            did_you_mean(&entry.key, [field.name.as_str()]),
+            did_you_mean(key.name(), [field.name.as_str()]),
         ),
-        Problem::Extra { entry, .. } => (
+        Problem::Extra { key, .. } => (
             Code::ExtraProperty,
-            entry.key_span,
+            key.span(),
             "not declared".to_owned(),
             "the keys are declared here",
             Some("remove it, or add it to the type".to_owned()),
         ),
     };
+    let path = match fault.problem {
+        Problem::Missing(field) => [fault.value.path(), vec![field.name.as_str().into()]].concat(),
+        Problem::Extra { key, .. } => key.path(),
+        _ => fault.value.path(),
+    };
     Diagnostic::new(code, message(graph, fault))
+        .with_path(path_text(path))
         .at(source.locate(span), here)
         .at(graph.locate(fault.site), there)
         .with_help(help)
 }
 
 /// For a refusal that comes from a keyword of the user's own, which `explain` does not know.
-pub fn unexplained(source: &SourceText, root: &Located, error: &jsonschema::ValidationError<'_>) -> Diagnostic {
+pub fn unexplained(source: &SourceText, root: Cursor<'_>, error: &jsonschema::ValidationError<'_>) -> Diagnostic {
     let mut value = root;
     for step in error.instance_path().as_str().split('/').skip(1) {
         let step = step.replace("~1", "/").replace("~0", "~");
-        value = value.get(&step).or_else(|| value.items().get(step.parse::<usize>().ok()?)).unwrap_or(value);
+        value = value.get(&step).or_else(|| value.items().nth(step.parse().ok()?)).unwrap_or(value);
     }
     Diagnostic::new(Code::BrokenConstraint, abbreviate(&error.to_string(), 200))
-        .at(source.locate(value.span), "this value")
+        .at(source.locate(value.span()), "this value")
+        .with_path(path_text(value.path()))
+}
+
+pub fn undecided_message(undecided: &Undecided) -> String {
+    let pattern = abbreviate(&undecided.pattern, LONGEST_VALUE);
+    format!("matching /{pattern}/ takes more than the limit of {PATTERN_STEPS} steps")
+}
+
+/// For a value that got no verdict.
+pub fn undecided(source: &SourceText, root: Cursor<'_>, undecided: &Undecided) -> Diagnostic {
+    let string = root.descendants().find(|inner| inner.as_str() == Some(&undecided.text)).unwrap_or(root);
+    Diagnostic::new(Code::Limit, undecided_message(undecided))
+        .at(source.locate(string.span()), "on this string")
+        .with_help("a pattern without lookaround and backreferences takes linear time".to_owned())
+        .with_path(path_text(string.path()))
 }

@@ -4,48 +4,68 @@ use jsonschema::{Draft, Keyword, ValidationError};
 use serde_json::Value;
 
 use super::formats::FORMATS;
-use super::patterns::{self, Pattern};
+use super::patterns::{self, Pattern, Undecided, decided};
+use super::representation::OnTape;
 use crate::schema::json::keywords::{has_reference, walk};
 use crate::schema::json::{self, Schema, add_to_all_of, allow_null, upgrade};
+use crate::sources::json::{Cursor, Tape};
 
-/// Compiles a schema offline, with formats checked.
-pub fn compile(schema: &Value, draft: Draft) -> Result<jsonschema::Validator, ValidationError<'static>> {
-    compile_with(schema, draft, |_, _| None)
+/// A schema, ready to check values. Its verdicts count only inside [`decided`].
+pub struct Compiled(jsonschema::Validator<OnTape>);
+
+impl Compiled {
+    pub fn fits(&self, value: Cursor<'_>) -> bool {
+        self.0.is_valid(value)
+    }
+
+    pub fn first_error<'t>(&self, value: Cursor<'t>) -> Option<ValidationError<'t>> {
+        self.0.validate(value).err()
+    }
+
+    /// The verdict on a value in memory, which needs no [`decided`] around it.
+    pub fn accepts(&self, value: &Value) -> Result<bool, Undecided> {
+        decided(|| self.fits(Tape::of_value(value).root()))
+    }
+
+    /// The same, where undecided counts as refused.
+    pub fn is_valid(&self, value: &Value) -> bool {
+        self.accepts(value).unwrap_or(false)
+    }
 }
 
-/// `shortcut` may know whether a pattern is found in a text, which spares the engine that backtracks.
-pub fn compile_with(
-    schema: &Value,
-    draft: Draft,
-    shortcut: fn(&str, &str) -> Option<bool>,
-) -> Result<jsonschema::Validator, ValidationError<'static>> {
+/// Compiles a schema offline, with formats checked.
+pub fn compile(schema: &Value, draft: Draft) -> Result<Compiled, ValidationError<'static>> {
     let mut schema = schema.clone();
     if !has_reference(&mut schema, |target| target.contains("Of/")) {
         walk(&mut schema, &mut nest_lists);
     }
     walk(&mut schema, &mut |schema| align_with_ajv(schema, draft));
     let whole = |number: &serde_json::Number| number.as_f64().filter(|number| number.fract() == 0.0);
-    let options = jsonschema::options()
+    let options = jsonschema::options_for::<OnTape>()
         .offline()
         .with_draft(if draft == Draft::Draft4 { Draft::Draft7 } else { draft })
         .should_validate_formats(true)
         .with_number_format("int32", move |number| whole(number).is_some_and(|n| f64::from(n as i32) == n))
         .with_number_format("int64", move |number| whole(number).is_some())
-        .with_keyword(PATTERN, move |_, source, _| {
-            let source = source.as_str().unwrap_or_default().to_owned();
-            let pattern = Pattern::new(&source)
+        .with_keyword(PATTERN, |_, source, _| {
+            let source = source.as_str().unwrap_or_default();
+            let pattern = Pattern::new(source)
                 .map_err(|error| ValidationError::custom(format!("/{source}/ is no regular expression: {error}")))?;
             Ok(rule(format!("match /{source}/"), move |value| {
-                value.as_str().is_none_or(|text| shortcut(&source, text).unwrap_or_else(|| pattern.is_found_in(text)))
+                value.as_str().is_none_or(|text| pattern.is_found_in(text))
             }))
         })
         .with_keyword("multipleOf", |_, step, _| {
             let size = step.as_f64().unwrap_or(1.0);
             Ok(rule(format!("be a multiple of {step}"), move |value| {
-                value.as_f64().is_none_or(|n| is_multiple(n, size))
+                value.as_number().and_then(|number| number.as_f64()).is_none_or(|n| is_multiple(n, size))
             }))
         });
-    FORMATS.into_iter().fold(options, |options, (name, check)| options.with_format(name, check)).build(&schema)
+    FORMATS
+        .into_iter()
+        .fold(options, |options, (name, check)| options.with_format(name, check))
+        .build(&schema)
+        .map(Compiled)
 }
 
 /// What `pattern` is renamed to, so that no shortcut of the crate's reads it.
@@ -104,20 +124,23 @@ struct Rule<F> {
     is_met: F,
 }
 
-fn rule(demand: String, is_met: impl Fn(&Value) -> bool + Send + Sync + 'static) -> Box<dyn for<'i> Keyword<'i>> {
+fn rule(
+    demand: String,
+    is_met: impl Fn(Cursor<'_>) -> bool + Send + Sync + 'static,
+) -> Box<dyn for<'i> Keyword<'i, OnTape>> {
     Box::new(Rule { demand, is_met })
 }
 
-impl<'i, F: Fn(&Value) -> bool + Send + Sync> Keyword<'i> for Rule<F> {
-    fn validate(&self, value: &'i Value) -> Result<(), ValidationError<'i>> {
+impl<'i, F: Fn(Cursor<'_>) -> bool + Send + Sync> Keyword<'i, OnTape> for Rule<F> {
+    fn validate(&self, value: Cursor<'i>) -> Result<(), ValidationError<'i>> {
         if self.is_valid(value) {
             Ok(())
         } else {
-            Err(ValidationError::custom(format!("{value} must {}", self.demand)))
+            Err(ValidationError::custom(format!("{} must {}", value.to_value(), self.demand)))
         }
     }
 
-    fn is_valid(&self, value: &'i Value) -> bool {
+    fn is_valid(&self, value: Cursor<'i>) -> bool {
         (self.is_met)(value)
     }
 }

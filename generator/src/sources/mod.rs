@@ -36,5 +36,5 @@ pub use paths::{
 };
 pub use recorder::{Input, Probe, Sources, UNREADABLE, digest_of, unreadable};
 pub use resolve::{Resolver, package_root};
-pub use text::{decode, scanner, search, surrogates};
+pub use text::{decode, regex, scanner, search, surrogates};
 pub use tsconfig::Tsconfig;

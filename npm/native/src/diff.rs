@@ -18,11 +18,14 @@ enum Versions {
 /// The result has `json` unless the comparison could not be made.
 #[napi(catch_unwind)]
 pub fn compare(request: String) -> napi::Result<Step> {
-    let (versions, direction): (Versions, Direction) = serde_json::from_str(&request).map_err(refusal)?;
+    let (versions, direction): (Versions, Option<Direction>) = serde_json::from_str(&request).map_err(refusal)?;
     let result = match versions {
-        Versions::Schemas(old, new) => gen_schemas::diff(&old, &new, direction),
-        Versions::Files(old, new) => gen_schemas::diff_files(old, new, direction),
-        Versions::Against { config, revision } => Project::new(config).diff(&revision, direction),
+        Versions::Schemas(old, new) => gen_schemas::diff(&old, &new, direction.unwrap_or_default()),
+        Versions::Files(old, new) => gen_schemas::diff_files(old, new, direction.unwrap_or_default()),
+        Versions::Against { config, revision } => match direction {
+            Some(direction) => Project::new(config).diff(&revision, direction),
+            None => Project::new(config).diff_as_configured(&revision),
+        },
     };
     Ok(match result {
         Ok(comparison) => {

@@ -26,7 +26,7 @@ use crate::diagnostics::limits::{DIFF_DEPTH, DIFF_WORK};
 use crate::schema::graph::JsonType;
 pub use cases::Case;
 pub use objects::{Key, Keys};
-pub use strings::{Texts, match_if_long};
+pub use strings::Texts;
 pub use union::Union;
 pub use witness::Witness;
 
@@ -124,7 +124,7 @@ enum Memo {
 
 pub struct Solver {
     pub terms: Terms,
-    texts: Texts,
+    pub texts: Texts,
     unions: RefCell<FxHashMap<Id, Rc<Union>>>,
     literals: RefCell<FxHashMap<Id, Option<cases::Literals>>>,
     answers: RefCell<FxHashMap<Id, Memo>>,

@@ -1,6 +1,6 @@
 //! The search for a string: a few likely ones first, and then a walk through the patterns' automata, side by side.
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
@@ -12,7 +12,8 @@ use super::patterns::{Automaton, CharSet, State};
 use super::{Answer, Miss, Rules, Solver, Witness, formats};
 use crate::diagnostics::limits::{DIFF_STEPS, WITNESS_SIZE};
 use crate::diff::terms::Rule;
-use crate::samples::{Pattern, compile};
+use crate::samples::{Compiled, compile};
+use crate::sources::regex::Regex;
 
 /// Between them, these are in no format, and meet what lookahead commonly asks for.
 const LIKELY: [&str; 7] = ["a", "", "b", "0", "A", "Aa1!Aa1!Aa1!", " \\{(%"];
@@ -21,13 +22,8 @@ const SHORT: usize = 2_000;
 /// The strings that we make up repeat one letter, on which backtracking may take twice as long for each one more.
 const SAFE_TO_BACKTRACK: usize = 16;
 
-/// The verdict of the pattern's automaton, on a text that is too long to risk backtracking.
-pub fn match_if_long(source: &str, text: &str) -> Option<bool> {
-    (text.len() > SAFE_TO_BACKTRACK).then(|| Automaton::new(source)?.matches(text))?
-}
-
 struct Matcher {
-    pattern: Pattern,
+    regex: Regex,
     automaton: OnceCell<Option<Rc<Automaton>>>,
 }
 
@@ -37,39 +33,41 @@ pub struct Texts {
     patterns: FxHashMap<String, Matcher>,
     /// By pattern, the examples that the schemas give beside it.
     examples: FxHashMap<String, Vec<String>>,
-    formats: RefCell<FxHashMap<String, Option<jsonschema::Validator>>>,
+    formats: RefCell<FxHashMap<String, Option<Compiled>>>,
+    /// A match ran out of budget, so nothing that the solver found to be impossible is proven.
+    pub is_over_budget: Cell<bool>,
 }
 
 impl Texts {
     /// Fails with the reason why it is no regular expression.
     pub fn add_pattern<'e>(&mut self, source: &str, examples: impl Iterator<Item = &'e str>) -> Result<(), String> {
         if !self.patterns.contains_key(source) {
-            let pattern = Pattern::new(source).map_err(|error| error.to_string())?;
-            self.patterns.insert(source.to_owned(), Matcher { pattern, automaton: OnceCell::new() });
+            self.patterns.insert(source.to_owned(), Matcher { regex: Regex::new(source)?, automaton: OnceCell::new() });
         }
         self.examples.entry(source.to_owned()).or_default().extend(examples.map(str::to_owned));
         Ok(())
     }
 
     fn automaton(&self, source: &str) -> Option<Rc<Automaton>> {
-        self.patterns[source].automaton.get_or_init(|| Automaton::new(source).map(Rc::new)).clone()
+        let Matcher { regex, automaton } = &self.patterns[source];
+        automaton.get_or_init(|| Automaton::new(regex).map(Rc::new)).clone()
     }
 
-    /// The automaton is asked first, since it never backtracks.
     pub fn matches(&self, source: &str, text: &str) -> bool {
-        let verdict = self.automaton(source).and_then(|automaton| automaton.matches(text));
-        verdict.unwrap_or_else(|| self.patterns[source].pattern.is_found_in(text))
+        let verdict = self.patterns[source].regex.is_match(text);
+        self.is_over_budget.set(self.is_over_budget.get() || verdict.is_err());
+        verdict.unwrap_or(false)
     }
 
-    /// For a string that we made up. `None` where the answer might never come.
+    /// For a string that we made up. `None` where the answer takes too long.
     pub fn try_on(&self, text: &str, rule: &Rule) -> Option<bool> {
-        let may_not_end = |source: &String| {
-            text.len() > SAFE_TO_BACKTRACK
-                && [")*", ")+", "){"].iter().any(|repeated_group| source.contains(repeated_group))
-                && self.automaton(source).is_none()
-                && !self.examples.values().flatten().any(|example| example == text)
-        };
-        (!matches!(rule, Rule::Pattern(source) if may_not_end(source))).then(|| self.meets(text, rule))
+        let Rule::Pattern(source) = rule else { return Some(self.meets(text, rule)) };
+        let regex = &self.patterns[source].regex;
+        let may_be_slow = text.len() > SAFE_TO_BACKTRACK
+            && regex.has_backreference()
+            && [")*", ")+", "){"].iter().any(|repeated_group| source.contains(repeated_group))
+            && !self.examples.values().flatten().any(|example| example == text);
+        if may_be_slow { None } else { regex.is_match(text).ok() }
     }
 
     pub fn meets(&self, text: &str, rule: &Rule) -> bool {

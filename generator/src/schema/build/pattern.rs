@@ -1,5 +1,6 @@
 //! Template literal types as regular expressions.
 
+use crate::sources::regex::Regex;
 use crate::types::{Case, Evaluator, Type, TypeId};
 
 /// What `${number}` takes: any text that JavaScript turns into a finite number.
@@ -77,8 +78,7 @@ fn fragment(evaluator: &mut Evaluator<'_>, ty: TypeId, is_loose: &mut bool) -> S
 
 /// One of our fragments, changed so that `separator` starts nowhere in what it matches: the compiler ends a hole there.
 fn ending_at_first(fragment: &str, separator: &str) -> String {
-    let can_match =
-        |atom: &str, c: char| regress::Regex::new(atom).is_ok_and(|atom| atom.find(&c.to_string()).is_some());
+    let can_match = |atom: &str, c: char| Regex::new(atom).is_ok_and(|atom| atom.is_match(&c.to_string()) == Ok(true));
     let mut characters = separator.chars();
     let (Some(first), is_single) = (characters.next(), characters.next().is_none()) else { return fragment.to_owned() };
     let (mut pattern, mut rest) = (String::new(), fragment);

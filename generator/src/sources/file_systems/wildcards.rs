@@ -2,7 +2,7 @@
 //!
 //! No crate for globs knows those groups, so a step becomes a regular expression.
 
-use regress::Regex;
+use crate::sources::text::regex::{Mode, Regex};
 
 /// No real pattern has more groups, and each `!(…)` doubles the expression for what follows it.
 const MOST_GROUPS: usize = 8;
@@ -23,7 +23,7 @@ impl Wildcard {
         }
         let needs_regex = groups <= MOST_GROUPS && !step.strip_prefix('*').is_some_and(is_plain);
         let source = if needs_regex { translate(step) } else { None };
-        let regex = source.and_then(|source| Regex::with_flags(&format!("^{source}$"), "s").ok());
+        let regex = source.and_then(|source| Regex::in_mode(&format!("^(?s:{source})$"), Mode::Unicode).ok());
         Some(Self { text: step.to_owned(), regex })
     }
 
@@ -42,7 +42,7 @@ impl Wildcard {
         match &self.regex {
             // `[id]` is a common name for a folder, so a step also matches its own text.
             _ if name == self.text => true,
-            Some(regex) => regex.find(name).is_some(),
+            Some(regex) => regex.is_match(name) == Ok(true),
             None => self.text.strip_prefix('*').is_some_and(|suffix| name.ends_with(suffix)),
         }
     }
@@ -93,7 +93,7 @@ fn translate(mut glob: &str) -> Option<String> {
             }
             '*' => regex += ".*",
             '?' => regex += ".",
-            _ if first.is_ascii_punctuation() => regex.extend(['\\', first]),
+            _ if first.is_ascii_punctuation() => regex += &format!(r"\x{:02x}", u32::from(first)),
             _ => regex.push(first),
         }
     }

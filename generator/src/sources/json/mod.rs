@@ -1,13 +1,15 @@
 //! JSON, with or without comments, parsed into values that know their spans.
 
 mod parser;
+mod tape;
 
 use serde_json::Value;
 
 use crate::diagnostics::Span;
 use crate::diagnostics::limits::DATA_DEPTH;
 pub use crate::sources::text::scanner::end_of_string_or_comment;
-pub use parser::parse;
+pub use parser::{parse, parse_to_tape};
+pub use tape::{Cursor, Items, Kind, Members, Tape};
 
 #[derive(Debug, Clone)]
 pub struct Located {

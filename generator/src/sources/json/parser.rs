@@ -1,23 +1,31 @@
 //! Reads exactly what `JSON.parse` reads. The crates that keep spans take more than that, and no lone surrogate.
 
-use serde_json::Value;
-
-use super::{Entry, Flavour, Located, LocatedKind, Malformed, parsed_number};
+use super::tape::{Tape, Token};
+use super::{Flavour, Located, Malformed};
 use crate::diagnostics::Span;
 use crate::diagnostics::limits::DATA_DEPTH;
 use crate::sources::text::surrogates;
 
 /// Parses the part `within` of `text`. `None` where it holds no value at all.
 pub fn parse(text: &str, within: Span, flavour: Flavour) -> Result<Option<Located>, Malformed> {
-    let mut parser = Parser { text: &text[..within.end as usize], at: within.start as usize, flavour };
+    Ok(parse_to_tape(text, within, flavour)?.map(|tape| tape.root().to_located()))
+}
+
+/// The same, to a form that takes far less memory.
+pub fn parse_to_tape(text: &str, within: Span, flavour: Flavour) -> Result<Option<Tape<'_>>, Malformed> {
+    // A list that grows is copied, and for a moment takes its memory twice.
+    let most_tokens = 1 + text[within.range()].bytes().filter(|byte| matches!(byte, b',' | b':' | b'[' | b'{')).count();
+    let text = &text[..within.end as usize];
+    let mut parser = Parser { text, at: within.start as usize, flavour, tape: Tape::new(text, most_tokens) };
     if parser.next()?.is_none() {
         return Ok(None);
     }
-    let value = parser.value(0)?;
-    if parser.next()?.is_some() { Err(parser.expected("nothing more after the value")) } else { Ok(Some(value)) }
+    parser.value(0)?;
+    if parser.next()?.is_some() { Err(parser.expected("nothing more after the value")) } else { Ok(Some(parser.tape)) }
 }
 
 struct Parser<'t> {
+    tape: Tape<'t>,
     text: &'t str,
     at: usize,
     flavour: Flavour,
@@ -64,53 +72,59 @@ impl<'t> Parser<'t> {
         Ok(is_next)
     }
 
-    fn value(&mut self, depth: usize) -> Result<Located, Malformed> {
-        let (next, start) = (self.next()?, self.at);
-        let kind = match next {
-            Some('[' | '{') if depth == DATA_DEPTH => return Err(Malformed::too_deep(Span::new(start, start + 1))),
-            Some('[') => LocatedKind::Array(self.list(']', |parser| parser.value(depth + 1))?),
-            Some('{') => LocatedKind::Object(self.list('}', |parser| parser.entry(depth + 1))?),
-            Some('"') => LocatedKind::Scalar(self.string()?.into()),
-            _ => LocatedKind::Scalar(self.word()?),
-        };
-        Ok(Located { span: Span::new(start, self.at), kind })
+    fn value(&mut self, depth: usize) -> Result<(), Malformed> {
+        match self.next()? {
+            Some('[' | '{') if depth == DATA_DEPTH => Err(Malformed::too_deep(Span::new(self.at, self.at + 1))),
+            Some('[') => self.list(Token::Array(0), ']', |parser| parser.value(depth + 1)),
+            Some('{') => self.list(Token::Object(0), '}', |parser| parser.entry(depth + 1)),
+            Some('"') => self.string(),
+            _ => self.word(),
+        }
     }
 
-    fn list<T>(&mut self, close: char, item: impl Fn(&mut Self) -> Result<T, Malformed>) -> Result<Vec<T>, Malformed> {
+    fn list(
+        &mut self,
+        token: Token,
+        close: char,
+        item: impl Fn(&mut Self) -> Result<(), Malformed>,
+    ) -> Result<(), Malformed> {
+        let (start, position) = (self.at, self.tape.push(token, Span::default()));
         self.at += 1;
-        let (mut items, mut comma) = (Vec::new(), None);
+        let (mut length, mut comma) = (0, None);
         while !self.takes(close)? {
-            if !items.is_empty() && comma.is_none() {
+            if length > 0 && comma.is_none() {
                 return Err(self.expected(&format!("`,` or `{close}`")));
             }
-            items.push(item(self)?);
+            item(self)?;
+            length += 1;
             comma = self.takes(',')?.then(|| Span::new(self.at - 1, self.at));
         }
+        self.tape.close(position, length, Span::new(start, self.at));
         match comma.filter(|_| self.flavour == Flavour::Strict) {
             Some(comma) => Err(Malformed::new("JSON has no trailing commas", comma)),
-            None => Ok(items),
+            None => Ok(()),
         }
     }
 
-    fn entry(&mut self, depth: usize) -> Result<Entry, Malformed> {
+    fn entry(&mut self, depth: usize) -> Result<(), Malformed> {
         if self.next()? != Some('"') {
             return Err(self.expected("a key in double quotes"));
         }
-        let (start, key) = (self.at, self.string()?);
-        let key_span = Span::new(start, self.at);
-        if self.takes(':')? {
-            Ok(Entry { key, key_span, value: self.value(depth)? })
-        } else {
-            Err(self.expected("`:`"))
-        }
+        self.string()?;
+        if self.takes(':')? { self.value(depth) } else { Err(self.expected("`:`")) }
     }
 
-    fn string(&mut self) -> Result<String, Malformed> {
+    fn string(&mut self) -> Result<(), Malformed> {
         let (start, mut string) = (self.at, String::new());
         self.at += 1;
         loop {
             let stop = self.rest().bytes().position(|byte| matches!(byte, b'"' | b'\\' | ..b' '));
             let stop = stop.ok_or_else(|| Malformed::new("this string never ends", Span::new(start, start + 1)))?;
+            if string.is_empty() && self.rest().as_bytes()[stop] == b'"' {
+                self.at += stop + 1;
+                self.tape.push(Token::String, Span::new(start, self.at));
+                return Ok(());
+            }
             string += &self.rest()[..stop];
             self.at += stop;
             let (c, length) = match *self.rest().as_bytes() {
@@ -131,24 +145,24 @@ impl<'t> Parser<'t> {
             self.at += length;
         }
         self.at += 1;
-        Ok(string)
+        self.tape.push_string(string.into(), Span::new(start, self.at));
+        Ok(())
     }
 
     /// A number, `true`, `false` or `null`.
-    fn word(&mut self) -> Result<Value, Malformed> {
+    fn word(&mut self) -> Result<(), Malformed> {
         let rest = self.rest();
         let word = &rest[..rest.find(|c: char| !c.is_ascii_alphanumeric() && !"+-.".contains(c)).unwrap_or(rest.len())];
-        let value = match word {
+        let token = match word {
             "" => return Err(self.expected("a value")),
-            "null" => Value::Null,
-            "true" | "false" => (word == "true").into(),
-            _ => match word.parse() {
-                Ok(number) if is_number(word) => parsed_number(number),
-                _ => return Err(self.fault("JSON has no such value", word.len())),
-            },
+            "null" => Token::Null,
+            "true" | "false" => Token::Bool(word == "true"),
+            _ if word.parse::<f64>().is_ok() && is_number(word) => Token::Number,
+            _ => return Err(self.fault("JSON has no such value", word.len())),
         };
+        self.tape.push(token, Span::new(self.at, self.at + word.len()));
         self.at += word.len();
-        Ok(value)
+        Ok(())
     }
 }
 
@@ -163,6 +177,8 @@ fn is_number(word: &str) -> bool {
 
 #[cfg(test)]
 mod tests {
+    use serde_json::Value;
+
     use super::*;
 
     fn read(text: &str, flavour: Flavour) -> Option<Value> {

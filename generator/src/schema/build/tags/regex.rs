@@ -1,5 +1,7 @@
 //! Regular expressions as a `pattern` must have them: without flags, and valid in the Unicode mode that Ajv compiles in.
 
+use crate::sources::regex::{Mode, Regex};
+
 /// What Unicode mode lets a backslash stand before, besides the letters and digits that mean something.
 const SYNTAX: &str = r"^$\.*+?()[]{}|/";
 const CLASS_ESCAPES: &str = "dDsSwWpP";
@@ -27,7 +29,7 @@ pub fn portable(source: &str, flags: &str) -> Result<String, String> {
     let mut speller =
         Speller { rest: source, out: String::new(), folds_case: flags.contains('i'), dot_is_all: flags.contains('s') };
     speller.expression().map_err(expected)?;
-    regress::Regex::with_flags(&speller.out, "u").map_err(|error| expected(error.to_string()))?;
+    Regex::in_mode(&speller.out, Mode::Unicode).map_err(expected)?;
     Ok(speller.out)
 }
 
