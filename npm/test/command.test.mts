@@ -64,6 +64,15 @@ for (const signal of ["SIGTERM", "SIGKILL"] as const) {
   });
 }
 
+test("a watcher ends when its launcher is killed outright", async () => {
+  const sandbox = new Sandbox(FILES);
+  const launcher = spawn(process.execPath, [path.join(PROJECT, LAUNCHER), "--watch"], { cwd: sandbox.folder });
+  launcher.stderr.resume();
+  await eventually("the schema", () => sandbox.read("root.json"));
+  launcher.kill("SIGKILL");
+  await eventually("the end of the watcher", () => launcher.stderr.closed);
+});
+
 function commit(folder: string): SpawnSyncReturns<string> {
   return shell(folder, "git add -A && git -c user.name=a -c user.email=a@example.com commit -qm a");
 }

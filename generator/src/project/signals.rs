@@ -90,3 +90,18 @@ pub fn exit_on_signals() {
     // A script starts its background jobs with SIGINT ignored, and may still send it to stop the watcher.
     handle(libc::SIGINT, &[libc::SIG_DFL, libc::SIG_IGN]);
 }
+
+/// The npm package's launcher passes signals on, but it cannot when it is killed outright. On Windows, Node sees to that.
+#[cfg(unix)]
+pub fn end_with_launcher() {
+    let Some(launcher) = std::env::var("GEN_SCHEMAS_LAUNCHER").ok().and_then(|id| id.parse::<u32>().ok()) else {
+        return;
+    };
+    std::thread::spawn(move || {
+        // An orphan gets another parent.
+        while std::os::unix::process::parent_id() == launcher {
+            std::thread::sleep(std::time::Duration::from_millis(500));
+        }
+        on_signal(libc::SIGTERM);
+    });
+}

@@ -6,8 +6,8 @@ use camino::{Utf8Path, Utf8PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use crate::project::Outcome;
 use crate::project::write::TEMPORARY_PREFIX;
+use crate::project::{Outcome, current_folder};
 use crate::sources::{Probe, Sources, folder_of, follow_links, link_target};
 
 /// Folders are watched, not files: a watch on a file ends when an editor saves by renaming. All paths here are free of
@@ -15,10 +15,13 @@ use crate::sources::{Probe, Sources, folder_of, follow_links, link_target};
 #[derive(Default)]
 pub struct Interests {
     /// Each step on the way to a path that was asked about, the links among them too.
-    paths: FxHashSet<PathBuf>,
+    pub paths: FxHashSet<PathBuf>,
     /// The folders in which any new name may matter.
-    listed: FxHashSet<PathBuf>,
+    pub listed: FxHashSet<PathBuf>,
+    /// Those, and the folder of each step.
     pub folders: FxHashSet<Utf8PathBuf>,
+    /// The outermost folders that hold an input, where the system watches whole trees.
+    pub trees: FxHashSet<Utf8PathBuf>,
     /// For the end of each way, the paths that were asked about and lead there.
     names: FxHashMap<PathBuf, Vec<Utf8PathBuf>>,
     /// The links on the ways, and where those in listed folders lead.
@@ -70,8 +73,17 @@ impl Interests {
         let entries = listed.iter().flat_map(|folder| folder.read_dir_utf8().into_iter().flatten().flatten());
         let links = entries.filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_symlink()));
         let mut linked: FxHashSet<_> = links.filter_map(|link| trace(link.path())).map(PathBuf::from).collect();
+        let mut trees = FxHashSet::default();
+        if super::WATCHES_TREES {
+            let files: Vec<_> = outcome.probes.keys().filter_map(Probe::input_file).filter_map(&mut trace).collect();
+            let here = current_folder().ok().and_then(|here| trace(&here));
+            let folders = files.iter().map(|file| folder_of(file));
+            let folders = folders.chain(listed.iter().chain(&here).map(Utf8PathBuf::as_path));
+            trees = super::trees::outermost(FxHashSet::from_iter(folders).into_iter().filter(|one| one.is_dir()));
+        }
         linked.extend(steps.iter().filter(|(_, target)| target.is_some()).map(|(link, _)| link.into()));
         Self {
+            trees,
             folders: steps
                 .keys()
                 .map(|step| folder_of(step.as_str().into()).to_owned())
@@ -110,8 +122,9 @@ impl Interests {
         for (path, &touch) in touched {
             let kind = path.symlink_metadata().ok().map(|metadata| metadata.file_type());
             let Some(path) = Utf8Path::from_path(path) else { continue };
-            // Anything may be different behind a folder or a link.
+            // Anything may be different behind a folder or a link, or in a zip file.
             if kind.is_some_and(|kind| !kind.is_file())
+                || (path.extension() == Some("zip") && self.is_asked_about(path.as_std_path()))
                 || self.folders.contains(path)
                 || self.linked.contains(path.as_std_path())
             {

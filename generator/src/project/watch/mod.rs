@@ -4,8 +4,8 @@
 //! between rounds, but for those about the files that events name; after any other event, all are asked again.
 
 mod interests;
+mod trees;
 
-use std::collections::BTreeSet;
 use std::convert::Infallible;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -21,6 +21,7 @@ use super::Outcome;
 use crate::diagnostics::{Code, Diagnostic};
 use crate::sources::{Disk, Probe, Sources};
 use interests::{Interests, StillValid, Touch, digest_of_questions};
+use trees::Polled;
 
 /// A save is over once this long has passed without an event.
 const QUIET: Duration = Duration::from_millis(8);
@@ -31,9 +32,8 @@ const LONGEST_WAIT: Duration = Duration::from_millis(250);
 const POLL_INTERVAL: Duration = Duration::from_millis(250);
 /// No event tells that a full disk has room again. The pause before a failed write is retried doubles within this range.
 const RETRY_PAUSES: Range<Duration> = Duration::from_millis(250)..Duration::from_secs(4);
-/// macOS allows some twenty watches, but does not count those inside a recursive one. It reports whole trees anyway.
-const MODE: RecursiveMode =
-    if cfg!(target_os = "macos") { RecursiveMode::Recursive } else { RecursiveMode::NonRecursive };
+const WATCHES_TREES: bool = cfg!(any(windows, target_os = "macos"));
+const MODE: RecursiveMode = if WATCHES_TREES { RecursiveMode::Recursive } else { RecursiveMode::NonRecursive };
 
 /// Why a round runs.
 #[derive(Clone, Copy, PartialEq)]
@@ -47,6 +47,7 @@ struct Watches {
     /// `None` with `--poll`.
     watcher: Option<RecommendedWatcher>,
     watched: FxHashSet<Utf8PathBuf>,
+    polled: Polled,
     interests: Interests,
     events: Receiver<notify::Result<notify::Event>>,
 }
@@ -105,12 +106,14 @@ impl Watches {
     /// Brings the watches in line with the interests. Returns whether any is new: a change before it began went unseen.
     fn update(&mut self) -> Result<bool, Diagnostic> {
         let Some(watcher) = &mut self.watcher else { return Ok(false) };
-        for folder in self.watched.extract_if(|folder| !self.interests.folders.contains(folder)) {
+        let wanted = if WATCHES_TREES { &self.interests.trees } else { &self.interests.folders };
+        // The root of a tree may be another folder now.
+        let starts_anew = self.polled.has_changed();
+        for folder in self.watched.extract_if(|folder| starts_anew || !wanted.contains(folder)) {
             let _ = watcher.unwatch(folder.as_std_path());
         }
         let mut has_new = false;
-        // Outer folders first, for `MODE`.
-        for folder in BTreeSet::from_iter(&self.interests.folders) {
+        for folder in wanted {
             if self.watched.contains(folder) || !folder.is_dir() {
                 continue;
             }
@@ -122,6 +125,11 @@ impl Watches {
                 // It has just gone, or it is a folder above the project that we may not read.
                 Err(_) => {}
             }
+        }
+        if WATCHES_TREES {
+            let polled = Polled::new(&self.watched, &self.interests.paths, &self.interests.listed);
+            has_new |= polled.adds_to(&self.polled) || starts_anew;
+            self.polled = polled;
         }
         Ok(has_new)
     }
@@ -144,7 +152,10 @@ impl Watches {
         let mut deadline = self.watcher.is_none().then(|| Instant::now() + POLL_INTERVAL).or(retry_at);
         loop {
             let timeout = deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()));
-            match self.events.recv_timeout(timeout) {
+            let polls_first = WATCHES_TREES && timeout > POLL_INTERVAL;
+            match self.events.recv_timeout(if polls_first { POLL_INTERVAL } else { timeout }) {
+                Err(_) if polls_first && !self.polled.has_changed() => continue,
+                Err(_) if polls_first => burst.needs_rescan = true,
                 Err(_) => return burst,
                 Ok(Err(_)) => burst.needs_rescan = true,
                 Ok(Ok(event)) => {
@@ -172,13 +183,21 @@ fn is_current(last: &Outcome, sources: &Sources, doubted: Option<FxHashSet<&str>
 /// Calls `round` now and after each change, until a signal ends the process.
 pub fn watch(poll: bool, mut round: impl FnMut(&Sources, Trigger) -> Outcome) -> Result<Infallible, Diagnostic> {
     super::signals::exit_on_signals();
+    #[cfg(unix)]
+    super::signals::end_with_launcher();
     // This sender outlives the loop, so that waiting works without a watcher too.
     let (sender, events) = mpsc::channel();
     let config =
         notify::Config::default().with_event_kinds(notify::EventKindMask::CORE | notify::EventKindMask::ACCESS_CLOSE);
     let watcher = (!poll).then(|| RecommendedWatcher::new(sender.clone(), config));
     let watcher = watcher.transpose().map_err(|error| cannot_watch(&error))?;
-    let mut watches = Watches { watcher, watched: FxHashSet::default(), interests: Interests::default(), events };
+    let mut watches = Watches {
+        watcher,
+        watched: FxHashSet::default(),
+        polled: Polled::default(),
+        interests: Interests::default(),
+        events,
+    };
     let (mut sources, mut still_valid, mut burst) = (Sources::new(Disk), StillValid::Nothing, Burst::default());
     let mut last: Option<Outcome> = None;
     let (mut retry_at, mut pause) = (None, RETRY_PAUSES.start);

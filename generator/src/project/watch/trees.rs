@@ -1,0 +1,92 @@
+//! Where the system watches whole trees, as Windows and macOS do: which trees, and what is polled instead.
+//!
+//! A watch for each folder will not do there. Windows lets no folder above a watched one be renamed, and macOS allows
+//! some twenty watches. Nor can the folders above the project be watched, since that would take in the whole disk.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use camino::{Utf8Path, Utf8PathBuf};
+use rustc_hash::FxHashSet;
+
+/// Those of `folders` that are in none of the others. The root of a file system is never one.
+pub fn outermost<'f>(folders: impl Iterator<Item = &'f Utf8Path>) -> FxHashSet<Utf8PathBuf> {
+    let mut roots: Vec<&Utf8Path> = Vec::new();
+    // In this order, a folder comes right before all that it holds.
+    for folder in BTreeSet::from_iter(folders) {
+        if folder.parent().is_some() && !roots.last().is_some_and(|root| folder.starts_with(root)) {
+            roots.push(folder);
+        }
+    }
+    roots.into_iter().map(Utf8Path::to_owned).collect()
+}
+
+/// Differs after a change at a path.
+#[derive(PartialEq)]
+struct Stamp {
+    created: Option<SystemTime>,
+    modified: Option<SystemTime>,
+}
+
+fn stamp(path: &Path, is_listed: bool) -> Option<Stamp> {
+    let metadata = path.symlink_metadata().ok()?;
+    // A folder is modified whenever a name in it comes or goes.
+    let modified = metadata.modified().ok().filter(|_| is_listed || !metadata.is_dir());
+    Some(Stamp { created: metadata.created().ok(), modified })
+}
+
+/// The paths of which no watch would tell: the roots of the trees, and what is outside them.
+#[derive(Default)]
+pub struct Polled(Vec<(PathBuf, bool, Option<Stamp>)>);
+
+impl Polled {
+    pub fn new(watched: &FxHashSet<Utf8PathBuf>, paths: &FxHashSet<PathBuf>, listed: &FxHashSet<PathBuf>) -> Self {
+        let mut polled = Vec::new();
+        for path in paths.union(listed) {
+            if watched.iter().any(|root| path.starts_with(root) && path != root) {
+                continue;
+            }
+            let is_listed = listed.contains(path) && !watched.iter().any(|root| path == root);
+            polled.push((path.clone(), is_listed, stamp(path, is_listed)));
+        }
+        Self(polled)
+    }
+
+    /// Whether any path is polled that `earlier` did not poll.
+    pub fn adds_to(&self, earlier: &Self) -> bool {
+        let known: FxHashSet<_> = earlier.0.iter().map(|(path, ..)| path).collect();
+        self.0.iter().any(|(path, ..)| !known.contains(path))
+    }
+
+    pub fn has_changed(&self) -> bool {
+        self.0.iter().any(|(path, is_listed, last)| stamp(path, *is_listed) != *last)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_trees_are_the_outermost_folders_but_never_the_whole_disk() {
+        let folders = ["/", "/home/app/src", "/home/app-two", "/home/app", "/home/app/src/deep", "/store/zod"];
+        let mut roots = Vec::from_iter(outermost(folders.into_iter().map(Utf8Path::new)));
+        roots.sort();
+        assert_eq!(roots, ["/home/app", "/home/app-two", "/store/zod"]);
+    }
+
+    #[test]
+    fn polling_notices_only_what_was_asked_about_outside_the_trees() {
+        let scratch = tempfile::tempdir().unwrap();
+        let above = Utf8Path::from_path(scratch.path()).unwrap();
+        std::fs::create_dir(above.join("app")).unwrap();
+        let paths = ["", "app", "app/main.ts", "package.json"].map(|name| above.join(name).into());
+        let watched = FxHashSet::from_iter([above.join("app")]);
+        let polled = Polled::new(&watched, &FxHashSet::from_iter(paths), &FxHashSet::default());
+        for (name, is_noticed) in [("app/main.ts", false), ("other.txt", false), ("package.json", true)] {
+            std::fs::write(above.join(name), "").unwrap();
+            assert_eq!(polled.has_changed(), is_noticed, "{name}");
+        }
+    }
+}
