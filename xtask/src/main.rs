@@ -13,6 +13,7 @@ mod integrations;
 mod laws;
 mod npm;
 mod peer_suite;
+mod platforms;
 mod random;
 mod resolutions;
 mod scanners;
@@ -57,6 +58,8 @@ enum Task {
     Integrations,
     /// Pack the npm package and this machine's native part into target/npm
     Npm(npm::Arguments),
+    /// Build for Windows, ARM and musl, and run the tests under Wine and qemu-user
+    Platforms(platforms::Arguments),
     /// Hold `openai-strict` against the helper of the npm package `openai`
     Strict,
     /// Resolve every import of a project's packages as we do and as the compiler does
@@ -87,6 +90,7 @@ fn main() -> ExitCode {
         Task::Verdicts(arguments) => verdicts::run(&arguments),
         Task::Integrations => integrations::run(),
         Task::Npm(arguments) => npm::run(&arguments),
+        Task::Platforms(arguments) => platforms::run(&arguments),
         Task::Strict => strict::run(),
         Task::Resolutions(arguments) => resolutions::run(&arguments),
         Task::Scanners(arguments) => scanners::run(&arguments),

@@ -1,6 +1,6 @@
 //! Builds this machine's two packages, and packs them into `target/npm`.
 
-use std::env::consts::{ARCH, DLL_SUFFIX, EXE_SUFFIX, OS};
+use std::env::consts::{ARCH, OS};
 use std::fs;
 use std::process::Command;
 
@@ -41,25 +41,26 @@ fn this_platform() -> Result<&'static str> {
     PLATFORMS.into_iter().find(|known| *known == name).with_context(|| format!("there is no package for {name}"))
 }
 
-/// The command and the addon.
-fn build_native(profile: &str) -> Result<[Utf8PathBuf; 2]> {
+/// Builds the command and the addon, and returns cargo's messages.
+fn build_native(profile: &str) -> Result<Vec<Value>> {
     // With the whole workspace, dependencies have the features of a plain build, and so are not compiled again.
     let build = "build --quiet --workspace --lib --bin gen-schemas --message-format json-render-diagnostics --profile";
     let messages =
         tools::output(Command::new(env!("CARGO")).args(build.split(' ')).arg(profile).current_dir(tools::root()))?;
-    let messages: Vec<Value> = messages.lines().filter_map(|line| serde_json::from_str(line).ok()).collect();
-    let command = messages.iter().find_map(|message| message["executable"].as_str());
-    let addon = messages
+    Ok(messages.lines().filter_map(|line| serde_json::from_str(line).ok()).collect())
+}
+
+fn native_package(folder: &Utf8Path, platform: &str, built: &[Value]) -> Result<Value> {
+    let command = built.iter().find_map(|message| message["executable"].as_str());
+    let command = Utf8Path::new(command.context("cargo built no command")?);
+    let addon = built
         .iter()
         .filter(|message| message["target"]["name"] == "gen_schemas_node")
         .flat_map(|message| message["filenames"].as_array().into_iter().flatten())
-        .find_map(|file| file.as_str().filter(|file| file.ends_with(DLL_SUFFIX)));
-    Ok([command.context("cargo built no command")?.into(), addon.context("cargo built no addon")?.into()])
-}
-
-fn native_package(folder: &Utf8Path, platform: &str, profile: &str) -> Result<Value> {
-    let [command, addon] = build_native(profile)?;
-    fs::copy(command, folder.join(format!("gen-schemas{EXE_SUFFIX}")))?;
+        .filter_map(Value::as_str)
+        .find(|file| [".so", ".dylib", ".dll"].iter().any(|suffix| file.ends_with(suffix)))
+        .context("cargo built no addon")?;
+    fs::copy(command, folder.join(command.file_name().unwrap_or_default()))?;
     fs::copy(addon, folder.join("gen-schemas.node"))?;
     let parts: Vec<_> = platform.split('-').collect();
     let mut manifest = json!({
@@ -116,8 +117,13 @@ pub fn pack(arguments: &Arguments) -> Result<[Utf8PathBuf; 2]> {
         fs::remove_dir_all(&out)?;
     }
     fs::create_dir_all(&out)?;
+    pack_built(platform, &build_native(profile)?, arguments, &out)
+}
+
+/// The same for any platform. `built` holds the messages of cargo's build for it.
+pub fn pack_built(platform: &str, built: &[Value], arguments: &Arguments, out: &Utf8Path) -> Result<[Utf8PathBuf; 2]> {
     let platforms = if arguments.every_platform { &PLATFORMS[..] } else { &[platform] };
     let repository = arguments.repository.as_deref();
-    let native = tarball(&out, repository, |folder| native_package(folder, platform, profile))?;
-    Ok([native, tarball(&out, repository, |folder| main_package(folder, platforms))?])
+    let native = tarball(out, repository, |folder| native_package(folder, platform, built))?;
+    Ok([native, tarball(out, repository, |folder| main_package(folder, platforms))?])
 }
