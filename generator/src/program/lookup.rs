@@ -90,7 +90,7 @@ impl<'a> Program<'a> {
         let symbol =
             self.add_symbol(Symbol { name, declarations: declarations.clone(), is_local: true, ..Symbol::default() });
         for declaration in declarations {
-            if let DeclarationKind::Enum(scope) = declaration.kind {
+            if let DeclarationKind::Enum(scope) | DeclarationKind::Namespace(scope) = declaration.kind {
                 self.bind_scope(file, scope, symbol, false);
             }
         }
@@ -204,6 +204,11 @@ impl<'a> Program<'a> {
 
     /// What `import * as m` and `import m = require()` bind.
     fn whole_module(&mut self, module: SymbolId, meaning: Meaning) -> Found {
+        // A CommonJS file exports its `@typedef`s beside what it assigns to `module.exports`.
+        if meaning == Meaning::Namespace && self.symbol(module).file.is_some_and(|file| self.module(file).is_javascript)
+        {
+            return Ok(Some(module));
+        }
         Ok(self.export_assignment(module, meaning)?.or((meaning != Meaning::Type).then_some(module)))
     }
 

@@ -8,7 +8,7 @@ use super::reach::{Layer, may_name_package};
 use super::{Fault, FileId, Meaning, Node, Program, Symbol, SymbolId};
 use crate::diagnostics::{Code, SourceText};
 use crate::sources::{ImportStyle, is_in_package, split_specifier, types_name};
-use crate::syntax::{Declaration, DeclarationKind, Ident, ScopeId};
+use crate::syntax::{Declaration, DeclarationKind, Ident, OWN_MODULE, ScopeId};
 
 #[derive(Default)]
 pub struct Modules<'a> {
@@ -37,6 +37,9 @@ impl<'a> Program<'a> {
     }
 
     pub(super) fn import(&mut self, specifier: Node<'a, Ident>) -> Result<SymbolId, Fault> {
+        if specifier.name == OWN_MODULE {
+            return Ok(self.file(specifier.file).symbol);
+        }
         let key = (specifier.file, specifier.syntax.name.as_str(), self.style_of(specifier));
         if let Some(&known) = self.modules.imported.get(&key) {
             return Ok(known);

@@ -27,7 +27,9 @@ mod resolve;
 
 pub use file_systems::{Disk, EntryKind, FileSet, FileSystem, Memory, follow_links, link_target};
 pub use laziness::{Laziness, laziness};
-pub use outline::{Directive, ImportStyle, Outline, compare_outlines, directives, resolution_mode};
+pub use outline::{
+    Directive, ImportStyle, Outline, compare_outlines, directives, is_exports, is_module, required, resolution_mode,
+};
 pub use packages::{split_specifier, types_name};
 pub use parsing::Script;
 pub use paths::{

@@ -84,12 +84,20 @@ pub fn is_trailing(source: &str, comment: Span, next: u32) -> bool {
 pub fn has_tag(source: &str, span: Span, name: &str) -> bool {
     let text = &source[span.range()];
     let is_mentioned = memchr::memchr_iter(b'@', text.as_bytes()).any(|at| text[at + 1..].starts_with(name));
-    let is_in = |Line { text: line, .. }| {
-        let name_at = |at: usize| &line[at + 1..][..name_length(&line[at + 1..])];
-        let tag_from = |from| next_tag(line, from, ScopedNames::AreTags);
-        std::iter::successors(tag_from(0), |&at| tag_from(at + 1 + name_at(at).len())).any(|at| name_at(at) == name)
-    };
-    is_mentioned && lines(source, span).any(is_in)
+    is_mentioned && tag_starts(source, span).iter().any(|(_, found)| *found == name)
+}
+
+/// The offset and the name of each tag.
+pub fn tag_starts(source: &str, span: Span) -> Vec<(u32, &str)> {
+    let mut tags = Vec::new();
+    for Line { text: line, offset, .. } in lines(source, span) {
+        let mut from = 0;
+        while let Some(at) = next_tag(line, from, ScopedNames::AreTags) {
+            from = at + 1 + name_length(&line[at + 1..]);
+            tags.push(((offset + at) as u32, &line[at + 1..from]));
+        }
+    }
+    tags
 }
 
 /// The text of `@param name text` as the peer reads it, which can be parsed like a comment of its own.
@@ -198,11 +206,29 @@ pub fn parse_with(source: &str, span: Span, scoped_names: ScopedNames) -> JsDoc<
         doc.append(&line[from..]);
         doc.append("\n");
     }
+    // The start of a JavaScript comment describes the first type that it declares, as does the text after that name.
+    let is_start = source[span.range()].starts_with("/**") && !source[span.range()].ends_with("*/");
+    if is_start && let Some(at) = doc.tags.iter().position(|tag| matches!(tag.name, "typedef" | "callback")) {
+        let head = doc.tags.remove(at);
+        doc.description = format!("{}\n{}", doc.description.trim_end(), text_after_name(&head.text));
+    }
     for text in std::iter::once(&mut doc.description).chain(doc.tags.iter_mut().map(|tag| &mut tag.text)) {
         text.truncate(text.trim_end().len());
         text.drain(..text.len() - text.trim_start().len());
     }
     doc
+}
+
+/// The `text` of `{type} Name - text`.
+fn text_after_name(tag_text: &str) -> &str {
+    let (text, mut depth) = (tag_text.trim_start(), 0);
+    let type_end = text.find(|c| {
+        depth += i32::from(c == '{') - i32::from(c == '}');
+        depth <= 0
+    });
+    let named = if text.starts_with('{') { type_end.map_or("", |end| &text[end + 1..]) } else { text };
+    let rest = named.trim_start().trim_start_matches(|c: char| !c.is_whitespace()).trim_start();
+    rest.strip_prefix("- ").unwrap_or(rest)
 }
 
 impl JsDoc<'_> {

@@ -10,6 +10,7 @@ mod tree;
 
 use std::sync::Arc;
 
+use camino::Utf8Path;
 use oxc_allocator::Allocator;
 use oxc_diagnostics::OxcDiagnostic;
 use oxc_parser::Parser;
@@ -68,16 +69,20 @@ fn parse_code<'a>(source: &SourceText, allocator: &'a Allocator, parser: Parser<
     if parsed.panicked {
         return Module::broken(errors);
     }
-    if parsed.program.source_type.is_javascript() {
-        let translation = Arc::new(javascript::translate(source, &parsed.program));
-        let typescript = SourceText::new(source.path.with_extension("tsx"), translation.text.clone());
-        return Module { rewritten: Some(translation), ..parse(&typescript) };
-    }
-    let functions = if errors.is_empty() { functions } else { Functions::Read };
-    let mut module = lower::module(allocator, parsed.program, functions);
+    let mut program = parsed.program;
+    let is_javascript = program.source_type.is_javascript();
+    let javascript =
+        is_javascript.then(|| javascript::complete(allocator, &mut program, is_always_module(&source.path)));
+    // A function is read later from its text alone, and JavaScript may add to it from anywhere.
+    let functions = if errors.is_empty() && !is_javascript { functions } else { Functions::Read };
+    let mut module = lower::module(allocator, program, functions, javascript);
     module.is_module |= !parsed.module_record.import_metas.is_empty();
     module.errors = errors;
     module
+}
+
+fn is_always_module(path: &Utf8Path) -> bool {
+    is_component(path.as_str()) || matches!(path.extension(), Some("mjs" | "cjs"))
 }
 
 fn syntax_errors<'e>(source: &SourceText, errors: impl Iterator<Item = &'e OxcDiagnostic>) -> Vec<Diagnostic> {

@@ -52,7 +52,7 @@ pub struct Module {
     pub flow: FlowGraph,
     /// By the offset of its specifier, how each import is written that is not a plain one.
     pub import_styles: FxHashMap<u32, ImportStyle>,
-    /// The text that was parsed in the file's place: JavaScript as TypeScript, or a huge file without its `blocks`.
+    /// The text that was parsed in the file's place: a part of it, or a huge file without its `blocks`.
     /// All spans are of that text.
     pub rewritten: Option<Arc<SourceText>>,
     pub blocks: Option<super::blocks::Blocks>,
@@ -60,6 +60,7 @@ pub struct Module {
     pub fields: FxHashMap<u32, FieldDetails>,
     /// A file without imports and exports is a script: its declarations are global.
     pub is_module: bool,
+    pub is_javascript: bool,
     /// Nothing of the file could be read; `errors` says why.
     pub is_broken: bool,
     pub errors: Vec<Diagnostic>,
@@ -86,6 +87,9 @@ pub struct Ident {
 
 /// The name under which `export =` is filed.
 pub const EXPORT_ASSIGNMENT: &str = "export=";
+/// The specifier by which a CommonJS file reads its own exports.
+pub const OWN_MODULE: &str = "\0";
+pub const ANONYMOUS_CLASS: &str = "Anonymous";
 /// The name under which `import.meta` is narrowed.
 pub const IMPORT_META: &str = "import.meta";
 
@@ -418,6 +422,8 @@ pub enum TypeKind {
 #[derive(Debug, Clone, Copy)]
 pub enum Unsupported {
     TooDeep,
+    /// A JSDoc type with a syntax error here.
+    UnreadableComment,
     /// Completes "cannot evaluate …".
     Construct(&'static str),
 }
@@ -548,6 +554,12 @@ pub enum ExprKind {
     /// Operators are spelt as in the source. Operands are shared with the flow graph.
     Unary(&'static str, Arc<Expr>),
     Binary(&'static str, [Arc<Expr>; 2]),
+    /// All that is assigned to a property which only those assignments declare.
+    Assigned {
+        values: Box<[Arc<Expr>]>,
+        /// Only methods assign to it, so it may not be there yet, or be that of the base class.
+        is_late: bool,
+    },
     /// The branches of `?:`.
     Either([Arc<Expr>; 2]),
     Unsupported(Unsupported),

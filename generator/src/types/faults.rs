@@ -26,6 +26,7 @@ impl<'a> Evaluator<'a> {
                     format!("this nests deeper than the limit of {} levels", crate::diagnostics::limits::SYNTAX_DEPTH);
                 Fault::new(Code::Limit, message, site)
             }
+            Unsupported::UnreadableComment => Fault::new(Code::Syntax, "syntax error in a JSDoc type", site),
             Unsupported::Construct(what) => Fault::new(Code::Unsupported, format!("cannot evaluate {what}"), site)
                 .with_help("give the value or the function a type annotation".to_owned()),
         })

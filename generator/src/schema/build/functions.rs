@@ -2,12 +2,12 @@
 
 use super::objects::Builtin;
 use super::*;
-use crate::diagnostics::{Code, Span};
+use crate::diagnostics::{Code, SourceText, Span};
 use crate::program::Node;
 use crate::schema::Functions;
 use crate::schema::graph::{Object, Others};
 use crate::sources::json::end_of_string_or_comment;
-use crate::syntax::Function;
+use crate::syntax::{Function, TypeKind, TypeNode};
 use crate::types::{Key, Members, Property, PropertyKind};
 
 impl<'a> Builder<'_, 'a> {
@@ -89,6 +89,9 @@ impl<'a> Builder<'_, 'a> {
     /// The signature as the peer quotes it: each part with the white space and comments before it.
     fn signature_text(&self, function: Node<'a, Function>) -> String {
         let source = self.evaluator.source(function.file);
+        if self.evaluator.is_javascript(function.file) {
+            return jsdoc_signature_text(source, &function);
+        }
         let bytes = source.text.as_bytes();
         let mut at = function.params_span.start as usize;
         let mut params = Vec::new();
@@ -103,4 +106,32 @@ impl<'a> Builder<'_, 'a> {
             function.returns_span.map_or("undefined", |span| source.slice(span).trim_start_matches([':', '=', '>']));
         format!("({}) =>{returns}", params.join(","))
     }
+}
+
+/// The same for JavaScript, whose types stand apart from its parameters.
+fn jsdoc_signature_text(source: &SourceText, function: &Function) -> String {
+    let type_text = |ty: &TypeNode| {
+        let lines = source.slice(ty.span).lines().enumerate();
+        let unstarred =
+            lines.map(|(index, line)| if index == 0 { line } else { line.trim_start().trim_start_matches('*') });
+        unstarred.map(str::trim).collect::<Vec<_>>().join(" ")
+    };
+    let mut params = Vec::new();
+    for param in &function.params {
+        let Some(ty) = &param.annotation else {
+            params.push(source.slice(param.span).to_owned());
+            continue;
+        };
+        let (dots, mark) = (if param.rest { "..." } else { "" }, if param.optional { "?" } else { "" });
+        // `...T` is written as one element.
+        let is_element = matches!(&ty.kind, TypeKind::Array { element, .. } if element.span == ty.span);
+        params.push(format!(
+            "{dots}{}{mark}: {}{}",
+            param.name,
+            type_text(ty),
+            if is_element && param.rest { "[]" } else { "" }
+        ));
+    }
+    let returns = function.returns.as_ref().map_or("undefined".to_owned(), |ty| format!(" {}", type_text(ty)));
+    format!("({}) =>{returns}", params.join(", "))
 }

@@ -8,6 +8,7 @@ use super::parsing::Script;
 use super::paths::is_component;
 use super::text::scanner::{Scanner, end_of_string_or_comment, is_comment};
 use crate::diagnostics::SourceText;
+pub use parsed::{is_exports, required};
 use scanned::Scanned;
 
 /// Which of a package's conditions an import takes: `import` or `require`.
@@ -71,24 +72,25 @@ pub struct Facts {
 impl Outline {
     pub fn of(source: &SourceText) -> Self {
         let script = Script::of(source);
-        let scanned = Scanned::of(&script);
-        let needs_parser = !scanned.is_exact || laziness() == Laziness::Never;
-        let parsed = if needs_parser { Self::parsed(&script) } else { None };
-        // The guess about a file that does not parse has it loaded, and so reported, where it may matter.
-        let mut outline = parsed.unwrap_or_else(|| {
-            let mut guess = scanned.outline;
-            if script.source_type.is_javascript()
-                && ["require(", "exports"].iter().any(|word| source.text.contains(word))
-            {
-                guess.facts = Facts { is_module: true, globals: Vec::new(), ..guess.facts };
-            }
-            guess
-        });
+        let may_scan = Scanned::knows_language(&script) && laziness() != Laziness::Never;
+        let scanned = may_scan.then(|| Scanned::of(&script)).filter(|scanned| scanned.is_exact);
+        let known = scanned.map(|scanned| scanned.outline).or_else(|| Self::parsed(&script));
+        let mut outline = known.unwrap_or_else(|| Self::guessed(&script));
         if is_component(source.path.as_str()) && !outline.facts.is_module {
             outline.facts = Facts { is_module: true, globals: Vec::new(), ..outline.facts };
         }
         outline.facts.directives = directives(&source.text);
         outline
+    }
+
+    /// For a file that does not parse. It is then loaded, and so reported, where it may matter.
+    fn guessed(script: &Script<'_>) -> Self {
+        let mut guess = Scanned::of(script).outline;
+        let is_common_js = ["require(", "exports"].iter().any(|word| script.text.contains(word));
+        if script.source_type.is_javascript() && is_common_js {
+            guess.facts = Facts { is_module: true, globals: Vec::new(), ..guess.facts };
+        }
+        guess
     }
 
     fn parsed(script: &Script<'_>) -> Option<Self> {
@@ -98,6 +100,11 @@ impl Outline {
         });
         outline.ok()?
     }
+}
+
+/// Whether the code imports or exports, in any way.
+pub fn is_module(program: &oxc_ast::ast::Program<'_>) -> bool {
+    parsed::outline(program).facts.is_module
 }
 
 /// Holds the scanner against the parser. `Ok(false)` where the scanner is in doubt, or the file has a syntax error.

@@ -33,14 +33,15 @@ fn is_string(token: &str) -> bool {
 }
 
 impl Scanned {
-    pub fn of(script: &Script<'_>) -> Self {
+    pub fn knows_language(script: &Script<'_>) -> bool {
         let (text, source_type) = (&*script.text, script.source_type);
         let may_hold_jsx = source_type.is_jsx() && (text.contains("</") || text.contains("/>"));
-        let mut scanned = Self {
-            outline: Outline::default(),
-            is_exact: source_type.is_typescript() && !may_hold_jsx && !text.starts_with("#!"),
-            is_declarations: source_type.is_typescript_definition(),
-        };
+        source_type.is_typescript() && !may_hold_jsx && !text.starts_with("#!")
+    }
+
+    pub fn of(script: &Script<'_>) -> Self {
+        let (text, is_declarations) = (&*script.text, script.source_type.is_typescript_definition());
+        let mut scanned = Self { outline: Outline::default(), is_exact: Self::knows_language(script), is_declarations };
         let bytes = text.as_bytes();
         let mut hits: Vec<_> = FINDERS.iter().flat_map(|finder| finder.find_iter(bytes)).collect();
         hits.sort_unstable();

@@ -71,7 +71,7 @@ struct Guard<'t> {
 pub fn most_levels(text: &str, has_jsx: bool) -> Result<usize, Refusal> {
     let bytes = text.as_bytes();
     let is_short = bytes.len() <= SHORT_TEXT_BYTES;
-    if is_short && memchr::memchr3_iter(b'(', b'[', b'{', bytes).count() <= SYNTAX_DEPTH {
+    if is_short && (has_jsx || memchr::memchr3_iter(b'(', b'[', b'{', bytes).count() <= SYNTAX_DEPTH) {
         return Ok(bytes.len());
     }
     let is_exact = !has_jsx && !text.starts_with("#!");

@@ -1,133 +1,129 @@
-//! The comments that declare something by themselves: `@typedef`, `@callback` and `@import`.
+//! The tags that declare something by themselves: `@typedef`, `@callback` and `@import`.
 
-use super::*;
+use oxc_ast::ast::*;
+use oxc_span::Span;
 
-const PROPERTY: [&str; 2] = ["property", "prop"];
-pub const PARAMETER: [&str; 3] = ["param", "arg", "argument"];
-pub const RETURNS: [&str; 2] = ["returns", "return"];
+use super::grammar::tokens::is_string;
+use super::grammar::{Parsed, TypeParser};
+use super::nodes::{Nodes, TypeParameters};
+use super::tags::{HEADS, PROPERTY, Tag, TagReader};
 
-/// A tag that declares a name, with the tags after it that speak of that name.
-pub struct Entry<'g> {
-    pub tag: Typed<'g>,
-    notes: &'g [Tag<'g>],
+pub fn declares_type(tag: &Tag<'_>) -> bool {
+    matches!(tag.name, "typedef" | "callback")
 }
 
-fn is_structural(tag: &Tag<'_>) -> bool {
-    [&["typedef", "callback", "template", "type", "import"][..], &PROPERTY, &PARAMETER, &RETURNS]
-        .iter()
-        .any(|names| names.contains(&tag.name))
+/// Each tag that declares something, with the tags after it that are about that.
+pub fn groups<'t, 'a>(tags: &'t [Tag<'a>]) -> impl Iterator<Item = &'t [Tag<'a>]> {
+    tags.chunk_by(|_, next| !HEADS.contains(&next.name)).filter(|group| HEADS.contains(&group[0].name))
 }
 
-fn comment(description: &str, notes: &[Tag<'_>]) -> String {
-    let tags = notes.iter().map(|tag| format!("@{} {}", tag.name, tag.text));
-    let text: Vec<_> = Some(description.to_owned()).filter(|text| !text.is_empty()).into_iter().chain(tags).collect();
-    if text.is_empty() { String::new() } else { format!("/**\n * {}\n */\n", text.join("\n").replace('\n', "\n * ")) }
+impl<'a> Nodes<'a> {
+    pub fn alias(
+        &self,
+        start: u32,
+        (span, name): (Span, &'a str),
+        generics: TypeParameters<'a>,
+        ty: TSType<'a>,
+    ) -> Declaration<'a> {
+        let (whole, name) = (Span::new(start, span.end), BindingIdentifier::new(span, name, self));
+        Declaration::TSTypeAliasDeclaration(TSTypeAliasDeclaration::boxed(whole, name, generics, ty, false, self))
+    }
+
+    fn in_namespace(&self, (span, name): (Span, &'a str), inner: Declaration<'a>) -> Declaration<'a> {
+        let block = TSModuleBlock::boxed(span, self.list([]), self.list([self.exported(inner)]), self);
+        let (name, body) = (BindingIdentifier::new(span, name, self), TSNamespaceDeclarationBody::TSModuleBlock(block));
+        let kind = TSNamespaceDeclarationKind::Namespace;
+        Declaration::TSNamespaceDeclaration(TSNamespaceDeclaration::boxed(span, name, body, kind, false, self))
+    }
 }
 
-impl Translation<'_> {
-    pub(super) fn entries<'g>(&self, tags: &'g [Tag<'g>], names: &[&str]) -> Vec<Entry<'g>> {
-        let entry = |(index, tag)| {
-            let after: &'g [Tag<'g>] = &tags[index + 1..];
-            Entry { tag: self.typed(tag), notes: &after[..after.iter().position(is_structural).unwrap_or(after.len())] }
-        };
-        tags.iter().enumerate().filter(|(_, tag)| names.contains(&tag.name)).map(entry).collect()
-    }
-
-    /// Inserts the type of `owner`. An `object` is made of the entries whose names start with `prefix`, if there are any.
-    pub(super) fn insert_shape(
-        &mut self,
-        at: u32,
-        lead: &str,
-        (owner, prefix): (&Typed<'_>, &str),
-        entries: &[Entry<'_>],
-    ) {
-        let written = owner.ty.as_deref().unwrap_or("object").trim();
-        let is_list = matches!(written, "object[]" | "Object[]" | "Array<object>" | "Array<Object>");
-        let own_name = |entry: &Entry<'_>| {
-            let name = entry.tag.name.replace("[].", ".");
-            name.strip_prefix(&prefix.replace("[].", ".")).filter(|name| !name.contains('.')).map(str::to_owned)
-        };
-        let members: Vec<_> = entries.iter().filter_map(|entry| Some((own_name(entry)?, entry))).collect();
-        if members.is_empty() || !(is_list || matches!(written, "object" | "Object")) {
-            return match owner.ty {
-                Some(_) => self.insert_type(at, lead, owner),
-                None => self.insert(at, format!("{lead}any")),
-            };
-        }
-        self.insert_from(at, format!("{lead}{{\n"), owner);
-        for (name, Entry { tag, notes }) in members {
-            self.insert_from(at, comment(tag.text, notes), tag);
-            self.insert_from(
-                at,
-                format!("{}{}", serde_json::Value::from(name), if tag.is_optional { "?" } else { "" }),
-                tag,
-            );
-            self.insert_shape(at, ": ", (tag, &format!("{}.", tag.name)), entries);
-            self.insert(at, ";\n");
-        }
-        self.insert(at, if is_list { "}[]" } else { "}" });
-    }
-
-    fn insert_from(&mut self, at: u32, text: String, tag: &Typed<'_>) {
-        self.edits.push(Edit { range: at as usize..at as usize, text, origin: tag.origin });
-    }
-
-    /// Adds what a comment declares to the end of the file.
-    pub(super) fn declare_types(&mut self, span: Span, is_module: bool) {
-        let (doc, end) = (jsdoc::parse(self.text, span), self.text.len() as u32);
-        for import in doc.tags.iter().filter(|tag| tag.name == "import") {
-            self.insert_from(end, format!("\n;import type {};", import.text), &self.typed(import));
-        }
-        let is_head = |tag: &Tag<'_>| matches!(tag.name, "typedef" | "callback");
-        if doc.tags.iter().any(is_head) {
-            // It says nothing about the code after it.
-            self.replace(oxc_span::Span::new(span.start, span.end), "");
-        }
-        let leading = &doc.tags[..doc.tags.iter().position(is_structural).unwrap_or(0)];
-        let (generics, mut description) = (self.type_parameters(&doc.tags), comment(&doc.description, leading));
-        for tags in doc.tags.chunk_by(|_, next| !is_head(next)).filter(|tags| is_head(&tags[0])) {
-            let Some(Entry { tag: head, notes }) = self.entries(tags, &[tags[0].name]).pop() else { continue };
-            let (namespace, name) =
-                head.name.rsplit_once('.').map_or((None, head.name), |(outer, name)| (Some(outer), name));
-            if !crate::syntax::is_identifier(name) {
-                continue;
-            }
+impl<'a> TagReader<'_, 'a> {
+    /// The aliases of a comment's `@typedef` and `@callback` tags.
+    pub fn aliases(&mut self, comment: Span, tags: &[Tag<'a>]) -> Vec<Declaration<'a>> {
+        let (nodes, mut declarations) = (self.nodes, Vec::new());
+        for group in groups(tags).filter(|group| declares_type(&group[0])) {
+            let mut head = self.entry(group);
             // The comment's own text describes the first type that it declares.
-            let own = match std::mem::take(&mut description) {
-                first if first.is_empty() => comment(head.text, notes),
-                _ => comment(format!("{}\n{}", doc.description, head.text).trim(), &[leading, notes].concat()),
-            };
-            let export = if is_module { "export " } else { "" };
-            let start = namespace.map_or_else(
-                || format!("{own}{export}"),
-                |outer| format!("{export}namespace {outer} {{\n{own}export "),
-            );
-            self.insert_from(end, format!("\n;\n{start}type "), &head);
-            self.insert_from(end, format!("{name}{generics} = "), &head);
-            match tags[0].name {
-                "callback" => self.insert_callback(end, tags),
-                _ if let Some(ty) = self.find(tags, &["type"]).filter(|_| head.ty.is_none()) => {
-                    self.insert_type(end, "", &ty)
-                }
-                _ => self.insert_shape(end, "", (&head, ""), &self.entries(tags, &PROPERTY)),
+            let lead = Span::new(comment.start, tags[0].start).source_text(nodes.text);
+            let has_lead = lead.contains(|c: char| !c.is_whitespace() && !"/*".contains(c)) || !tags[0].is_structural();
+            if declarations.is_empty() && has_lead {
+                head.doc.start = comment.start;
             }
-            self.insert(end, if namespace.is_some() { "}\n" } else { ";\n" });
+            self.note_doc(&head);
+            let Some(name) = head.path.pop() else { continue };
+            let ty = if group[0].name == "callback" {
+                let (signature, returns) = self.signature(group, None);
+                Some(nodes.function_type(head.span, signature, returns))
+            } else {
+                let stated = head.ty.take().or_else(|| self.find_type(group, &["type"]));
+                let members = self.entries(group, &PROPERTY);
+                self.with_members(stated, head.span, members)
+            };
+            let ty = ty.unwrap_or_else(|| nodes.any(head.span));
+            let mut declaration = nodes.alias(head.span.start, name, self.type_parameters(tags), ty);
+            for &namespace in head.path.iter().rev() {
+                declaration = nodes.in_namespace(namespace, declaration);
+            }
+            declarations.push(declaration);
         }
+        declarations
     }
 
-    fn insert_callback(&mut self, at: u32, tags: &[Tag<'_>]) {
-        let entries = self.entries(tags, &PARAMETER);
-        self.insert(at, "(");
-        for Entry { tag, notes } in entries.iter().filter(|entry| !entry.tag.name.contains('.')) {
-            let [dots, mark] =
-                if tag.is_rest { ["...", ": ("] } else { ["", if tag.is_optional { "?: (" } else { ": (" }] };
-            self.insert_from(at, format!("{}{dots}{}", comment(tag.text, notes), tag.name), tag);
-            self.insert_shape(at, mark, (tag, &format!("{}.", tag.name)), &entries);
-            self.insert(at, if tag.is_rest { ")[]" } else { "), " });
-        }
-        match self.find(tags, &RETURNS).filter(|returns| returns.ty.is_some()) {
-            Some(returns) => self.insert_type(at, ") => ", &returns),
-            None => self.insert(at, ") => any"),
+    /// An `@import`. Where it cannot be read, the names before the fault stand for that fault.
+    pub fn import(&self, tag: &Tag<'a>) -> Vec<Statement<'a>> {
+        let (nodes, mut specifiers) = (self.nodes, Vec::new());
+        let mut parser = self.parser(tag);
+        let source = import_clause(nodes, &mut parser, &mut specifiers).and_then(|()| parser.string());
+        let source = match source {
+            Ok(source) => source,
+            Err(misfit) => {
+                let unreadable = |specifier: &ImportDeclarationSpecifier<'a>| {
+                    let name = (specifier.local().span, specifier.local().name.as_str());
+                    nodes.alias(name.0.start, name, None, nodes.unreadable(misfit)).into()
+                };
+                return specifiers.iter().map(unreadable).collect();
+            }
+        };
+        let attributes = if parser.tokens.eat("with") { parser.import_attributes().ok() } else { None };
+        let with = attributes.map(|span| WithClause::boxed(span, WithClauseKeyword::With, nodes.list([]), nodes));
+        let (span, specifiers) = (parser.tokens.since(tag.start), Some(nodes.list(specifiers)));
+        let import = ImportDeclaration::boxed(span, specifiers, source, None, with, ImportOrExportKind::Type, nodes);
+        vec![Statement::ImportDeclaration(import)]
+    }
+}
+
+/// `A, { B, C as D } from` or `* as A from`.
+fn import_clause<'a>(
+    nodes: &Nodes<'a>,
+    parser: &mut TypeParser<'_, 'a>,
+    specifiers: &mut Vec<ImportDeclarationSpecifier<'a>>,
+) -> Parsed<()> {
+    let local =
+        |parser: &mut TypeParser<'_, 'a>| parser.name().map(|(span, name)| BindingIdentifier::new(span, name, nodes));
+    if !matches!(parser.tokens.current, "{" | "*") {
+        let name = local(parser)?;
+        specifiers.push(ImportDeclarationSpecifier::new_import_default_specifier(name.span, name, nodes));
+        parser.tokens.eat(",");
+    }
+    if parser.tokens.eat("*") {
+        parser.expect("as")?;
+        let name = local(parser)?;
+        specifiers.push(ImportDeclarationSpecifier::new_import_namespace_specifier(name.span, name, nodes));
+    } else if parser.tokens.eat("{") {
+        while !parser.tokens.eat("}") {
+            if !matches!(parser.tokens.peek(1), "," | "}" | "as") {
+                parser.tokens.eat("type");
+            }
+            let (span, imported) = if is_string(parser.tokens.current) {
+                parser.string().map(|text| (text.span, text.value.as_str()))?
+            } else {
+                parser.name()?
+            };
+            let name =
+                if parser.tokens.eat("as") { local(parser)? } else { BindingIdentifier::new(span, imported, nodes) };
+            specifiers.push(nodes.import_specifier((span, imported), name));
+            parser.tokens.eat(",");
         }
     }
+    parser.expect("from")
 }

@@ -71,7 +71,7 @@ impl Lowering<'_> {
             Expression::ArrowFunctionExpression(_)
             | Expression::FunctionExpression(_)
             | Expression::ClassExpression(_)
-                if self.skips_functions =>
+                if self.skips_functions && !self.module.is_javascript =>
             {
                 unsupported("a function that is passed to an assertion")
             }
@@ -87,7 +87,7 @@ impl Lowering<'_> {
                 let kind = self.class(class);
                 let local = match &class.id {
                     Some(_) => self.declare_own_name(class.id.as_ref(), kind),
-                    None => Some(self.declare_hidden(ident("Anonymous", node), kind)),
+                    None => Some(self.declare_hidden(ident(ANONYMOUS_CLASS, node), kind)),
                 };
                 local.map_or(unsupported("this class"), |local| local_name(local, span).kind)
             }

@@ -47,7 +47,12 @@ impl<'o> Visit<'o> for Effects<'_, '_> {
         match node {
             Expression::FunctionExpression(_)
             | Expression::ArrowFunctionExpression(_)
-            | Expression::ClassExpression(_) => {}
+            | Expression::ClassExpression(_) => {
+                // In JavaScript, an assignment in any function may declare something.
+                if self.0.module.is_javascript {
+                    self.0.expr(node);
+                }
+            }
             Expression::AssignmentExpression(_)
             | Expression::UpdateExpression(_)
             | Expression::LogicalExpression(_)

@@ -130,7 +130,8 @@ impl Lowering<'_> {
         self.module.functions.push(Function::default());
         let signature_end = parts.returns.map_or(parts.params.span.end, |returns| returns.span.end);
         // Only a body, a default or a `typeof` can refer to a parameter.
-        if parts.needs_body()
+        if self.module.is_javascript
+            || parts.needs_body()
             || self.text[parts.span.start as usize..signature_end as usize].contains("typeof")
             || parts.params.items.iter().any(|param| param.initializer.is_some())
         {
@@ -146,8 +147,14 @@ impl Lowering<'_> {
             }
         };
         let skipped = std::mem::take(&mut self.skips_functions);
+        let (around, assigned) =
+            (std::mem::replace(&mut self.expandos.container, parts.span), self.expandos.on_this.len());
         let (function, after) = self.with_control(start, |this| (this.function_from(id, parts), this.control.current));
         self.skips_functions = skipped;
+        self.expandos.container = around;
+        if !parts.is_arrow {
+            self.expandos.of_last_function = self.expandos.on_this.split_off(assigned);
+        }
         if parts.role == Role::CalledInPlace && start == here {
             self.control.current = after;
             self.control.effects += 1;
@@ -169,7 +176,7 @@ impl Lowering<'_> {
             returns: self.annotation(parts.returns),
             returns_span: parts.returns.map(span_of),
             predicate: parts.returns.and_then(|returns| self.predicate(&returns.type_annotation, &params)),
-            body: parts.needs_body().then(|| Box::new(self.body(parts, &params))),
+            body: self.needed_body(parts, &params),
             params,
             is_implementation: parts.body.is_some(),
             is_async: parts.is_async,
@@ -194,6 +201,17 @@ impl Lowering<'_> {
         };
         let ty = self.annotation(node.type_annotation.as_deref());
         Some(Box::new(Predicate { subject, asserts: node.asserts, ty }))
+    }
+
+    fn needed_body(&mut self, parts: Parts<'_, '_>, params: &[Param]) -> Option<Box<Body>> {
+        if parts.needs_body() {
+            return Some(Box::new(self.body(parts, params)));
+        }
+        // In JavaScript, its assignments may declare something.
+        if self.module.is_javascript && parts.body.is_some() {
+            self.body(parts, params);
+        }
+        None
     }
 
     /// Afterwards, control stands where the function returns to.
@@ -259,7 +277,8 @@ impl Lowering<'_> {
         pattern: &ast::BindingPattern<'_>,
         annotation: Option<&ast::TSTypeAnnotation<'_>>,
     ) -> Param {
-        let id = ident(&self.text[span_of(pattern).range()], pattern);
+        let written = pattern.get_identifier_name().map_or(&self.text[span_of(pattern).range()], |name| name.as_str());
+        let id = ident(written, pattern);
         let (name, kind, mut local) = (id.name.clone(), DeclarationKind::Parameter(function, index), None);
         if let ast::BindingPattern::BindingIdentifier(binding) = pattern {
             let is_used = |&symbol: &_| self.scoping.as_ref().is_some_and(|scoping| !scoping.symbol_is_unused(symbol));

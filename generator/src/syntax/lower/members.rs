@@ -3,6 +3,7 @@
 use oxc_ast::ast;
 use oxc_span::GetSpan;
 
+use super::expandos::Place;
 use super::functions::Parts;
 use super::strings::string_value;
 use super::{Lowering, span_of};
@@ -119,10 +120,22 @@ impl Lowering<'_> {
         };
         let supertypes = node.implements.iter().map(supertype).collect();
         let (mut members, mut statics, mut constructors) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut assigned, mut assigned_statics) = (Vec::new(), Vec::new());
         for element in &node.body.body {
+            let (mut place, earlier) = (Place::Method, self.expandos.on_this.len());
             match element {
+                ast::ClassElement::PropertyDefinition(field) if field.declare && self.module.is_javascript => {
+                    place = Place::Prototype;
+                    self.note_prototype_value(field);
+                }
                 ast::ClassElement::MethodDefinition(method) if method.kind.is_constructor() => {
-                    let function = self.constructor(method, node.body.body.iter().any(is_untyped_field));
+                    place = Place::Constructor;
+                    let types_fields = self.module.is_javascript || node.body.body.iter().any(is_untyped_field);
+                    let function = self.constructor(method, types_fields);
+                    // A class that stands for a constructor function can also be called.
+                    if method.span == node.span {
+                        statics.push(Member::keyless(span_of(node), MemberKind::Call(function)));
+                    }
                     constructors.push(function);
                     let fields = self.parameter_properties(function, method);
                     for (field, node) in
@@ -135,7 +148,18 @@ impl Lowering<'_> {
                 _ => if is_static(element) { &mut statics } else { &mut members }
                     .extend(self.class_member(element, node)),
             }
+            let found = match element {
+                ast::ClassElement::MethodDefinition(_) => std::mem::take(&mut self.expandos.of_last_function),
+                _ => self.expandos.on_this.split_off(earlier),
+            };
+            if is_static(element) {
+                assigned_statics.extend(found.into_iter().map(|assignment| (Place::Method, assignment)));
+            } else {
+                assigned.extend(found.into_iter().map(|assignment| (place, assignment)));
+            }
         }
+        self.add_assigned_fields(&mut members, assigned, constructors.last().copied());
+        self.add_assigned_fields(&mut statics, assigned_statics, None);
         if let Some(&constructor) = constructors.last() {
             for field in members.iter_mut().filter(|field| matches!(field.kind, MemberKind::Untyped)) {
                 if matches!(&field.key, Key::Name(name) if self.assigns_to_this(constructor, name)) {

@@ -1,7 +1,9 @@
 //! From oxc's tree to ours, by [`module`] or [`json_module`]. Local names and type parameters are bound here.
 
 mod assignments;
+mod commonjs;
 mod declarations;
+mod expandos;
 mod expressions;
 mod fields;
 mod flow;
@@ -24,6 +26,7 @@ use rustc_hash::FxHashMap;
 use super::tree::*;
 use crate::diagnostics::Span;
 use crate::diagnostics::limits::SYNTAX_DEPTH;
+use crate::sources::ImportStyle;
 
 struct Lowering<'a> {
     text: &'a str,
@@ -53,6 +56,7 @@ struct Lowering<'a> {
     /// Set in the arguments of a call whose result is dropped, where no type depends on a callback.
     skips_functions: bool,
     is_ambient: bool,
+    expandos: expandos::Expandos,
     depth: usize,
 }
 
@@ -63,7 +67,22 @@ pub enum Functions {
     Unread,
 }
 
-pub fn module<'o>(allocator: &'o Allocator, program: ast::Program<'o>, functions: Functions) -> Module {
+/// What the tree of a JavaScript file does not show.
+pub struct JavaScript {
+    pub is_module: bool,
+    pub is_common_js: bool,
+    /// By the start of a node that JSDoc declares, the part of the comment that describes it.
+    pub docs: Vec<(u32, Span)>,
+    /// The offsets of the specifiers of `require` calls.
+    pub required: Vec<u32>,
+}
+
+pub fn module<'o>(
+    allocator: &'o Allocator,
+    program: ast::Program<'o>,
+    functions: Functions,
+    javascript: Option<JavaScript>,
+) -> Module {
     let is_declarations = program.source_type.is_typescript_definition();
     let mut lowering = Lowering::new(program.source_text);
     for comment in &program.comments {
@@ -77,6 +96,12 @@ pub fn module<'o>(allocator: &'o Allocator, program: ast::Program<'o>, functions
         }
     }
     lowering.module.is_module = program.body.iter().any(declarations::makes_module);
+    if let Some(javascript) = &javascript {
+        (lowering.module.is_module, lowering.module.is_javascript) = (javascript.is_module, true);
+        lowering.module.import_styles.extend(javascript.required.iter().map(|&offset| (offset, ImportStyle::Require)));
+        lowering.docs.extend(&javascript.docs);
+        lowering.docs.sort_unstable();
+    }
     let exports_all =
         is_declarations && lowering.module.is_module && !program.body.iter().any(declarations::lists_exports);
     lowering.is_ambient = is_declarations;
@@ -97,6 +122,13 @@ pub fn module<'o>(allocator: &'o Allocator, program: ast::Program<'o>, functions
         lowering.locals.clear();
         lowering.type_params.clear();
         lowering.statements_in_scope(&alone.body, is_declarations, exports_all);
+    }
+    if let Some(javascript) = javascript {
+        lowering.name_class_expressions();
+        if javascript.is_common_js {
+            lowering.bind_exports();
+        }
+        lowering.bind_expandos();
     }
     lowering.note_aliased_conditions();
     lowering.module
@@ -155,6 +187,7 @@ impl<'a> Lowering<'a> {
             aliases: Vec::new(),
             skips_functions: false,
             is_ambient: false,
+            expandos: expandos::Expandos { container: file.span, ..Default::default() },
             depth: 0,
         }
     }

@@ -112,6 +112,9 @@ impl Lowering<'_> {
                 let signature = MemberKind::Construct(this.function(function.as_ref().into()));
                 Box::new([Member::keyless(span_of(node), signature)])
             }),
+            TSType::JSDocUnknownType(_) if self.module.is_javascript => {
+                TypeKind::Unsupported(Unsupported::UnreadableComment)
+            }
             TSType::TSNamedTupleMember(_)
             | TSType::JSDocNullableType(_)
             | TSType::JSDocNonNullableType(_)

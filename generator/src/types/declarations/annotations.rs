@@ -153,15 +153,24 @@ impl<'a> Evaluator<'a> {
         let last = path.syntax.rest.last().unwrap_or(&path.syntax.first);
         let symbol = match self.program.resolve_path(path, Meaning::Type) {
             Ok((symbol, _)) => symbol,
-            Err(fault) => return self.not_found(fault, Some(&last.name)),
+            Err(fault) => {
+                let of_value = if self.is_javascript(path.file) { self.value_as_type(reference, env) } else { None };
+                return of_value.unwrap_or_else(|| self.not_found(fault, Some(&last.name)));
+            }
         };
         let is_alias = self.alias_body(symbol).is_some();
         let argument = |syntax| {
             if is_alias { self.eval(reference.with(syntax), env) } else { self.deferred(reference.with(syntax), env) }
         };
-        let arguments: Vec<_> = reference.syntax.arguments.iter().map(argument).collect();
+        let mut arguments: Vec<_> = reference.syntax.arguments.iter().map(argument).collect();
+        if self.is_javascript(reference.file) {
+            arguments = self.filled_arguments(symbol, arguments);
+        }
         let ty = self.named(symbol, &arguments, env, Some(reference.at(last.span)));
-        if !arguments.is_empty() && self.is_own_file(reference.file) && reference.arguments.iter().all(is_closed) {
+        if !reference.arguments.is_empty()
+            && self.is_own_file(reference.file)
+            && reference.arguments.iter().all(is_closed)
+        {
             self.declarations.unchecked.push((reference, ty));
         }
         ty

@@ -235,6 +235,7 @@ impl<'a> Evaluator<'a> {
             }
             let inherited = self.members_within(base, this);
             self.inherit_docs(own, inherited, built);
+            self.inherit_assigned(inherited, built);
             let known = built.properties.len();
             built.inherit(inherited);
             if self.is_voided(base) {
@@ -295,8 +296,11 @@ impl<'a> Evaluator<'a> {
     fn base_constructors(&mut self, class: Node<'a, Class>, env: Env) -> Option<Result<Vec<Signature<'a>>, TypeId>> {
         let (value, arguments) = class.syntax.base.as_ref()?;
         let base = self.type_of(class.with(value), env, None);
-        let arguments: Vec<_> = arguments.iter().map(|argument| self.deferred(class.with(argument), env)).collect();
+        let mut arguments: Vec<_> = arguments.iter().map(|argument| self.deferred(class.with(argument), env)).collect();
         let members = self.members(base);
+        if self.is_javascript(class.file) {
+            arguments = self.filled_base_arguments(base, arguments);
+        }
         let fitting: Vec<_> = members
             .constructs
             .iter()

@@ -39,7 +39,7 @@ impl<'a> Evaluator<'a> {
         match thunk {
             Thunk::Node(node, env) => self.eval(node, env),
             Thunk::Initialized { value, env, widen } => {
-                let ty = self.type_of(value, env, None);
+                let ty = self.initial_type(value, env);
                 let ty = if widen { self.widen_literals(ty) } else { ty };
                 self.widen_objects(ty)
             }

@@ -296,12 +296,12 @@ impl<'a> Evaluator<'a> {
         for (index, value) in values.iter_mut().enumerate() {
             let has_default =
                 self.param_scope(signature.type_params[index]).is_some_and(|(param, _)| param.default.is_some());
-            if let Some(site) = site.filter(|site| self.is_own_file(site.file))
+            if let Some(site) = site.filter(|site| self.is_own_file(site.file) || self.is_javascript(site.file))
                 && *value == TypeId::UNKNOWN
                 && !has_default
                 && !self.values.open[open].inference.slots[index].has_candidates()
             {
-                *value = self.intern(Type::Uninferred(site));
+                *value = if self.is_javascript(site.file) { TypeId::ANY } else { self.intern(Type::Uninferred(site)) };
             }
         }
         self.instantiate_signature(signature, &values)

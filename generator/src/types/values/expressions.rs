@@ -120,6 +120,7 @@ impl<'a> Evaluator<'a> {
             ExprKind::Defaulted([value, default]) => {
                 self.defaulted([expr.with(value), expr.with(default)], env, expected)
             }
+            ExprKind::Assigned { values, is_late } => self.assigned_type(expr.file, values, *is_late, env),
             ExprKind::Either(branches) => {
                 let types = branches.iter().map(|branch| self.type_of(expr.with(branch), env, expected)).collect();
                 self.union_of_subtypes(types)

@@ -6,6 +6,7 @@ pub(super) mod constants;
 mod context;
 mod expressions;
 mod functions;
+mod javascript;
 mod literals;
 mod operations;
 mod results;
@@ -185,7 +186,7 @@ impl<'a> Evaluator<'a> {
         match (&variable.syntax.annotation, &variable.syntax.value) {
             (Some(annotation), _) => self.eval(variable.with(annotation), env),
             (None, Some(value)) => {
-                let ty = self.type_of(variable.with(value), env, None);
+                let ty = self.initial_type(variable.with(value), env);
                 match &value.kind {
                     ExprKind::Call(_) if variable.is_const() && self.resolve(ty) == TypeId::SYMBOL => {
                         self.intern(Type::UniqueSymbol(site))

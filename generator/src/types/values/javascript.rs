@@ -1,0 +1,111 @@
+//! Where the compiler types JavaScript otherwise than TypeScript.
+
+use std::sync::Arc;
+
+use super::*;
+use crate::syntax::{Keyword, TypeKind};
+
+impl<'a> Evaluator<'a> {
+    pub fn is_javascript(&self, file: FileId) -> bool {
+        self.program.module(file).is_javascript
+    }
+
+    /// The type of a property that assignments declare (`getWidenedTypeForAssignmentDeclaration`).
+    pub(super) fn assigned_type(&mut self, file: FileId, values: &'a [Arc<Expr>], is_late: bool, env: Env) -> TypeId {
+        let mut types = Vec::new();
+        for value in values {
+            let value = Node { file, syntax: &**value };
+            let ty = self.initial_type(value, env);
+            // `this.count = this.count + 1` adds nothing to what the assignments before it say.
+            let is_circular = matches!(self.fault(ty), Some((Fault::At { code: Code::Circular, .. }, _)));
+            if types.is_empty() || !is_circular {
+                types.push(ty);
+            }
+        }
+        let ty = if let [only] = types[..] { only } else { self.union(types) };
+        if self.leaves(ty).into_iter().all(|leaf| self.kind(leaf).is_nullish()) {
+            return TypeId::ANY;
+        }
+        if is_late { self.union([ty, TypeId::UNDEFINED]) } else { ty }
+    }
+
+    /// A method that assigns to a property of the base class declares none of its own.
+    pub(in crate::types) fn inherit_assigned(&self, base: &Members<'a>, built: &mut MembersBuilder<'a>) {
+        for property in built.properties.values_mut() {
+            let mut ty = property.ty;
+            while let Type::Documented { inner, .. } = self.get(ty) {
+                ty = inner;
+            }
+            if let Type::Lazy(Thunk::Initialized { value, .. }) = self.get(ty)
+                && matches!(value.kind, ExprKind::Assigned { is_late: true, .. })
+                && let Some(inherited) = base.get(property.key)
+            {
+                *property = *inherited;
+            }
+        }
+    }
+
+    /// The type of a value that gives its place a type. In JavaScript, `[]` may come to hold anything.
+    pub(in crate::types) fn initial_type(&mut self, value: Node<'a, Expr>, env: Env) -> TypeId {
+        if value.is_empty_array() && self.is_javascript(value.file) {
+            return self.array(TypeId::ANY);
+        }
+        self.type_of(value, env, None)
+    }
+
+    /// In JSDoc the name of a value stands for its type (`getTypeFromJSDocValueReference`).
+    pub(in crate::types) fn value_as_type(&mut self, reference: Node<'a, Reference>, env: Env) -> Option<TypeId> {
+        let path = reference.with(&reference.syntax.path);
+        self.program.resolve_path(path, Meaning::Value).ok()?;
+        let ty = self.value_at(path, FlowId::UNREACHABLE, env, None);
+        let is_imported = |this: &mut Self, class: SymbolId| {
+            this.is_class(class) && this.program.declaration_site(class).is_some_and(|site| site.file != path.file)
+        };
+        Some(match self.kind(ty) {
+            Type::Static { symbol, .. } if is_imported(self, symbol) => {
+                let written = self.eval_all(path.file, &reference.syntax.arguments, env);
+                let arguments = self.filled_arguments(symbol, written);
+                self.named(symbol, &arguments, env, Some(path.at(path.first.span)))
+            }
+            _ => self.regular(ty),
+        })
+    }
+
+    /// The type arguments of an `extends`, which JavaScript may leave out.
+    pub(in crate::types) fn filled_base_arguments(&mut self, base: TypeId, mut arguments: Vec<TypeId>) -> Vec<TypeId> {
+        if let Type::Static { symbol, .. } = self.kind(base) {
+            return self.filled_arguments(symbol, arguments);
+        }
+        let constructors = self.members(base).constructs.iter();
+        let fewest =
+            constructors.map(|signature| signature.type_params.len()).filter(|&count| count >= arguments.len()).min();
+        arguments.resize(fewest.unwrap_or(arguments.len()), TypeId::ANY);
+        arguments
+    }
+
+    /// A type argument that JSDoc leaves out is `any`, also where its default is `{}` or `unknown`
+    /// (`fillMissingTypeArguments`).
+    pub(in crate::types) fn filled_arguments(&mut self, symbol: SymbolId, mut arguments: Vec<TypeId>) -> Vec<TypeId> {
+        let (file, params) = self.type_params_of(symbol);
+        let is_open = |this: &Self, index: usize| {
+            let param = this.type_param(file, params[index]);
+            param.and_then(|param| param.syntax.default.as_ref()).is_none_or(|default| match &default.kind {
+                TypeKind::Object(object) => object.members.is_empty(),
+                kind => matches!(kind, TypeKind::Keyword(Keyword::Unknown)),
+            })
+        };
+        let Some(last_open) = (arguments.len()..params.len()).rfind(|&index| is_open(self, index)) else {
+            return arguments;
+        };
+        for index in arguments.len()..=last_open {
+            let argument = if is_open(self, index) {
+                TypeId::ANY
+            } else {
+                let env = self.instance_env(symbol, &arguments, Env::EMPTY);
+                self.argument(env, file, params[index])
+            };
+            arguments.push(argument);
+        }
+        arguments
+    }
+}
