@@ -196,7 +196,9 @@ impl Call<'_> {
             }
             return self.print_schema(&job);
         };
-        self.rounds(Some(Config { path: None, entries: vec![Entry::new(job, out.into())] }))
+        let entry = Entry::new(job, out.into());
+        entry.check_cross_refs()?;
+        self.rounds(Some(Config { path: None, entries: vec![entry] }))
     }
 
     fn print_schema(&self, job: &Job) -> Result<(), Failure> {

@@ -1,18 +1,22 @@
-//! A schema file: its dialect, its definitions, and where its references lead.
+//! A schema file with the files that it refers to: its definitions, and where its references lead.
+//!
+//! A pointer into one of the other files starts with that file's name: `Address/properties/street`.
 
 use std::rc::Rc;
 use std::sync::Arc;
 
-use jsonschema::uri;
-use percent_encoding::percent_decode_str;
-use rustc_hash::FxHashMap;
+use camino::{Utf8Path, Utf8PathBuf};
+use indexmap::IndexMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Place;
-use crate::diagnostics::{Code, Diagnostic, Location, SourceText, Span, abbreviate, display_path};
-use crate::samples::{DataFormat, read_data};
+use super::file::{File, Link, NOWHERE, REFERENCES, joined};
+use super::siblings::Siblings;
+use crate::diagnostics::{Code, Diagnostic, Location, SourceText, abbreviate, display_path, relative_path};
 use crate::schema::json::Draft;
-use crate::schema::json::keywords::{self, Holds};
+use crate::schema::json::keywords;
 use crate::schema::{Places, Trace};
+use crate::sources::folder_of;
 use crate::sources::json::{Located, LocatedKind};
 use crate::syntax::is_identifier;
 
@@ -27,22 +31,23 @@ pub const OPENAPI_SECTIONS: [&str; 6] = [
     "/components/requestBodies",
     "/components/responses",
 ];
-/// The address of a file that states none.
-const NOWHERE: &str = "gen-schemas:///";
-/// An object with more keys than this gets an index.
-const FEW_KEYS: usize = 16;
 
 pub struct Document {
-    source: Arc<SourceText>,
-    top: Located,
-    draft: Draft,
+    /// By name. The main file comes first, and its name is empty.
+    parts: IndexMap<String, Part>,
     /// What to call a root that is written in place.
     top_name: Option<String>,
-    positions: FxHashMap<(Span, String), usize>,
-    /// The pointers of what has an `$id` or an anchor, by address.
-    targets: FxHashMap<String, String>,
-    /// The addresses of what has an `$id`, by pointer.
-    bases: FxHashMap<String, String>,
+    /// The references to other files that were not followed.
+    remotes: FxHashSet<String>,
+}
+
+struct Part {
+    file: Rc<File>,
+    path: Utf8PathBuf,
+    /// Its address, if the main file is at [`NOWHERE`].
+    address: String,
+    /// The position of the part that each link leads to.
+    followed: FxHashMap<Link, usize>,
 }
 
 /// A schema in a document.
@@ -63,12 +68,22 @@ pub fn steps(pointer: &str) -> impl Iterator<Item = String> {
     pointer.split('/').skip(1).map(|step| step.replace("~1", "/").replace("~0", "~"))
 }
 
-fn below(pointer: &str, step: &str) -> String {
+pub fn below(pointer: &str, step: &str) -> String {
     format!("{pointer}/{}", step.replace('~', "~0").replace('/', "~1"))
 }
 
-/// The name of the definition that a pointer is in, and the rest of the pointer.
+/// The name of a pointer's file, and the pointer inside that file.
+fn split_file(pointer: &str) -> (&str, &str) {
+    pointer.split_at(pointer.find('/').unwrap_or(pointer.len()))
+}
+
+/// The name of the definition that a pointer is in, and the rest of the pointer. Another file's top counts as one.
 pub fn definition_around(pointer: &str) -> Option<(String, &str)> {
+    let (file, inner) = split_file(pointer);
+    on_shelf(inner).or_else(|| (!file.is_empty()).then(|| (file.to_owned(), inner)))
+}
+
+fn on_shelf(pointer: &str) -> Option<(String, &str)> {
     let inside = SHELVES.iter().find_map(|shelf| pointer.strip_prefix(shelf).filter(|rest| rest.starts_with('/')))?;
     let end = inside[1..].find('/').map_or(inside.len(), |end| end + 1);
     Some((steps(&inside[..end]).next()?, &inside[end..]))
@@ -77,11 +92,6 @@ pub fn definition_around(pointer: &str) -> Option<(String, &str)> {
 /// The name of the definition that a pointer leads to.
 pub fn definition_at(pointer: &str) -> Option<String> {
     definition_around(pointer).filter(|(_, rest)| rest.is_empty()).map(|(name, _)| name)
-}
-
-fn joined(base: &str, address: &str) -> String {
-    let absolute = uri::from_str(base).and_then(|base| uri::resolve_against(&base.borrow(), address));
-    absolute.map_or_else(|_| address.to_owned(), |absolute| absolute.as_str().to_owned())
 }
 
 impl<'d> Schema<'d> {
@@ -142,7 +152,7 @@ impl<'d> Schema<'d> {
 
     /// The keywords that hold a reference.
     pub fn references(&self) -> impl Iterator<Item = Self> {
-        ["$ref", "$dynamicRef", "$recursiveRef"].into_iter().filter_map(|keyword| self.get(keyword))
+        REFERENCES.into_iter().filter_map(|keyword| self.get(keyword))
     }
 
     pub fn has_rules(&self) -> bool {
@@ -153,29 +163,10 @@ impl<'d> Schema<'d> {
 
 impl Document {
     pub fn parse(source: Arc<SourceText>) -> Result<Self, Vec<Diagnostic>> {
-        let no_schema = |error: Diagnostic| error.with_code(Code::NotASchema);
-        let mut values = read_data(&source, DataFormat::of(&source.path))
-            .map_err(|errors| Vec::from_iter(errors.into_iter().map(no_schema)))?;
-        let Some(top) = values.pop().filter(|_| values.is_empty()) else {
-            return Err(vec![Diagnostic::new(
-                Code::NotASchema,
-                format!("{} holds no single schema", display_path(&source.path)),
-            )]);
-        };
-        let draft = match top.get("$schema").and_then(Located::as_str).unwrap_or_default() {
-            address if address.contains("draft-04") => Draft::Four,
-            address if address.contains("draft-06") || address.contains("draft-07") => Draft::Seven,
-            address if address.contains("2019-09") => Draft::Of2019,
-            // The keywords of a file that names no draft are taken by their form.
-            _ => Draft::Of2020,
-        };
-        let mut survey = Survey { id_keyword: if draft == Draft::Four { "id" } else { "$id" }, ..Survey::default() };
-        survey.targets.insert(NOWHERE.to_owned(), String::new());
-        survey.visit(&top, &mut String::new(), NOWHERE, false);
-        let Survey { positions, targets, bases, .. } = survey;
-        let top_name =
-            top.get("title").and_then(Located::as_str).filter(|title| is_identifier(title)).map(str::to_owned);
-        let document = Self { source, top, draft, top_name, positions, targets, bases };
+        let (path, file) = (source.path.clone(), File::parse(source)?);
+        let top_name = title_of(&file).map(str::to_owned);
+        let main = Part::new(Rc::new(file), path, NOWHERE.to_owned());
+        let document = Self { parts: [(String::new(), main)].into(), top_name, remotes: FxHashSet::default() };
         let top = document.top();
         // A schema that accepts everything may still have notes. With other keys and no rule, a file is some other JSON.
         let is_note = |key: &str| {
@@ -192,6 +183,58 @@ impl Document {
         ])
     }
 
+    /// Adds the files that its references lead to, from `path` on. What an `earlier` version could not follow is left
+    /// alone here too, since there is nothing to compare it with.
+    pub fn with_siblings(
+        mut self,
+        path: &Utf8Path,
+        siblings: &Siblings<'_>,
+        earlier: Option<&Self>,
+    ) -> Result<Self, Vec<Diagnostic>> {
+        self.parts[0].path = path.to_owned();
+        let mut positions = FxHashMap::from_iter([(path.to_owned(), 0)]);
+        let mut next = 0;
+        while let Some((_, part)) = self.parts.get_index(next) {
+            let (file, from) = (part.file.clone(), part.path.clone());
+            for link in &file.links {
+                let remote_name = self.parts[next].remote_name(link);
+                let found = match earlier {
+                    Some(earlier) if earlier.remotes.contains(&remote_name) => None,
+                    _ if self.main().id() == Some(&link.address()) => Some(path.to_owned()),
+                    _ => siblings.find(&from, link),
+                };
+                if let Some(found) = found.as_ref().filter(|found| !positions.contains_key(*found))
+                    && let Some(sibling) = siblings.open(found)?
+                {
+                    positions.insert(found.clone(), self.parts.len());
+                    self.add_part(sibling, found);
+                }
+                match found.and_then(|found| positions.get(&found)) {
+                    Some(&position) => _ = self.parts[next].followed.insert(link.clone(), position),
+                    None => _ = self.remotes.insert(remote_name),
+                }
+            }
+            next += 1;
+        }
+        Ok(self)
+    }
+
+    fn add_part(&mut self, file: Rc<File>, path: &Utf8Path) {
+        let wish = title_of(&file).unwrap_or_else(|| name_in(path));
+        let name = if self.parts.contains_key(wish) { format!("{wish}#{}", self.parts.len()) } else { wish.to_owned() };
+        let address = joined(NOWHERE, &relative_path(path, folder_of(&self.parts[0].path)));
+        self.parts.insert(name, Part::new(file, path.to_owned(), address));
+    }
+
+    fn main(&self) -> &File {
+        &self.parts[0].file
+    }
+
+    fn part_of<'p>(&self, pointer: &'p str) -> (&Part, &'p str) {
+        let (name, inner) = split_file(pointer);
+        (&self.parts[name], inner)
+    }
+
     /// Gives a name to a root that is written in place.
     pub fn named(self, name: Option<String>) -> Self {
         Self { top_name: name.or(self.top_name), ..self }
@@ -202,25 +245,42 @@ impl Document {
         self.top_definition().map_or(!has_top_ref && self.has_shelf(), |root| super::is_same_name(&root, name))
     }
 
-    /// For one of our outputs, the TypeScript that a place comes from.
+    /// The file that a place is in.
+    pub fn path_of(&self, place: &Place) -> &Utf8Path {
+        &self.part_of(&place.pointer).0.path
+    }
+
+    /// For one of our outputs, the TypeScript that a place comes from. `places` are those of the place's file.
     pub fn trace(&self, place: &Place, places: &Places<'_>) -> Trace {
-        let (definition, rest) =
-            definition_around(&place.pointer).map_or((None, &*place.pointer), |(name, rest)| (Some(name), rest));
+        let (_, inner) = split_file(&place.pointer);
+        let (definition, rest) = on_shelf(inner).map_or((None, inner), |(name, rest)| (Some(name), rest));
         let Some(start) = self.at(&place.pointer[..place.pointer.len() - rest.len()]) else { return Trace::default() };
         places.locate(definition.as_deref(), start.json, &Vec::from_iter(steps(rest)), place.keyword)
     }
 
     pub fn fault(&self, at: &Schema<'_>, why: &str) -> Diagnostic {
-        let message = format!("{} is no schema: {why}", display_path(&self.source.path));
-        Diagnostic::new(Code::NotASchema, message).at(self.source.locate(at.json.span), "")
+        let source = &self.part_of(&at.pointer).0.file.source;
+        let message = format!("{} is no schema: {why}", display_path(&source.path));
+        Diagnostic::new(Code::NotASchema, message).at(source.locate(at.json.span), "")
     }
 
-    pub fn text(&self) -> &str {
-        &self.source.text
+    /// The path and the text of each file.
+    pub fn files(&self) -> impl Iterator<Item = (&Utf8Path, &str)> {
+        self.parts.values().map(|part| (part.path.as_path(), &*part.file.source.text))
     }
 
     pub fn top(&self) -> Schema<'_> {
-        Schema { json: &self.top, pointer: "".into(), draft: self.draft }
+        Schema { json: &self.main().top, pointer: "".into(), draft: self.main().draft }
+    }
+
+    /// What the definitions of all files, and the other files themselves, are called.
+    pub fn names(&self) -> FxHashSet<String> {
+        let mut names: FxHashSet<_> = self.parts.keys().skip(1).cloned().collect();
+        for part in self.parts.values() {
+            let shelves = SHELVES.iter().filter_map(|shelf| part.file.find(shelf));
+            names.extend(shelves.flat_map(|(shelf, _)| shelf.entries()).map(|entry| entry.key.clone()));
+        }
+        names
     }
 
     fn has_shelf(&self) -> bool {
@@ -233,7 +293,7 @@ impl Document {
     }
 
     pub fn is_openapi(&self) -> bool {
-        ["openapi", "swagger"].iter().any(|key| self.top.get(key).is_some())
+        ["openapi", "swagger"].iter().any(|key| self.main().top.get(key).is_some())
     }
 
     /// The value of each key `schema` below a pointer, by its own pointer.
@@ -259,112 +319,76 @@ impl Document {
 
     /// Beside properties of the top's own, a reference is only to a part of it.
     fn top_definition(&self) -> Option<String> {
-        match self.resolve(&self.top().get("$ref").filter(|_| self.top.get("properties").is_none())?) {
+        match self.resolve(&self.top().get("$ref").filter(|_| self.main().top.get("properties").is_none())?) {
             Ok(Target::Local(target)) => definition_at(&target.pointer),
             _ => None,
         }
     }
 
-    /// What a pointer leads to, and the span of its key, or else its own.
-    fn find(&self, pointer: &str) -> Option<(&Located, Span)> {
-        steps(pointer).try_fold((&self.top, self.top.span), |(parent, _), step| {
-            let entry = match parent.entries() {
-                [] => return parent.items().get(step.parse::<usize>().ok()?).map(|item| (item, item.span)),
-                few if few.len() <= FEW_KEYS => few.iter().find(|entry| entry.key == step)?,
-                many => many.get(*self.positions.get(&(parent.span, step))?)?,
-            };
-            Some((&entry.value, entry.key_span))
-        })
-    }
-
     pub fn at(&self, pointer: &str) -> Option<Schema<'_>> {
-        Some(Schema { json: self.find(pointer)?.0, pointer: pointer.into(), draft: self.draft })
+        let (part, inner) = self.part_of(pointer);
+        Some(Schema { json: part.file.find(inner)?.0, pointer: pointer.into(), draft: part.file.draft })
     }
 
     pub fn locate(&self, pointer: &str) -> Option<Location> {
-        Some(self.source.locate(self.find(pointer)?.1))
+        let (part, inner) = self.part_of(pointer);
+        Some(part.file.source.locate(part.file.find(inner)?.1))
     }
 
     /// Whether the target of a reference depends on the way by which a value came to it.
     pub fn is_dynamic(&self, reference: &Schema<'_>) -> bool {
-        !reference.pointer.ends_with("/$ref") && self.bases.keys().any(|pointer| !pointer.is_empty())
+        !reference.pointer.ends_with("/$ref") && (self.parts.len() > 1 || self.main().has_inner_ids())
     }
 
     pub fn resolve(&self, reference: &Schema<'_>) -> Result<Target<'_>, Diagnostic> {
         let text = reference.json.as_str().ok_or_else(|| self.fault(reference, "a reference must be a string"))?;
-        let (address, fragment) = text.split_once('#').unwrap_or((text, ""));
-        let mut around = reference.pointer.rmatch_indices('/').map(|(end, _)| &reference.pointer[..end]);
-        let base = around.find_map(|pointer| self.bases.get(pointer)).map_or(NOWHERE, String::as_str);
-        let address = if address.is_empty() { base.to_owned() } else { joined(base, address) };
-        let Some(resource) = self.targets.get(&address) else {
-            return Ok(Target::Remote(format!("{}#{fragment}", address.trim_start_matches(NOWHERE))));
-        };
-        let decoded = percent_decode_str(fragment).decode_utf8_lossy();
-        let target = match decoded.is_empty() || decoded.starts_with('/') {
-            // Generators write pointers from the top even below an `$id`, and some leave `%` as it is.
-            true => {
-                self.at(&format!("{resource}{decoded}")).or_else(|| self.at(&decoded)).or_else(|| self.at(fragment))
-            }
-            false => self.targets.get(&format!("{address}#{decoded}")).and_then(|pointer| self.at(pointer)),
+        let (written, fragment) = text.split_once('#').unwrap_or((text, ""));
+        let (name, inner) = split_file(&reference.pointer);
+        let from = &self.parts[name];
+        let link = Link { base: from.file.base_of(inner).to_owned(), written: written.to_owned() };
+        let address = link.address();
+        let (name, to) = match from.followed.get(&link).and_then(|&position| self.parts.get_index(position)) {
+            Some((name, part)) => (name.as_str(), part),
+            None if from.file.holds(&address) => (name, from),
+            None => return Ok(Target::Remote(format!("{}#{fragment}", from.remote_name(&link)))),
         };
         let dangling = || self.fault(reference, &format!("`{}` leads nowhere", abbreviate(text, 80)));
-        target.map(Target::Local).ok_or_else(dangling)
+        let mut pointer = to.file.pointer_to(&address, fragment).ok_or_else(dangling)?;
+        if pointer.is_empty() && from.followed.contains_key(&link) {
+            pointer = self.behind_top(name).unwrap_or_default();
+        }
+        self.at(&format!("{name}{pointer}")).map(Target::Local).ok_or_else(dangling)
+    }
+
+    /// Where a file's top is only a reference to one of its definitions, that definition's pointer. A type is then the
+    /// same place, whether it has a file of its own or not.
+    fn behind_top(&self, name: &str) -> Option<String> {
+        let file = &self.parts[name].file;
+        let is_idle = |key: &str| key == "$ref" || !keywords::can_refuse(key);
+        let fragment = file.top.get("$ref")?.as_str()?.strip_prefix('#')?;
+        file.top.entries().iter().all(|entry| is_idle(&entry.key)).then(|| file.pointer_to(NOWHERE, fragment))?
     }
 }
 
-/// One walk over a document, for what [`Document`] looks up later.
-#[derive(Default)]
-struct Survey {
-    id_keyword: &'static str,
-    positions: FxHashMap<(Span, String), usize>,
-    targets: FxHashMap<String, String>,
-    bases: FxHashMap<String, String>,
+impl Part {
+    fn new(file: Rc<File>, path: Utf8PathBuf, address: String) -> Self {
+        Self { file, path, address, followed: FxHashMap::default() }
+    }
+
+    /// What tells a reference that is not followed from others, whichever file it stands in.
+    fn remote_name(&self, link: &Link) -> String {
+        let address = if link.base == NOWHERE { joined(&self.address, &link.written) } else { link.address() };
+        address.trim_start_matches(NOWHERE).to_owned()
+    }
 }
 
-impl Survey {
-    /// With `has_names`, the keys are the user's and no keywords.
-    fn visit(&mut self, json: &Located, pointer: &mut String, base: &str, has_names: bool) {
-        let text = |keyword| json.get(keyword).and_then(Located::as_str).filter(|_| !has_names);
-        let (address, anchor) = text(self.id_keyword).map_or(("", ""), |id| id.split_once('#').unwrap_or((id, "")));
-        let own_base = (!address.is_empty()).then(|| joined(base, address));
-        if let Some(own_base) = &own_base {
-            self.targets.entry(own_base.clone()).or_insert_with(|| pointer.clone());
-            self.bases.insert(pointer.clone(), own_base.clone());
-        }
-        let base = own_base.as_deref().unwrap_or(base);
-        for anchor in [Some(anchor), text("$anchor"), text("$dynamicAnchor")]
-            .into_iter()
-            .flatten()
-            .filter(|name| !name.is_empty())
-        {
-            self.targets.entry(format!("{base}#{anchor}")).or_insert_with(|| pointer.clone());
-        }
-        if json.entries().len() > FEW_KEYS {
-            let keys = json.entries().iter().map(|entry| (json.span, entry.key.clone()));
-            self.positions.extend(keys.zip(0..));
-        }
-        let is_container = |json: &&Located| !matches!(json.kind, LocatedKind::Scalar(_));
-        let entries = json
-            .entries()
-            .iter()
-            .filter(|entry| is_container(&&entry.value))
-            .map(|entry| (entry.key.clone(), &entry.value));
-        let items = json
-            .items()
-            .iter()
-            .enumerate()
-            .filter(|(_, item)| is_container(item))
-            .map(|(at, item)| (at.to_string(), item));
-        for (step, child) in entries.chain(items) {
-            let child_has_names = match keywords::lookup(&step).map(|known| known.holds) {
-                _ if has_names => false,
-                Some(Holds::Data) => continue,
-                holds => holds == Some(Holds::NamedSchemas) || step == "schemas",
-            };
-            let length = pointer.len();
-            *pointer += &below("", &step);
-            self.visit(child, pointer, base, child_has_names);
-            pointer.truncate(length);
-        }
-    }
+fn title_of(file: &File) -> Option<&str> {
+    file.top.get("title").and_then(Located::as_str).filter(|title| is_identifier(title))
+}
+
+/// `Order` for `Order.schema.json`, and for `Order/schema.json`.
+fn name_in(path: &Utf8Path) -> &str {
+    let stem = path.file_stem().unwrap_or_default().trim_end_matches(".schema");
+    let name = if matches!(stem, "" | "schema" | "index") { folder_of(path).file_name() } else { Some(stem) };
+    name.unwrap_or("schema")
 }

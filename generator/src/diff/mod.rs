@@ -6,10 +6,12 @@
 mod causes;
 mod classes;
 mod document;
+mod file;
 mod judge;
 mod read;
 mod report;
 mod roots;
+mod siblings;
 mod solver;
 mod terms;
 mod words;
@@ -25,6 +27,7 @@ use judge::Judge;
 pub use report::{Comparison, Findings, Source, compare_files, compare_texts};
 use roots::{Candidate, Side};
 pub use roots::{Scope, is_same_name};
+pub use siblings::{Siblings, Store};
 use solver::{Miss, Solver, Texts};
 use terms::{Id, Terms, Written};
 use words::Difference;
@@ -96,7 +99,7 @@ impl<'d> Version<'d> {
         let schemas = || candidates.iter().map(|candidate| candidate.schema.clone());
         Ok(Self {
             ids: read::read(document, schemas(), written, texts)?,
-            names: document.definitions().into_iter().map(|(name, _)| name.to_owned()).collect(),
+            names: document.names(),
             judge: Judge::new(document, schemas().collect()),
             candidates,
             document,

@@ -7,7 +7,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
 
 use super::words::{Difference, listed};
-use super::{Change, Direction, Document, Place, Scope, Verdict, compare};
+use super::{Change, Direction, Document, Place, Scope, Siblings, Verdict, compare};
 use crate::diagnostics::{Code, Diagnostic, Location, SourceText, abbreviate, count};
 use crate::sources::{Sources, surrogates};
 
@@ -197,7 +197,10 @@ pub fn compare_files(
 ) -> Result<Comparison, Vec<Diagnostic>> {
     let read =
         |path| sources.read(path).map(|input| input.source).map_err(|error| vec![error.with_code(Code::NotASchema)]);
-    compare_texts(read(old)?, read(new)?, direction)
+    let (old_source, new_source, siblings) = (read(old)?, read(new)?, Siblings::new(sources));
+    let old = Document::parse(old_source)?.with_siblings(old, &siblings, None)?;
+    let new = Document::parse(new_source)?.with_siblings(new, &siblings, Some(&old))?;
+    compare_documents(&old, &new, direction)
 }
 
 /// Compares two schemas that nothing else is known of.
@@ -206,12 +209,12 @@ pub fn compare_texts(
     new: Arc<SourceText>,
     direction: Direction,
 ) -> Result<Comparison, Vec<Diagnostic>> {
-    let (old, new) = (Document::parse(old)?, Document::parse(new)?);
-    let changes = compare(&old, Some(&new), Scope::Unknown, direction).map_err(|error| vec![error])?;
+    compare_documents(&Document::parse(old)?, &Document::parse(new)?, direction)
+}
+
+fn compare_documents(old: &Document, new: &Document, direction: Direction) -> Result<Comparison, Vec<Diagnostic>> {
+    let changes = compare(old, Some(new), Scope::Unknown, direction).map_err(|error| vec![error])?;
     let mut findings = Findings::default();
-    findings.add(
-        &changes,
-        &Source { old: &old, new: Some(&new), typescript: None, configured: None, allows_breaks: false },
-    );
+    findings.add(&changes, &Source { old, new: Some(new), typescript: None, configured: None, allows_breaks: false });
     Ok(findings.finish())
 }

@@ -48,9 +48,13 @@ pub struct Roots {
     pub added: Vec<usize>,
 }
 
-/// OpenAPI's components have only the letters and digits of a name.
+/// A key that is an identifier has only the letters and digits of a name, in ASCII.
 fn folded(name: &str) -> String {
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    deunicode::deunicode_with_tofu_cow(name, "")
+        .chars()
+        .filter(|c| c.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
 }
 
 pub fn is_same_name(a: &str, b: &str) -> bool {

@@ -36,7 +36,8 @@ pub fn diff(old: &Value, new: &Value, direction: Direction) -> Result<Comparison
     on_large_stack(|| compare_texts(text("old.json", old), text("new.json", new), direction))?.map_err(Error)
 }
 
-/// The same as [`diff`] for two files, in JSON or YAML, which the reports point into.
+/// The same as [`diff`] for two files, in JSON or YAML, which the reports point into. References into the files
+/// beside them are followed.
 ///
 /// # Errors
 /// One of the files cannot be read, or is no schema.

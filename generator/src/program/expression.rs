@@ -25,6 +25,13 @@ pub fn is_expression(text: &str) -> bool {
     text.contains(['<', '[', '{', '(', '|', '&', '`']) || text.starts_with("typeof ") || text.starts_with("keyof ")
 }
 
+/// `OrderPage=Page<Order>` as its name and its type.
+pub fn split_given_name(text: &str) -> Option<(&str, &str)> {
+    let (name, ty) = text.split_once('=')?;
+    (syntax::is_identifier(name.trim()) && !ty.starts_with('>') && !ty.trim().is_empty())
+        .then(|| (name.trim(), ty.trim()))
+}
+
 impl<'a> Program<'a> {
     /// An `import("./x")` in the text starts at `folder`.
     pub fn expression_root(&mut self, text: &str, folder: &Utf8Path) -> Result<Root, Fault> {

@@ -25,7 +25,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use crate::diagnostics::{Code, Diagnostic, Location, SourceText, Span};
 use crate::sources::{Resolver, Sources, is_in_package};
 use crate::syntax::{Declaration, DeclarationKind, Export, LocalId, Module, ParseCache, ScopeId};
-pub use expression::is_expression;
+pub use expression::{is_expression, split_given_name};
 pub use library::compare_library_scan;
 pub use lookup::Meaning;
 use reach::Layer;

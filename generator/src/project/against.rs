@@ -13,8 +13,8 @@ use super::job::{Built, Workspace};
 use super::outputs::{self, Transforms};
 use super::{Config, Entry, Index};
 use crate::diagnostics::{Code, Diagnostic, Location, SourceText, display_path};
-use crate::diff::{Change, Comparison, Direction, Document, Findings, Place, Scope, Source, compare};
-use crate::schema::{NodeId, path_name};
+use crate::diff::{Change, Comparison, Direction, Document, Findings, Place, Scope, Siblings, Source, Store, compare};
+use crate::schema::{NodeId, Places, Trace, path_name};
 use crate::sources::{FileSystem, Sources, decode, unreadable};
 use crate::syntax::ParseCache;
 
@@ -30,6 +30,48 @@ struct Current<'c> {
     built: &'c Built,
     roots: &'c [(String, NodeId)],
     source: Arc<SourceText>,
+    places: OnceCell<Places<'c>>,
+}
+
+type Currents<'c> = BTreeMap<Utf8PathBuf, Current<'c>>;
+
+/// The files that a committed schema may refer to.
+struct OldFiles<'f> {
+    revision: &'f Revision,
+    sources: &'f Sources,
+    config: &'f Config,
+}
+
+impl Store for OldFiles<'_> {
+    fn read(&self, path: &Utf8Path) -> Option<Result<Arc<SourceText>, Diagnostic>> {
+        self.revision.files.is_committed(path).then(|| self.revision.read(path).map(Arc::new))
+    }
+
+    fn beside(&self, path: &Utf8Path) -> Vec<Utf8PathBuf> {
+        let entries = self.config.entries.iter().filter(|entry| entry.type_of(path).is_some());
+        let outputs = entries.flat_map(|entry| entry.files_that_fit_out(self.sources)).map(|(path, _)| path);
+        outputs.chain(self.sources.beside(path)).collect()
+    }
+}
+
+/// The files that a current schema may refer to. An output counts as the sources give it, not as it was last written.
+struct NewFiles<'f, 'c> {
+    currents: &'f Currents<'c>,
+    sources: &'f Sources,
+}
+
+impl Store for NewFiles<'_, '_> {
+    fn read(&self, path: &Utf8Path) -> Option<Result<Arc<SourceText>, Diagnostic>> {
+        self.currents.get(path).map(|current| Ok(current.source.clone())).or_else(|| Store::read(self.sources, path))
+    }
+
+    fn beside(&self, path: &Utf8Path) -> Vec<Utf8PathBuf> {
+        let entry = self.currents.get(path).map(|current| current.entry);
+        let is_near = |other: &&Utf8PathBuf| {
+            other.parent() == path.parent() || entry.is_some_and(|entry| entry.type_of(other).is_some())
+        };
+        self.currents.keys().filter(is_near).cloned().chain(self.sources.beside(path)).collect()
+    }
 }
 
 impl Revision {
@@ -50,11 +92,11 @@ impl Revision {
         &self,
         sources: &Sources,
         old_config: &'c Config,
-        currents: &BTreeMap<Utf8PathBuf, Current<'_>>,
+        currents: &Currents<'_>,
     ) -> BTreeMap<Utf8PathBuf, (Vec<String>, &'c Entry)> {
         let (mut outputs, parses) = (BTreeMap::new(), ParseCache::default());
         for entry in &old_config.entries {
-            let (job, listed) = (&entry.job, entry.job.types.iter().map(|wanted| wanted.text.clone()));
+            let (job, listed) = (&entry.job, entry.type_names().map(str::to_owned));
             if !entry.out.text.contains(TYPE_PLACEHOLDER) {
                 outputs.insert(outputs::path_for(entry, None), (listed.collect(), entry));
             } else if job.types.iter().all(|wanted| wanted.text != "*") {
@@ -95,17 +137,19 @@ impl Revision {
         let builts = config.entries.iter().map(|entry| entry.job.build(workspace)).collect::<Result<Vec<_>, _>>()?;
         let mut currents = BTreeMap::new();
         for (entry, built) in config.entries.iter().zip(&builts) {
-            let is_per_type = entry.out.text.contains(TYPE_PLACEHOLDER);
-            for (at, output) in outputs::make(entry, built, transforms).enumerate() {
-                let output = output.map_err(|error| vec![error])?;
-                let roots = if is_per_type { &built.roots[at..=at] } else { &built.roots };
+            for roots in outputs::roots_by_file(entry, built) {
+                let output = outputs::make_for(entry, built, roots, transforms).map_err(|error| vec![error])?;
                 let source = Arc::new(SourceText::new(&output.path, output.text));
-                currents.insert(output.path, Current { entry, built, roots, source });
+                currents.insert(output.path, Current { entry, built, roots, source, places: OnceCell::new() });
             }
         }
         let old_sources = Sources::new(self.files.clone()).unrecorded();
         let old_config = config.path.as_ref().and_then(|path| Config::load(&old_sources, path).ok());
-        let mut committed_roots = self.outputs(&old_sources, old_config.as_ref().unwrap_or(config), &currents);
+        let old_config = old_config.as_ref().unwrap_or(config);
+        let old_files = OldFiles { revision: self, sources: &old_sources, config: old_config };
+        let new_files = NewFiles { currents: &currents, sources: workspace.sources };
+        let (old_siblings, new_siblings) = (Siblings::new(&old_files), Siblings::new(&new_files));
+        let mut committed_roots = self.outputs(&old_sources, old_config, &currents);
         for (path, current) in currents.iter().filter(|(path, _)| self.files.is_committed(path)) {
             committed_roots.entry(path.clone()).or_insert_with(|| (Vec::from_iter(current.only_name()), current.entry));
         }
@@ -113,11 +157,17 @@ impl Revision {
         let (mut findings, edits) = (Findings::default(), Edits::new(&self.files, workspace.sources));
         for (path, (listed, old_entry)) in &committed_roots {
             let (source, current) = (self.read(path).map_err(|error| vec![error])?, currents.get(path));
-            if current.is_some_and(|current| current.source.text == source.text) {
+            let has_same_text = current.is_some_and(|current| current.source.text == source.text);
+            let old = match Document::parse(Arc::new(source)) {
+                Err(_) if has_same_text => continue,
+                parsed => parsed?.with_siblings(path, &old_siblings, None)?,
+            };
+            let is_unchanged = |(path, text)| matches!(new_files.read(path), Some(Ok(new)) if new.text == text);
+            if has_same_text && old.files().skip(1).all(is_unchanged) {
                 continue;
             }
             let only_name = listed.first().filter(|name| listed.len() == 1 && *name != "*");
-            let old = Document::parse(Arc::new(source))?.named(only_name.cloned());
+            let old = old.named(only_name.cloned());
             let would_write = || config.entries.iter().find(|entry| entry.type_of(path).is_some());
             let entry = current.map(|current| current.entry).or_else(would_write);
             // An output whose whole `[[schema]]` is gone goes by what all others say.
@@ -125,6 +175,8 @@ impl Revision {
                 .map_or_else(|| config.entries.iter().all(|entry| entry.allows_breaks), |entry| entry.allows_breaks);
             let committed = Committed {
                 edits: &edits,
+                currents: &currents,
+                siblings: &new_siblings,
                 document: &old,
                 listed,
                 direction: direction.unwrap_or(entry.unwrap_or(old_entry).direction),
@@ -143,7 +195,12 @@ impl Revision {
     }
 }
 
-impl Current<'_> {
+impl<'c> Current<'c> {
+    fn places(&self) -> &Places<'c> {
+        let Self { entry, built, roots, .. } = *self;
+        self.places.get_or_init(|| built.places(roots, &entry.job.options, entry.links(built, roots).as_ref()))
+    }
+
     fn only_name(&self) -> Option<String> {
         if let [(name, _)] = self.roots { Some(name.clone()) } else { None }
     }
@@ -154,7 +211,9 @@ impl Current<'_> {
 }
 
 /// A committed schema, and how changes from it are judged.
-struct Committed<'f> {
+struct Committed<'f, 'c> {
+    currents: &'f Currents<'c>,
+    siblings: &'f Siblings<'f>,
     edits: &'f Edits<'f>,
     document: &'f Document,
     listed: &'f [String],
@@ -163,7 +222,7 @@ struct Committed<'f> {
     configured: Option<&'f Location>,
 }
 
-impl Committed<'_> {
+impl Committed<'_, '_> {
     /// Adds the changes of all roots, or of `only` one, to `findings`. Returns the removed roots that have only moved.
     fn compare(
         &self,
@@ -172,20 +231,23 @@ impl Committed<'_> {
         findings: &mut Findings,
         has_moved: impl Fn(&str) -> bool,
     ) -> Result<Vec<String>, Vec<Diagnostic>> {
-        let Self { edits, document: old, listed, direction, allows_breaks, configured } = *self;
-        let parse =
-            |current: &Current<'_>| Document::parse(current.source.clone()).map(|new| new.named(current.only_name()));
+        let Self { currents, siblings, edits, document: old, listed, direction, allows_breaks, configured } = *self;
+        let parse = |current: &Current<'_>| {
+            let new = Document::parse(current.source.clone())?.named(current.only_name());
+            new.with_siblings(&current.source.path, siblings, Some(old))
+        };
         let new = current.map(parse).transpose()?;
         let names: Vec<_> = current.iter().flat_map(|current| current.roots).map(|(name, _)| name.clone()).collect();
         let scope = only.map_or(Scope::Roots { now: &names, listed }, Scope::Only);
         let mut changes = compare(old, new.as_ref(), scope, direction).map_err(|error| vec![error])?;
         let is_move = |change: &mut Change| change.removed_root().is_some_and(|root| has_moved(&root));
         let moved = changes.extract_if(.., is_move).filter_map(|change| change.removed_root()).collect();
-        let places = OnceCell::new();
         let locate = |place: &Place, way: &[Place]| {
-            let Some((current, new)) = current.zip(new.as_ref()) else { return Vec::new() };
-            let places = places.get_or_init(|| current.built.places(current.roots, &current.entry.job.options));
-            edits.cause(new.trace(place, places), way.iter().map(|outer| new.trace(outer, places)))
+            let Some(new) = &new else { return Vec::new() };
+            let trace = |place: &Place| {
+                currents.get(new.path_of(place)).map_or_else(Trace::default, |file| new.trace(place, file.places()))
+            };
+            edits.cause(trace(place), way.iter().map(trace))
         };
         findings
             .add(&changes, &Source { old, new: new.as_ref(), typescript: Some(&locate), configured, allows_breaks });

@@ -2,6 +2,7 @@
 
 mod against;
 mod config;
+mod cross_refs;
 mod edits;
 mod fallbacks;
 mod git;

@@ -17,9 +17,9 @@ mod render;
 mod dialects;
 
 pub use build::{Builder, Hook, Parameter, TypeInfo, TypeKind, has_tag, hiding_rule};
-pub use dialects::{Document, inexpressible, render, render_text};
+pub use dialects::{Document, inexpressible, render, render_linked, render_text};
 pub use graph::{Graph, NodeId};
-pub use layout::{Places, Trace, path_name};
+pub use layout::{Files, Links, Places, Trace, identifier, path_name};
 pub use options::{
     Dialect, DiscriminatorType, Expose, Functions, JsDoc, Layout, Naming, NumberType, Options, Reader, Reading,
 };

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::*;
 use crate::diagnostics::{Location, SourceText};
-use crate::program::{FileId, Root, SymbolId, is_expression};
+use crate::program::{FileId, Root, SymbolId, is_expression, split_given_name};
 
 impl<'a> Evaluator<'a> {
     /// For what its types rest on.
@@ -12,9 +12,13 @@ impl<'a> Evaluator<'a> {
         &mut self.program
     }
 
-    /// A root by its name, or as a type expression, whose `import("./x")` starts at `folder`.
+    /// A root by its name, or as a type expression, whose `import("./x")` starts at `folder`. Either may
+    /// follow `Name=`, and the root is then called that.
     pub fn find_root(&mut self, text: &str, folder: &camino::Utf8Path) -> Result<Root, Fault> {
-        if is_expression(text) { self.program.expression_root(text, folder) } else { self.program.find_root(text) }
+        let (name, text) = split_given_name(text).unwrap_or((text, text));
+        let root =
+            if is_expression(text) { self.program.expression_root(text, folder) } else { self.program.find_root(text) };
+        Ok(Root { name: name.to_owned(), ..root? })
     }
 
     /// Every type without type parameters that the root files export, and the faults met on the way.

@@ -150,7 +150,8 @@ impl<'d> Reader<'_, 'd> {
                 }
                 Target::Local(_) if self.document.is_dynamic(&reference) => unread(
                     "a dynamic reference".to_owned(),
-                    digest_of(&(self.document.text(), &*reference.pointer)).to_string(),
+                    digest_of(&(Vec::from_iter(self.document.files().map(|(_, text)| text)), &*reference.pointer))
+                        .to_string(),
                 ),
                 Target::Local(target) => Term::Ref(self.id_of(target)),
             };

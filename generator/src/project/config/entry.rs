@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{Placed, TYPE_PLACEHOLDER};
 use crate::diagnostics::relative_path;
 use crate::diff::Direction;
+use crate::program::split_given_name;
 use crate::project::Job;
 use crate::sources::{FileSet, Sources, join};
 
@@ -45,6 +46,14 @@ impl Entry {
             allows_breaks: false,
             direction: Direction::default(),
         }
+    }
+
+    /// What its `types` are called. `*` stays as it is.
+    pub fn type_names(&self) -> impl Iterator<Item = &str> {
+        self.job
+            .types
+            .iter()
+            .map(|wanted| split_given_name(&wanted.text).map_or(wanted.text.as_str(), |(name, _)| name))
     }
 
     /// The innermost folder that holds all outputs.

@@ -133,11 +133,15 @@ impl Config {
         names: &[String],
         work: impl Fn(Job) -> Result<T, Vec<Diagnostic>>,
     ) -> Result<T, Vec<Diagnostic>> {
-        let lists = |entry: &&Entry| entry.job.types.iter().any(|listed| names.contains(&listed.text));
+        let lists = |entry: &&Entry| entry.type_names().any(|listed| names.iter().any(|name| name == listed));
         let (listing, others): (Vec<_>, Vec<_>) = self.entries.iter().partition(lists);
         let mut unknown = Vec::new();
         for entry in listing.into_iter().chain(others) {
-            let types = names.iter().cloned().map(Into::into).collect();
+            let as_listed = |name: &String| {
+                let given = entry.job.given_names().find(|(given, _)| given == name);
+                given.map_or_else(|| name.clone().into(), |(_, listed)| listed.clone())
+            };
+            let types = names.iter().map(as_listed).collect();
             match work(Job { types, own_overrides: BTreeMap::new(), ..entry.job.clone() }) {
                 Err(errors) if errors.iter().all(|error| error.kind() == Code::UnknownRoot) => unknown.extend(errors),
                 result => return result,
@@ -257,6 +261,7 @@ impl<'t> Reader<'t> {
         if let Some(types) = table.items.get("types").filter(|_| settings.types.is_empty()) {
             self.fail("`types` is empty", types.span(), Some("name a type, or write `[\"*\"]` for all".to_owned()));
         }
+        self.errors.extend(entry.check_cross_refs().err());
         Some(entry)
     }
 }

@@ -35,7 +35,7 @@ fn is_unstated(_: &Settings) -> bool {
 pub struct Settings {
     /// The TypeScript files that declare or export the types, as paths or globs. One that starts with `!` excludes. Without it, the files of the tsconfig.
     pub roots: Vec<String>,
-    /// The types to describe. A name may be dotted (`Api.Order`), or a type expression (`Page<Order>`). `["*"]` is every exported type without type parameters.
+    /// The types to describe. A name may be dotted (`Api.Order`), or a type expression (`Page<Order>`). `OrderPage=Page<Order>` gives it a name. `["*"]` is every exported type without type parameters.
     pub types: Vec<String>,
     /// The file to write, which every schema must have. With `{type}` in it, one file for each type; without, one file for all.
     pub out: String,

@@ -4,7 +4,7 @@ mod partial;
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use camino::Utf8PathBuf;
 use indexmap::IndexSet;
@@ -12,11 +12,11 @@ use serde::Serialize;
 
 use super::Placed;
 use crate::diagnostics::{Code, Diagnostic, Location, catching_bugs, did_you_mean, display_path};
-use crate::program::{Arena, Program, Root, Setup};
+use crate::program::{Arena, Program, Root, Setup, split_given_name};
 use crate::samples::{Validator, check_examples, check_meta_schema};
 use crate::schema::{
-    Builder, Document, Expose, Functions, Graph, Hook, JsDoc, NodeId, Options, Places, Purpose, has_tag, hiding_rule,
-    inexpressible, render, render_text,
+    Builder, Document, Expose, Files, Functions, Graph, Hook, JsDoc, Links, NodeId, Options, Places, has_tag,
+    hiding_rule, inexpressible, render_linked, render_text,
 };
 use crate::sources::{
     FileSet, Resolver, Sources, digest_of, folder_of, is_component, is_in_package, is_javascript, is_typescript, join,
@@ -56,6 +56,7 @@ pub struct Built {
     graph: Arc<Graph>,
     pub roots: Vec<(String, NodeId)>,
     pub warnings: Vec<Diagnostic>,
+    files: OnceLock<Files>,
 }
 
 /// The same, before the last checks.
@@ -68,8 +69,13 @@ struct Nodes {
 
 impl Built {
     /// The schema of some roots as a value.
-    pub fn document(&self, roots: &[(String, NodeId)], options: &Options) -> Result<Document, Diagnostic> {
-        let document = render(&self.graph, roots, options, Purpose::Output);
+    pub fn document(
+        &self,
+        roots: &[(String, NodeId)],
+        options: &Options,
+        links: Option<&Links<'_>>,
+    ) -> Result<Document, Diagnostic> {
+        let document = render_linked(&self.graph, roots, options, links);
         if let Some(error) = document.warnings.iter().find(|report| report.is_error()) {
             return Err(error.clone());
         }
@@ -81,13 +87,23 @@ impl Built {
 
     /// The same as text, with its warnings. `None` where it holds JSON of the user's, which must be checked as a value;
     /// what we spell ourselves is valid by construction, and the tests hold us to that.
-    pub fn plain_text(&self, roots: &[(String, NodeId)], options: &Options) -> Option<(String, Vec<Diagnostic>)> {
+    pub fn plain_text(
+        &self,
+        roots: &[(String, NodeId)],
+        options: &Options,
+        links: Option<&Links<'_>>,
+    ) -> Option<(String, Vec<Diagnostic>)> {
         (!self.graph.has_foreign_parts && !options.dialect.features().is_for_tools)
-            .then(|| render_text(&self.graph, roots, options))
+            .then(|| render_text(&self.graph, roots, options, links))
     }
 
-    pub fn places(&self, roots: &[(String, NodeId)], options: &Options) -> Places<'_> {
-        Places::new(&self.graph, roots, options)
+    pub fn places(&self, roots: &[(String, NodeId)], options: &Options, links: Option<&Links<'_>>) -> Places<'_> {
+        Places::new(&self.graph, roots, options, links)
+    }
+
+    /// The files under `cross-refs`. All of the job's roots must have been built.
+    pub fn files(&self, options: &Options) -> &Files {
+        self.files.get_or_init(|| Files::new(&self.graph, &self.roots, options))
     }
 
     pub fn validator(&self, roots: Vec<(String, NodeId)>, options: &Options) -> Result<Validator, Diagnostic> {
@@ -213,7 +229,18 @@ impl Job {
         }
         let mut seen = IndexSet::new();
         roots.retain(|root| seen.insert((root.name.clone(), root.symbol)));
+        for (name, wanted) in self.given_names() {
+            if roots.iter().filter(|root| root.name == name).count() > 1 {
+                let clash = Diagnostic::new(Code::OutputClash, format!("two types would be called `{name}`"));
+                errors.push(clash.at(wanted.at.clone(), "").with_help("choose another name before the `=`".to_owned()));
+            }
+        }
         roots
+    }
+
+    /// The name of each type that is written as `Name=Expression`.
+    pub fn given_names(&self) -> impl Iterator<Item = (&str, &Placed)> {
+        self.types.iter().filter_map(|wanted| Some((split_given_name(&wanted.text)?.0, wanted)))
     }
 
     /// Runs `work` on the job's roots. It notes the type that it is at, for the report of a bug.
@@ -284,8 +311,12 @@ impl Job {
                 override_users.push(root.name.clone());
             }
         }
-        let (graph, mut diagnostics, unused_overrides) = builder.finish();
+        let (mut graph, mut diagnostics, unused_overrides) = builder.finish();
+        graph.given_names = self.given_names().map(|(name, _)| name.to_owned()).collect();
         if !diagnostics.iter().any(Diagnostic::is_error) {
+            if self.options.allow_schema_key {
+                graph.allow_schema_key(&mut nodes);
+            }
             diagnostics.extend(inexpressible(&graph, &nodes, &self.options));
         }
         (Nodes { graph, roots: nodes, unused_overrides, override_users }, diagnostics)
@@ -309,7 +340,7 @@ impl Job {
             );
         }
         warnings.extend(check_examples(&graph));
-        Built { graph: Arc::new(graph), roots, warnings }
+        Built { graph: Arc::new(graph), roots, warnings, files: OnceLock::new() }
     }
 
     /// The names of the types, with `*` worked out. No schema is built.

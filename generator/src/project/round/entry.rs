@@ -115,7 +115,12 @@ impl<'r> Rebuild<'r> {
         let groups: Vec<_> = outputs::groups(self.entry, trace.origins.len()).collect();
         let worth = if self.options.is_in_order() { usize::MAX } else { OUTPUTS_WORTH_A_THREAD };
         let (mut outputs, mut rebuilt) = (Vec::new(), Vec::new());
-        for result in side_by_side(&groups, worth, |group| self.output(group.clone(), &evaluated, &trace)) {
+        let of_roots = side_by_side(&groups, worth, |group| self.output(group.clone(), &evaluated, &trace));
+        let of_shared_types = side_by_side(self.entry.shared_types(&evaluated.built), worth, |shared| {
+            let reason = self.changes.map_or(DirtyReason::NotCached, Changes::any_reason);
+            self.rebuild(&evaluated.built, std::slice::from_ref(shared), &[], reason)
+        });
+        for result in of_roots.into_iter().chain(of_shared_types) {
             match result {
                 Ok((output, new_text)) => {
                     outputs.push(output);
@@ -159,7 +164,9 @@ impl<'r> Rebuild<'r> {
         let Some(changes) = self.changes.filter(|_| !self.options.wants_exact_inputs) else {
             return self.build(Plan::default());
         };
-        let (is_partial, scan) = (changes.leaves_some_fresh(), changes.take_scan());
+        // Under `cross-refs`, what a file states depends on what all other roots need.
+        let is_partial = changes.leaves_some_fresh() && !self.entry.has_cross_refs();
+        let scan = changes.take_scan();
         let has_scan = scan.is_some();
         if !is_partial && !has_scan {
             return self.build(Plan::default());
@@ -210,12 +217,23 @@ impl<'r> Rebuild<'r> {
                 changes.any_reason()
             }
             Some(changes) => match changes.freshness(&self.path(origins), origins) {
+                Freshness::Fresh(_) if self.entry.has_cross_refs() => changes.any_reason(),
                 Freshness::Fresh(cached) => return Ok((cached.clone(), None)),
                 Freshness::Dirty(reason) => reason,
             },
         };
         let roots = evaluated.roots(group).expect("the roots of a dirty output are built");
-        let mut output = outputs::make_for(self.entry, &evaluated.built, roots, self.options.transforms)?;
+        self.rebuild(&evaluated.built, roots, origins, reason)
+    }
+
+    fn rebuild(
+        &self,
+        built: &Built,
+        roots: &[(String, NodeId)],
+        origins: &[Origin],
+        reason: DirtyReason<'_>,
+    ) -> Result<(CachedOutput, Option<Rebuilt>), Diagnostic> {
+        let mut output = outputs::make_for(self.entry, built, roots, self.options.transforms)?;
         if let Some(formatted) = outputs::formatted_text(self.workspace.sources, self.entry, &output) {
             output.text = formatted;
         }

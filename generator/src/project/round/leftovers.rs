@@ -11,7 +11,7 @@ use super::Outcome;
 use super::outputs::parse_output;
 use crate::diff::is_same_name;
 use crate::project::{Config, Entry};
-use crate::schema::{Dialect, Options, path_name};
+use crate::schema::{Dialect, Options, identifier, path_name};
 use crate::sources::Sources;
 use crate::sources::json::Located;
 use crate::syntax::is_identifier;
@@ -53,8 +53,10 @@ fn is_schema_of(sources: &Sources, path: &Utf8Path, name: &str, options: &Option
     let reference = schema.get("$ref").and_then(Located::as_str).unwrap_or_default();
     let reference = percent_decode_str(reference).decode_utf8_lossy();
     let definition = reference.strip_prefix("#/definitions/").or(reference.strip_prefix("#/$defs/"));
+    let is_named =
+        |key: &str| path_name(key) == name || (name.split('.').all(is_identifier) && key == identifier(name));
     match (definition, reference.strip_prefix("#/components/schemas/")) {
-        (Some(root), _) if options.top_ref || path_name(root) == name => has("$schema") && path_name(root) == name,
+        (Some(root), _) if options.top_ref || is_named(root) => has("$schema") && is_named(root),
         (_, Some(component)) if options.top_ref => is_same_name(component, name),
         // A root that is written in place has no name, so the layout of the file has to do.
         _ if !is_root_in_place(options) || !name.split('.').all(is_identifier) => false,

@@ -14,7 +14,7 @@ use crate::project::Entry;
 use crate::project::config::{Compare, TYPE_PLACEHOLDER};
 use crate::project::job::Built;
 use crate::samples::{DataFormat, read_data};
-use crate::schema::{Layout, NodeId, Options, path_name, to_text};
+use crate::schema::{Layout, Links, NodeId, Options, path_name, to_text};
 use crate::sources::json::Located;
 use crate::sources::{Probe, Sources, folder_of, join};
 
@@ -38,7 +38,17 @@ pub fn make_one(
     options: &Options,
     transforms: Option<&Transforms>,
 ) -> Result<Output, Diagnostic> {
-    let mut output = spell(built, roots, options, transforms)?;
+    make_linked(built, roots, options, None, transforms)
+}
+
+fn make_linked(
+    built: &Built,
+    roots: &[(String, NodeId)],
+    options: &Options,
+    links: Option<&Links<'_>>,
+    transforms: Option<&Transforms>,
+) -> Result<Output, Diagnostic> {
+    let mut output = spell(built, roots, options, links, transforms)?;
     if output.text.len() > LARGE_OUTPUT_BYTES && options.layout == Layout::Declared {
         let names: Vec<_> = roots.iter().map(|(name, _)| name.as_str()).collect();
         let (subject, size) = (abbreviate(&names.join(", "), 60), output.text.len() >> 20);
@@ -53,15 +63,16 @@ fn spell(
     built: &Built,
     roots: &[(String, NodeId)],
     options: &Options,
+    links: Option<&Links<'_>>,
     transforms: Option<&Transforms>,
 ) -> Result<Output, Diagnostic> {
     let path = Utf8PathBuf::new();
     if transforms.is_none()
-        && let Some((text, warnings)) = built.plain_text(roots, options)
+        && let Some((text, warnings)) = built.plain_text(roots, options, links)
     {
         return Ok(Output { path, schema: None, text, warnings });
     }
-    let document = built.document(roots, options)?;
+    let document = built.document(roots, options, links)?;
     let mut schema = Schema::try_from(document.schema).unwrap_or_default();
     if let Some(transforms) = transforms {
         for transform in transforms.lock().unwrap_or_else(PoisonError::into_inner).iter_mut() {
@@ -88,7 +99,7 @@ pub fn path_for(entry: &Entry, only: Option<&str>) -> Utf8PathBuf {
     join(&entry.job.base, entry.out.text.replace(TYPE_PLACEHOLDER, &name))
 }
 
-/// The file for one of the entry's [`groups`].
+/// The file for one of the entry's [`groups`], or for one of its shared types.
 pub fn make_for(
     entry: &Entry,
     built: &Built,
@@ -102,8 +113,14 @@ pub fn make_for(
         return Err(Diagnostic::new(Code::OutputClash, message).at(entry.out.at.clone(), ""));
     }
     let id = entry.job.options.id.as_ref().map(|id| id.replace(TYPE_PLACEHOLDER, &name));
-    let output = make_one(built, roots, &Options { id, ..entry.job.options.clone() }, transforms)?;
+    let options = Options { id, ..entry.job.options.clone() };
+    let output = make_linked(built, roots, &options, entry.links(built, roots).as_ref(), transforms)?;
     Ok(Output { path: path_for(entry, only), ..output })
+}
+
+/// The roots of each of the entry's files.
+pub fn roots_by_file<'b>(entry: &Entry, built: &'b Built) -> impl Iterator<Item = &'b [(String, NodeId)]> + use<'b> {
+    groups(entry, built.roots.len()).map(|group| &built.roots[group]).chain(entry.shared_types(built).chunks(1))
 }
 
 /// The entry's files, one at a time, so that only one schema is in memory.
@@ -112,7 +129,7 @@ pub fn make<'e>(
     built: &'e Built,
     transforms: Option<&'e Transforms>,
 ) -> impl Iterator<Item = Result<Output, Diagnostic>> + 'e {
-    groups(entry, built.roots.len()).map(move |group| make_for(entry, built, &built.roots[group], transforms))
+    roots_by_file(entry, built).map(move |roots| make_for(entry, built, roots, transforms))
 }
 
 /// Errors for outputs that share a path, on any file system, or that would overwrite an input.

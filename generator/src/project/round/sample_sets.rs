@@ -107,7 +107,7 @@ pub fn check_all(entry: &Entry, updated: &Updated, cache: &Cache, workspace: Wor
     let digests: Vec<_> = record.outputs.iter().map(|output| output.digest).collect();
     let whole = digest_of(&(updated.key, &digests));
     let schema_of = |root: Option<usize>| {
-        root.filter(|_| entry.out.text.contains(TYPE_PLACEHOLDER))
+        root.filter(|_| entry.out.text.contains(TYPE_PLACEHOLDER) && !entry.has_cross_refs())
             .map_or(whole, |root| digest_of(&(updated.key, digests[root])))
     };
     let mut result = Checked::default();

@@ -12,6 +12,7 @@ mod strict;
 use serde_json::Value;
 
 use super::graph::{Graph, NodeId};
+use super::layout::Links;
 use super::options::Features;
 use super::render::{Backend, Purpose, Standard, render_with};
 use super::{Dialect, Options, json};
@@ -52,14 +53,32 @@ pub struct Document {
 }
 
 pub fn render(graph: &Graph, roots: &[(String, NodeId)], options: &Options, purpose: Purpose) -> Document {
-    let (schema, warnings) = render_with(graph, roots, options, &*backend(options), purpose, |json| json.to_value());
+    let (schema, warnings) =
+        render_with(graph, roots, options, &*backend(options), purpose, None, |json| json.to_value());
+    Document { schema, warnings }
+}
+
+/// An output, which refers to other files if it has `links`.
+pub fn render_linked(
+    graph: &Graph,
+    roots: &[(String, NodeId)],
+    options: &Options,
+    links: Option<&Links<'_>>,
+) -> Document {
+    let (schema, warnings) =
+        render_with(graph, roots, options, &*backend(options), Purpose::Output, links, |json| json.to_value());
     Document { schema, warnings }
 }
 
 /// The text of the output, and what the dialect could not say.
-pub fn render_text(graph: &Graph, roots: &[(String, NodeId)], options: &Options) -> (String, Vec<Diagnostic>) {
+pub fn render_text(
+    graph: &Graph,
+    roots: &[(String, NodeId)],
+    options: &Options,
+    links: Option<&Links<'_>>,
+) -> (String, Vec<Diagnostic>) {
     let style = options.text_style();
-    render_with(graph, roots, options, &*backend(options), Purpose::Output, |json| json::print(json, style))
+    render_with(graph, roots, options, &*backend(options), Purpose::Output, links, |json| json::print(json, style))
 }
 
 /// The errors for what a tool's reader would refuse, found while they can still stop a run before anything is written.

@@ -26,6 +26,10 @@ pub struct Graph {
     pub(super) standard_files: FxHashSet<FileId>,
     /// For a node of values, what the source says about each.
     pub(super) labels: FxHashMap<NodeId, Vec<Label>>,
+    /// The nodes that `allow-schema-key` has made for the top of a document.
+    pub(super) top_copies: FxHashSet<NodeId>,
+    /// The names that roots were given, as in `Name=Expression`.
+    pub given_names: FxHashSet<String>,
     /// It holds JSON that users wrote and that may not be a valid schema.
     pub has_foreign_parts: bool,
     /// The annotated nodes with a `@default` or `@example` in a file that the user can edit.

@@ -4,6 +4,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Plan;
 use crate::schema::graph::{Annotations, Graph, NodeId, Others, Shape};
 use crate::sources::digest_of;
 
@@ -43,22 +44,25 @@ fn own_digest(graph: &Graph, node: NodeId, known: &mut FxHashMap<*const Annotati
 }
 
 /// The class of each of `nodes`, which holds every node that they lead to. A name that is not exposed makes no difference.
-pub fn classes(graph: &Graph, nodes: &[NodeId]) -> FxHashMap<NodeId, u64> {
+/// A node that the plan has in another file leads nowhere, and goes by that file's name.
+pub fn classes<'g>(graph: &'g Graph, nodes: &[NodeId], plan: &Plan<'g>) -> FxHashMap<NodeId, u64> {
     let position: FxHashMap<_, _> = nodes.iter().enumerate().map(|(index, &node)| (node, index)).collect();
     let visible = |mut node: NodeId| {
-        while let Some(named) = graph.named(node).filter(|named| !named.is_exposed) {
-            node = named.body;
+        while let Some(named) = graph.named(node).filter(|named| !named.is_exposed && plan.elsewhere(node).is_none()) {
+            node = plan.stand_in(named.body);
         }
         position[&node]
     };
     let mut children = Vec::new();
     let mut ends = Vec::with_capacity(nodes.len());
     for &node in nodes {
-        graph[node].shape.for_each_child(|child, _| children.push(visible(child)));
+        plan.for_each_child(graph, node, |child, _| children.push(visible(child)));
         ends.push(children.len());
     }
     let mut known = FxHashMap::default();
-    let mut digests: Vec<u64> = nodes.iter().map(|&node| own_digest(graph, node, &mut known)).collect();
+    let first_digest =
+        |&node| plan.elsewhere(node).map_or_else(|| own_digest(graph, node, &mut known), |file| digest_of(&file));
+    let mut digests: Vec<u64> = nodes.iter().map(first_digest).collect();
     let mut count = 0;
     loop {
         let distinct = digests.iter().collect::<FxHashSet<_>>().len();

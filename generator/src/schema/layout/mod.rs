@@ -1,6 +1,8 @@
 //! Chooses the nodes that become definitions, and names them.
 
 mod classes;
+mod dominators;
+mod files;
 mod names;
 mod places;
 
@@ -10,7 +12,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::graph::{Graph, NodeId, Shape};
 use super::{Layout, Options};
 use classes::classes;
-pub use names::{Names, path_name};
+pub use files::{Files, Links};
+pub use names::{Names, identifier, path_name};
 pub use places::{Places, Trace};
 
 /// A node that would be copied is defined instead once it has more nodes than this in it, which keeps schemas linear.
@@ -43,18 +46,22 @@ pub struct Plan<'g> {
     /// Nodes that another one, with the same schema, stands in for.
     stand_ins: FxHashMap<NodeId, NodeId>,
     uses: FxHashMap<NodeId, usize>,
+    /// Under `cross-refs`. A node that another file states is among the places, but nothing that it leads to.
+    pub links: Option<&'g Links<'g>>,
 }
 
 impl<'g> Plan<'g> {
-    pub fn new(graph: &'g Graph, roots: &[(String, NodeId)], options: &Options) -> Self {
+    pub fn new(graph: &'g Graph, roots: &[(String, NodeId)], options: &Options, links: Option<&'g Links<'g>>) -> Self {
         let distinct: IndexSet<_> = roots.iter().map(|(_, node)| *node).collect();
         let roots = &Vec::from_iter(distinct)[..];
-        let mut plan = Self { roots: roots.to_vec(), ..Self::default() };
+        let mut plan = Self { roots: roots.to_vec(), links, ..Self::default() };
         plan.walk(graph, roots);
         let is_compact = options.layout == Layout::Compact;
         let mut names = FxHashSet::default();
-        let mut exposed = plan.places.keys().filter_map(|&node| graph.named(node)).filter(|named| named.is_exposed);
-        if is_compact || !exposed.all(|named| names.insert(&named.name)) {
+        let mut exposed = plan.own_nodes().filter_map(|node| graph.named(node)).filter(|named| named.is_exposed);
+        let may_have_equals = is_compact || !exposed.all(|named| names.insert(&named.name));
+        drop(exposed);
+        if may_have_equals {
             plan.merge_equals(graph, roots, is_compact);
             plan.walk(graph, roots);
         }
@@ -63,10 +70,11 @@ impl<'g> Plan<'g> {
             Some(named) if named.is_exposed && !named.is_helper => true,
             _ => is_compact && plan.uses[&node] > 1 && is_worth_sharing(graph, node),
         };
-        let defines_roots = options.top_ref || roots.len() > 1 || options.dialect.features().is_for_tools;
+        let defines_roots =
+            options.top_ref || roots.len() > 1 || links.is_some() || options.dialect.features().is_for_tools;
         let roots_wanted = roots.iter().copied().filter(|_| defines_roots);
         plan.definitions = roots_wanted
-            .chain(plan.places.keys().copied().filter(|&node| is_wanted(node)))
+            .chain(plan.own_nodes().filter(|&node| is_wanted(node)))
             .map(|node| (node, Reason::Wanted))
             .collect();
         plan.bound_inlining(graph, roots, if is_compact { Reason::Wanted } else { Reason::Cycle });
@@ -75,7 +83,25 @@ impl<'g> Plan<'g> {
 
     /// The node to spell in the place of `node`.
     pub fn stand_in(&self, node: NodeId) -> NodeId {
-        self.stand_ins.get(&node).copied().unwrap_or(node)
+        let own_root = self.links.and_then(|links| links.as_own_root(node));
+        own_root.or_else(|| self.stand_ins.get(&node).copied()).unwrap_or(node)
+    }
+
+    /// The name of the root of the other file that states the node.
+    pub fn elsewhere(&self, node: NodeId) -> Option<&'g str> {
+        self.links?.elsewhere(node)
+    }
+
+    /// The places that this document states.
+    fn own_nodes(&self) -> impl Iterator<Item = NodeId> {
+        self.places.keys().copied().filter(|&node| self.elsewhere(node).is_none())
+    }
+
+    /// Calls `visit` with each child that is spelt inside the node, and the property that leads to it.
+    fn for_each_child(&self, graph: &'g Graph, node: NodeId, mut visit: impl FnMut(NodeId, Option<&'g str>)) {
+        if self.elsewhere(node).is_none() {
+            graph[node].shape.for_each_child(|child, property| visit(self.stand_in(child), property));
+        }
     }
 
     fn walk(&mut self, graph: &'g Graph, roots: &[NodeId]) {
@@ -87,8 +113,8 @@ impl<'g> Plan<'g> {
             if !self.places.contains_key(&node) {
                 self.places.insert(node, place);
                 let before = stack.len();
-                graph[node].shape.for_each_child(|child, property| {
-                    stack.push((self.stand_in(child), Some(Place { parent: node, property })))
+                self.for_each_child(graph, node, |child, property| {
+                    stack.push((child, Some(Place { parent: node, property })))
                 });
                 stack[before..].reverse();
             }
@@ -97,10 +123,11 @@ impl<'g> Plan<'g> {
 
     /// One instance of a generic may be reached in several names; the compact layout also shares unnamed shapes.
     fn merge_equals(&mut self, graph: &Graph, roots: &[NodeId], is_compact: bool) {
-        let nodes: Vec<_> = self.places.keys().copied().collect();
-        let classes = classes(graph, &nodes);
+        let places: Vec<_> = self.places.keys().copied().collect();
+        let classes = classes(graph, &places, self);
+        let nodes: Vec<_> = self.own_nodes().collect();
         let mut first = FxHashMap::default();
-        for &node in roots.iter().chain(&nodes).filter(|_| is_compact) {
+        for &node in roots.iter().chain(&nodes).filter(|&&node| is_compact && self.elsewhere(node).is_none()) {
             // The user's alias stands for its shape wherever that is written out, unless it adds constraints.
             let Some(named) = graph.named(node).filter(|named| !named.is_helper && named.name.names.len() == 1) else {
                 continue;
@@ -134,7 +161,7 @@ impl<'g> Plan<'g> {
     }
 
     /// Defines more nodes, until writing out all others ends, and ends soon.
-    fn bound_inlining(&mut self, graph: &Graph, roots: &[NodeId], cycle_reason: Reason) {
+    fn bound_inlining(&mut self, graph: &'g Graph, roots: &[NodeId], cycle_reason: Reason) {
         enum Step {
             Enter(NodeId),
             Leave(NodeId),
@@ -153,8 +180,7 @@ impl<'g> Plan<'g> {
                         extents.insert(node, None);
                         stack.push(Step::Leave(node));
                         let before = stack.len();
-                        graph[node].shape.for_each_child(|child, _| {
-                            let child = self.stand_in(child);
+                        self.for_each_child(graph, node, |child, _| {
                             if self.definitions.get(&child) != Some(&Reason::Wanted) {
                                 stack.push(Step::Enter(child));
                             }
@@ -164,8 +190,7 @@ impl<'g> Plan<'g> {
                 },
                 Step::Leave(node) => {
                     let (mut size, mut depth) = (1, 0);
-                    graph[node].shape.for_each_child(|child, _| {
-                        let child = self.stand_in(child);
+                    self.for_each_child(graph, node, |child, _| {
                         let extent = extents
                             .get(&child)
                             .copied()

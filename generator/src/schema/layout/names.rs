@@ -8,22 +8,31 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Plan, is_worth_sharing};
 use crate::program::{Site, is_expression};
 use crate::schema::graph::{Graph, NodeId, Shape, TypeName};
-use crate::schema::{Layout, Options};
+use crate::schema::{Layout, Naming, Options};
+use crate::syntax::is_identifier;
 use crate::types::Case;
 
 /// A name that is made of words stops growing at this length.
 const LONGEST_IDENTIFIER: usize = 60;
 
+/// What stands before the name of a type whose copy, with a `"$schema"` key, has taken that name.
+const NESTED: &str = "Nested";
+
 #[derive(Default)]
 pub struct Names {
     pub keys: FxHashMap<NodeId, String>,
+    /// The further keys of a root that was given several names.
+    pub aliases: Vec<(String, NodeId)>,
     /// In the compact layout: an identifier for each definition, and for each object or enum that is written in place.
     pub titles: FxHashMap<NodeId, String>,
 }
 
-/// `Page<(Order|null)>` as `PageOrderOrNull`.
-fn identifier(text: &str) -> String {
-    let spelt = text.replace("[]", " List ").replace('|', " Or ").replace('&', " And ");
+/// `Page<(Order|null)>` as `PageOrderOrNull`, and `Größe` as `Grosse`.
+pub fn identifier(text: &str) -> String {
+    let spelt = deunicode::deunicode_with_tofu_cow(text, " ")
+        .replace("[]", " List ")
+        .replace('|', " Or ")
+        .replace('&', " And ");
     let mut name = String::new();
     for word in spelt.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').filter(|word| !word.is_empty()) {
         if name.len() < LONGEST_IDENTIFIER {
@@ -45,6 +54,10 @@ struct Taken {
 }
 
 impl Taken {
+    fn key(&mut self, wish: String, options: &Options) -> String {
+        if options.needs_identifiers() { self.unique(identifier(&wish), "") } else { self.unique(wish, "-") }
+    }
+
     fn unique(&mut self, wish: String, separator: &str) -> String {
         let mut name = wish.clone();
         while !self.names.insert(name.clone()) {
@@ -60,15 +73,22 @@ impl Names {
     pub fn new(graph: &Graph, plan: &Plan<'_>, roots: &[(String, NodeId)], options: &Options) -> Self {
         let mut wishes: FxHashMap<NodeId, TypeName> =
             plan.definitions.keys().filter_map(|&node| Some((node, graph.named(node)?.name.clone()))).collect();
-        for (name, root) in roots {
+        let (given, declared): (Vec<_>, Vec<_>) = roots.iter().partition(|(name, _)| graph.given_names.contains(name));
+        for (name, root) in given.iter().rev().chain(&declared) {
             wishes.insert(*root, TypeName::of_root(name, graph[*root].site));
         }
+        mark_nested(graph, &mut wishes);
         let only_root = if let [(_, root)] = roots { Some(*root) } else { None };
         let texts = tell_apart(graph, &wishes, only_root);
         let is_compact = options.layout == Layout::Compact;
         let mut order: Vec<_> = roots.iter().map(|(_, root)| *root).chain(plan.places.keys().copied()).collect();
-        // Declared names have the first pick.
-        order.sort_by_key(|node| !texts.contains_key(node));
+        // Declared names have the first pick, and among them those that stay as they are written.
+        let is_respelt =
+            |text: &String| !text.is_ascii() || (options.names == Naming::Identifiers && identifier(text) != *text);
+        order.sort_by_cached_key(|node| match texts.get(node) {
+            Some(text) => u8::from(Some(*node) != only_root && is_respelt(text)),
+            None => 2,
+        });
         let (mut names, mut keys, mut titles) = (Self::default(), Taken::default(), Taken::default());
         let mut seen = FxHashSet::default();
         for node in order {
@@ -82,13 +102,11 @@ impl Names {
                 names.titles.insert(node, titles.unique(identifier(&wish), ""));
             }
             if is_defined {
-                let key = if options.needs_identifiers() {
-                    keys.unique(identifier(&wish), "")
-                } else {
-                    keys.unique(wish, "-")
-                };
-                names.keys.insert(node, key);
+                names.keys.insert(node, keys.key(wish, options));
             }
+        }
+        for (name, root) in given.into_iter().filter(|(name, root)| wishes[root].text != *name) {
+            names.aliases.push((keys.key(name.clone(), options), *root));
         }
         names
     }
@@ -116,6 +134,49 @@ impl Names {
         }
         words.reverse();
         identifier(&words.join(" "))
+    }
+}
+
+/// Names for the types that get a file beside those of the roots. No two make one file, even where case does not count.
+pub fn shared_names(graph: &Graph, roots: &[(String, NodeId)], shared: &[NodeId]) -> Vec<String> {
+    let mut wishes: FxHashMap<NodeId, TypeName> =
+        shared.iter().filter_map(|&node| Some((node, graph.named(node)?.name.clone()))).collect();
+    wishes.extend(roots.iter().map(|(name, root)| (*root, TypeName::of_root(name, graph[*root].site))));
+    mark_nested(graph, &mut wishes);
+    let texts = tell_apart(graph, &wishes, None);
+    let mut taken: FxHashSet<_> = roots.iter().map(|(name, _)| path_name(name).to_lowercase()).collect();
+    let mut order = shared.to_vec();
+    order.sort_by_key(|node| (is_expression(&texts[node]), &texts[node]));
+    let mut names = FxHashMap::default();
+    for node in order {
+        let text = &texts[&node];
+        let is_usable = is_expression(text) || text.split('.').all(is_identifier);
+        let wish = if is_usable { text.clone() } else { identifier(text) };
+        let (mut name, mut number) = (wish.clone(), 1);
+        while !taken.insert(path_name(&name).to_lowercase()) {
+            number += 1;
+            name = format!("{}{number}", path_name(&wish));
+        }
+        names.insert(node, name);
+    }
+    shared.iter().map(|node| names[node].clone()).collect()
+}
+
+/// Where a type and its copy for the top wish for one name, the copy gets it.
+fn mark_nested(graph: &Graph, wishes: &mut FxHashMap<NodeId, TypeName>) {
+    if graph.top_copies.is_empty() {
+        return;
+    }
+    let identity = |node: NodeId, wish: &TypeName| (wish.text.clone(), graph.named(node).map(|named| &named.name));
+    let copies = wishes.iter().filter(|(node, _)| graph.top_copies.contains(node));
+    let copies: FxHashSet<_> = copies.map(|(&node, wish)| identity(node, wish)).collect();
+    for (&node, wish) in wishes {
+        if !graph.top_copies.contains(&node) && copies.contains(&identity(node, wish)) {
+            wish.text.insert_str(0, NESTED);
+            for (start, _) in wish.names.iter_mut().filter(|(start, _)| *start > 0) {
+                *start += NESTED.len();
+            }
+        }
     }
 }
 

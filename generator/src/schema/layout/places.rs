@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
-use super::{Names, Plan};
+use super::{Links, Names, Plan};
 use crate::diagnostics::Location;
 use crate::program::Site;
 use crate::schema::Options;
@@ -38,8 +38,8 @@ struct Position {
 }
 
 impl<'g> Places<'g> {
-    pub fn new(graph: &'g Graph, roots: &[(String, NodeId)], options: &Options) -> Self {
-        let plan = Plan::new(graph, roots, options);
+    pub fn new(graph: &'g Graph, roots: &[(String, NodeId)], options: &Options, links: Option<&Links<'_>>) -> Self {
+        let plan = Plan::new(graph, roots, options, links);
         let keys = Names::new(graph, &plan, roots, options).keys;
         Self {
             graph,

@@ -1,14 +1,14 @@
 //! Adds a comment's keywords to a schema that is rendered already, so that both hold.
 
 use super::{Renderer, drop_repeats};
-use crate::schema::graph::{Annotations, JsonType, constrained_by};
+use crate::schema::graph::{Annotations, JsonType, Keyword, constrained_by};
 use crate::schema::json::keywords::{self, Role, is_tighter};
 use crate::schema::json::{Draft, Entry, Json, JsonMap};
 
 impl<'g> Renderer<'g> {
     pub fn annotate(&mut self, mut written: JsonMap<'g>, annotations: &'g Annotations) -> JsonMap<'g> {
         if !annotations.keywords.is_empty() {
-            self.make_room_beside_ref(&mut written);
+            self.make_room_beside_ref(&mut written, annotations.keywords.iter().any(Keyword::is_constraint));
         }
         let mut added = Vec::with_capacity(annotations.keywords.len());
         for keyword in &annotations.keywords {

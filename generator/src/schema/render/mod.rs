@@ -16,7 +16,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 
 use super::graph::{Annotations, Graph, Keyword, NodeId, Object, Shape};
 use super::json::{Draft, Json, JsonMap};
-use super::layout::{Names, Plan, Reason};
+use super::layout::{Links, Names, Plan, Reason, identifier};
 use super::options::Features;
 use super::{DiscriminatorType, Options};
 use crate::diagnostics::{Code, Diagnostic};
@@ -58,7 +58,7 @@ pub struct Renderer<'g> {
     /// What the JSON borrows, and the graph does not hold.
     arena: &'g Arena<Value>,
     pointers: FxHashMap<NodeId, &'g str>,
-    ids: Ids,
+    ids: Ids<'g>,
     /// The definitions that the schema being written refers to.
     referred: Vec<NodeId>,
     is_in_cycle: bool,
@@ -71,9 +71,10 @@ pub fn render_with<T>(
     options: &Options,
     backend: &dyn Backend,
     purpose: Purpose,
+    links: Option<&Links<'_>>,
     finish: impl FnOnce(Json<'_>) -> T,
 ) -> (T, Vec<Diagnostic>) {
-    let plan = Plan::new(graph, roots, options);
+    let plan = Plan::new(graph, roots, options, links);
     let (names, arena) = (Names::new(graph, &plan, roots, options), Arena::new());
     let mut renderer = Renderer {
         graph,
@@ -87,7 +88,7 @@ pub fn render_with<T>(
         purpose,
         arena: &arena,
         pointers: FxHashMap::default(),
-        ids: Ids::new(graph, &plan.roots, options.id.as_deref(), !options.top_ref),
+        ids: Ids::new(graph, &plan, options),
         referred: Vec::new(),
         is_in_cycle: false,
     };
@@ -111,7 +112,11 @@ impl<'g> Renderer<'g> {
             }
             _ => self.referred.extend(roots),
         }
+        let aliases = self.names.aliases.iter().filter(|_| !self.features.is_for_tools).collect::<Vec<_>>();
+        let aliases: Vec<_> =
+            aliases.into_iter().map(|(key, root)| (key.as_str(), self.reference(*root).into())).collect();
         let mut definitions = self.definitions();
+        definitions.extend(aliases);
         if let (Some(keyword), Some(id)) = (self.id_keyword(), self.ids.hoisted.take()) {
             document.set_at(0, keyword, self.keep(id));
         }
@@ -186,7 +191,8 @@ impl<'g> Renderer<'g> {
     }
 
     pub fn pointer(&mut self, node: NodeId) -> &'g str {
-        if self.features.is_for_tools && self.plan.roots == [node] {
+        let is_top_in_place = self.features.is_for_tools || (self.plan.links.is_some() && !self.options.top_ref);
+        if is_top_in_place && self.plan.roots == [node] {
             return "#";
         }
         self.referred.push(node);
@@ -207,9 +213,25 @@ impl<'g> Renderer<'g> {
         JsonMap::of([("$ref", self.pointer(node).into())])
     }
 
-    /// Draft 4 ignores what stands beside a `$ref`. Draft 7 does too, but there we write it as the peer does.
-    fn make_room_beside_ref(&self, written: &mut JsonMap<'g>) {
-        if self.features.draft == Draft::Four
+    /// A reference to the file that states the node, if that is another one.
+    fn link(&mut self, node: NodeId) -> Option<JsonMap<'g>> {
+        let (links, root) = (self.plan.links?, self.plan.elsewhere(node)?);
+        let mut address = (links.address)(root);
+        // The top of an OpenAPI document is no schema.
+        if self.features.meta_schema.is_none() && self.options.top_ref {
+            address += &format!("#/{}/{}", self.features.definitions_path.join("/"), identifier(root));
+        }
+        let address = self.keep_text(address);
+        self.ids.links.insert(address);
+        Some(JsonMap::of([("$ref", address.into())]))
+    }
+
+    /// Draft 4 ignores what stands beside a `$ref`. Draft 7 does too, but there we write it as the peer does, unless
+    /// rules are to stand beside a link to another file.
+    fn make_room_beside_ref(&self, written: &mut JsonMap<'g>, adds_rules: bool) {
+        let is_link =
+            || written.get("$ref").and_then(Json::as_str).is_some_and(|target| self.ids.links.contains(target));
+        if (self.features.draft == Draft::Four || (self.features.draft == Draft::Seven && adds_rules && is_link()))
             && let Some(target) = written.remove("$ref")
         {
             written.set("allOf", Json::list([Json::object([("$ref", target)])]));
@@ -241,6 +263,9 @@ impl<'g> Renderer<'g> {
     }
 
     pub fn written_out(&mut self, node: NodeId) -> JsonMap<'g> {
+        if let Some(link) = self.link(node) {
+            return link;
+        }
         let (graph, backend) = (self.graph, self.backend);
         let outer_site = self.site;
         self.site = outer_site.or_else(|| graph.visible(graph[node].site));
@@ -277,7 +302,7 @@ impl<'g> Renderer<'g> {
             && !written.has("title")
             && !self.features.is_for_tools
         {
-            self.make_room_beside_ref(&mut written);
+            self.make_room_beside_ref(&mut written, false);
             written.set("title", title.as_str());
         }
         written

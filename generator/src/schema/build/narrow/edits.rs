@@ -34,6 +34,19 @@ impl Narrower<'_> {
         copy
     }
 
+    /// The node without the names around it that get no definition.
+    pub(super) fn without_private_names(&mut self, node: NodeId) -> NodeId {
+        match &self.graph[node].shape {
+            Shape::Named(named) if !named.is_exposed => self.without_private_names(named.body),
+            Shape::Annotated(inner, notes) => {
+                let (inner, notes) = (*inner, notes.clone());
+                let bare = self.without_private_names(inner);
+                if bare == inner { node } else { self.add_copy(node, Shape::Annotated(bare, notes)) }
+            }
+            _ => node,
+        }
+    }
+
     fn add_copy(&mut self, original: NodeId, shape: Shape) -> NodeId {
         let copy = self.graph.add(shape, self.graph[original].site);
         self.visited.insert(copy);

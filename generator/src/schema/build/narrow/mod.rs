@@ -5,6 +5,7 @@
 //! finds them in place.
 
 mod edits;
+mod schema_key;
 
 use std::sync::Arc;
 
@@ -26,6 +27,7 @@ const ARRAY_LEVELS: usize = 4;
 struct Narrower<'n> {
     graph: &'n mut Graph,
     has_more_tags: bool,
+    has_cross_refs: bool,
     kinds: KindCache,
     visited: FxHashSet<NodeId>,
     elements: FxHashMap<edits::ElementKey, NodeId>,
@@ -38,6 +40,7 @@ struct Narrower<'n> {
 pub fn narrow(graph: &mut Graph, options: &Options) -> Vec<(Site, Diagnostic)> {
     let mut narrower = Narrower {
         has_more_tags: options.reads(Reading::MoreTags),
+        has_cross_refs: options.cross_refs,
         graph,
         kinds: KindCache::default(),
         visited: FxHashSet::default(),
@@ -124,6 +127,10 @@ impl Narrower<'_> {
             inner = self.graph.add(Shape::Any, None);
         }
         inner = self.retyped(inner, &mut notes, levels);
+        // A `type` takes the place of a reference, and a private type must not lose its rules by getting a file.
+        if self.has_cross_refs && notes.get("type").is_some() {
+            inner = self.without_private_names(inner);
+        }
         let named = notes.get("type").and_then(|keyword| JsonType::named(&keyword.value));
         let kinds = named.map_or_else(|| self.kinds_of(inner), Kinds::only);
         let mut for_elements = Annotations { is_carried: notes.is_carried, ..Annotations::default() };
