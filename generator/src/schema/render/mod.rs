@@ -142,7 +142,12 @@ impl<'g> Renderer<'g> {
             let Some(node) = queue.pop_front() else { return JsonMap::of_distinct(definitions) };
             if seen.insert(node) {
                 self.is_in_cycle = self.plan.definitions.get(&node) == Some(&Reason::Cycle);
-                definitions.push((self.names.keys[&node].as_str(), self.backend.definition(self, node).into()));
+                let mut definition = self.backend.definition(self, node);
+                // Ajv skips a definition that is only a link, and then reads the other file's pointers in this one.
+                if self.is_link(&definition) && self.features.meta_schema.is_some() {
+                    move_ref_into_all_of(&mut definition);
+                }
+                definitions.push((self.names.keys[&node].as_str(), definition.into()));
             }
         }
     }
@@ -229,13 +234,14 @@ impl<'g> Renderer<'g> {
     /// Draft 4 ignores what stands beside a `$ref`. Draft 7 does too, but there we write it as the peer does, unless
     /// rules are to stand beside a link to another file.
     fn make_room_beside_ref(&self, written: &mut JsonMap<'g>, adds_rules: bool) {
-        let is_link =
-            || written.get("$ref").and_then(Json::as_str).is_some_and(|target| self.ids.links.contains(target));
-        if (self.features.draft == Draft::Four || (self.features.draft == Draft::Seven && adds_rules && is_link()))
-            && let Some(target) = written.remove("$ref")
-        {
-            written.set("allOf", Json::list([Json::object([("$ref", target)])]));
+        let draft = self.features.draft;
+        if draft == Draft::Four || (draft == Draft::Seven && adds_rules && self.is_link(written)) {
+            move_ref_into_all_of(written);
         }
+    }
+
+    fn is_link(&self, written: &JsonMap<'_>) -> bool {
+        written.get("$ref").and_then(Json::as_str).is_some_and(|target| self.ids.links.contains(target))
     }
 
     /// The schema of an item or of a property's value.
@@ -326,6 +332,15 @@ impl<'g> Renderer<'g> {
             [Json::Object(only)] => std::mem::take(only),
             _ => JsonMap::of([("anyOf", Json::Array(flat))]),
         }
+    }
+}
+
+fn move_ref_into_all_of(written: &mut JsonMap<'_>) {
+    let Some(target) = written.remove("$ref") else { return };
+    let reference = Json::object([("$ref", target)]);
+    match written.get_mut("allOf") {
+        Some(Json::Array(parts)) => parts.push(reference),
+        _ => written.set("allOf", Json::list([reference])),
     }
 }
 
