@@ -21,6 +21,7 @@ fn each_stage_uses_only_those_before_it() {
             "program",
             "types",
             "schema",
+            "module",
             "samples",
             "diff",
             "project",

@@ -60,6 +60,8 @@ mod types;
 
 mod schema;
 
+mod module;
+
 mod samples;
 
 mod diff;
@@ -75,7 +77,9 @@ mod cli;
 pub use cli::run_command;
 pub use diagnostics::{Diagnostic, Error, Location};
 pub use diff::{Comparison, Direction};
-pub use library::{Attempt, Generated, Generator, Inputs, ParsedFiles, Project, build_script, diff, diff_files};
+pub use library::{
+    Attempt, Generated, Generator, Inputs, Module, ModuleFile, ParsedFiles, Project, build_script, diff, diff_files,
+};
 #[doc(hidden)]
 pub use library::{compare_scanners, resolved_imports, schema_accepts};
 pub use samples::Validator;

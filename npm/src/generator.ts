@@ -3,7 +3,7 @@ import { readConfig, readNames, readString } from "./config.js";
 import type { Diagnostic } from "./diagnostics.js";
 import { diagnosticOf } from "./faults.js";
 import type { Request, Step } from "./native.js";
-import type { Config, Expansion, Schema, Validator } from "./types.js";
+import type { Config, Expansion, GeneratedModule, Schema, Validator } from "./types.js";
 import { wrapValidator } from "./validator.js";
 
 function printingEachOnce(): (warning: Diagnostic) => void {
@@ -48,6 +48,18 @@ export class SchemaGenerator {
   /** The same on another thread. Only the callbacks run on this one. */
   async createSchemaAsync(names?: string | readonly string[]): Promise<Schema> {
     return this.finish(await run(this.request, { schema: readNames(names) }, this.hook));
+  }
+
+  /**
+   * The code of a module for these types, which is to be saved at `path`. A path that ends in `.js` gives JavaScript
+   * and a `.d.ts`. Nothing is written.
+   */
+  createModule(names?: string | readonly string[], path = "checks.ts"): GeneratedModule {
+    const task = { module: { types: readNames(names), path: readString(path, "the path") } };
+    const step = runSync(this.request, task, this.hook);
+    const json = productOf(step, "json");
+    step.reports.forEach((report) => this.onWarning(diagnosticOf(report)));
+    return JSON.parse(json) as GeneratedModule;
   }
 
   /** A validator for one type. Make it once, and use it many times. */

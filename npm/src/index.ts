@@ -1,5 +1,5 @@
 import { SchemaGenerator } from "./generator.js";
-import type { Config, Schema } from "./types.js";
+import type { Config, GeneratedModule, Schema } from "./types.js";
 
 export { type Diagnostic, GenSchemasError, type Label } from "./diagnostics.js";
 export { type Comparison, diff, diffAgainst, type DiffAgainstOptions, diffFiles, type DiffOptions } from "./diff.js";
@@ -40,4 +40,9 @@ export async function generateSchema(config: Config): Promise<Schema> {
 /** The schema of the config's `type`. */
 export function generateSchemaSync(config: Config): Schema {
   return createGenerator(config).createSchema(config.type);
+}
+
+/** The code of a module for the config's `type`, which is to be saved at `path`. Nothing is written. */
+export function createModule(config: Config, path?: string): GeneratedModule {
+  return createGenerator(config).createModule(config.type, path);
 }

@@ -18,6 +18,7 @@ export type Task =
   | { schema: string[] }
   | { validator: string }
   | { expand: string }
+  | { module: { types: string[]; path: string } }
   | { resolve: { specifier: string; importer: string } };
 
 export type Versions =

@@ -127,6 +127,15 @@ export interface Expansion {
   members: Member[];
 }
 
+/** Guards, parsers and schemas for some types, as code that imports nothing at run time. */
+export interface GeneratedModule {
+  /** Where it belongs, as an absolute path. Its imports of types are relative to that place. */
+  path: string;
+  code: string;
+  /** Beside JavaScript, its `.d.ts`. */
+  declarations?: { path: string; code: string };
+}
+
 export interface Member {
   name: string;
   /** As TypeScript, which may use the names that the expansion's text declares. */

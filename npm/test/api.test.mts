@@ -11,6 +11,7 @@ import { Worker } from "node:worker_threads";
 import {
   type Config,
   createGenerator,
+  createModule,
   generateSchema,
   generateSchemaSync,
   type Schema,
@@ -44,6 +45,21 @@ test("options that only the config's types know of get through", () => {
   const schema = generateSchemaSync({ sources, with: ["read-only"], defaultNumberType: "integer" });
   assert.deepEqual(definition(schema).properties?.count, { type: "integer", readOnly: true });
   assert.equal(generateSchemaSync({ sources, dialect: "openai-strict" }).type, "object");
+});
+
+test("a module is code that checks values", async () => {
+  const sandbox = new Sandbox({ "cart.ts": sources["cart.ts"] });
+  const {
+    path: file,
+    code,
+    declarations,
+  } = createModule({ path: sandbox.path("cart.ts") }, sandbox.path("checks.mjs"));
+  assert.equal(file, sandbox.path("checks.mjs"));
+  assert.match(declarations?.code ?? "", /import type \* as fromCart from ".\/cart.js"/);
+  const url = `data:text/javascript,${encodeURIComponent(code)}`;
+  const { isCart } = (await import(url)) as { isCart: (value: unknown) => boolean };
+  assert.deepEqual([isCart({ total: 1 }), isCart({ total: "1" })], [true, false]);
+  assert.match(failure(() => createModule({ sources }, "checks.json")).message, /cannot be a module/);
 });
 
 test("the declarations have every option and every choice", () => {

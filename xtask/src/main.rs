@@ -11,6 +11,7 @@ mod docs;
 mod integrations;
 #[cfg(test)]
 mod laws;
+mod modules;
 mod npm;
 mod peer_suite;
 mod platforms;
@@ -56,6 +57,8 @@ enum Task {
     Verdicts(verdicts::Arguments),
     /// Run the manual's set-ups for make, ninja, husky, lefthook and pre-commit
     Integrations,
+    /// Put generated modules through compilers, linters, Ajv and a browser
+    Modules { parts: Vec<modules::Part> },
     /// Pack the npm package and this machine's native part into target/npm
     Npm(npm::Arguments),
     /// Build for Windows, ARM and musl, and run the tests under Wine and qemu-user
@@ -89,6 +92,7 @@ fn main() -> ExitCode {
         Task::Consumers => consumers::run(),
         Task::Verdicts(arguments) => verdicts::run(&arguments),
         Task::Integrations => integrations::run(),
+        Task::Modules { parts } => modules::run(&parts),
         Task::Npm(arguments) => npm::run(&arguments),
         Task::Platforms(arguments) => platforms::run(&arguments),
         Task::Strict => strict::run(),

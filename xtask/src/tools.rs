@@ -86,7 +86,7 @@ pub fn home_of(suite: Option<&str>) -> Result<Utf8PathBuf> {
 }
 
 /// Runs `install` in a folder of its own, unless it has run there with the same `pins`.
-fn installed(name: &str, pins: &[&str], install: impl FnOnce(&Utf8Path) -> Result<()>) -> Result<Utf8PathBuf> {
+pub fn installed(name: &str, pins: &[&str], install: impl FnOnce(&Utf8Path) -> Result<()>) -> Result<Utf8PathBuf> {
     let folder = root().join("target/tools").join(name);
     let texts = pins
         .iter()
@@ -103,7 +103,7 @@ fn installed(name: &str, pins: &[&str], install: impl FnOnce(&Utf8Path) -> Resul
     Ok(folder)
 }
 
-fn npm_install(folder: &Utf8Path) -> Result<()> {
+pub fn npm_install(folder: &Utf8Path) -> Result<()> {
     run(Command::new("npm").args(["ci", "--loglevel=error"]).current_dir(folder))
 }
 
@@ -148,6 +148,8 @@ pub fn check_scripts() -> Result<()> {
             .args([mode, "--config"])
             .arg(package.join(config))
             .args(SCRIPTS)
+            .args(crate::modules::SCRIPTS)
+            .arg(root().join("generator/src/module/runtime"))
             .current_dir(root().join("xtask/tools")))
     };
     run(tsc()?.arg("--noEmit").current_dir(scripts()?))?;

@@ -77,6 +77,9 @@ pub struct Arguments {
     /// Write each type to DIR/TYPE.schema.json
     #[arg(long, value_name = "DIR", conflicts_with = "out", help_heading = ONE_SCHEMA)]
     outdir: Option<String>,
+    /// Write guards, parsers and schemas as TypeScript, or for `.js` as JavaScript and a `.d.ts`
+    #[arg(long, value_name = "FILE", help_heading = ONE_SCHEMA)]
+    pub module: Option<String>,
     #[command(flatten)]
     pub inputs: Inputs,
     #[command(flatten)]

@@ -128,7 +128,8 @@ impl Call<'_> {
         let is_direct = arguments.inputs.is_given()
             || arguments.shape.is_given()
             || !arguments.types.is_empty()
-            || arguments.output().is_some();
+            || arguments.output().is_some()
+            || arguments.module.is_some();
         match &arguments.command {
             None if is_direct => return self.one_schema(),
             None => return self.rounds(None),
@@ -190,7 +191,11 @@ impl Call<'_> {
                 .note(&format!("{config} is ignored, since these flags ask for one schema; set them there as keys"));
         }
         let job = arguments.inputs.job(self.folder.clone(), arguments.type_names(), arguments.shape.options());
-        let Some(out) = arguments.output() else {
+        let (job, out) = match &arguments.module {
+            Some(path) => (job.with_module(path)?, Some(arguments.output().unwrap_or_default())),
+            None => (job, arguments.output()),
+        };
+        let Some(out) = out else {
             if arguments.watch || arguments.check || arguments.depfile.is_some() {
                 return Err(usage("`--watch`, `--check` and `--depfile` need a file: add `-o`"));
             }

@@ -3,6 +3,7 @@
 mod attempt;
 mod diff;
 mod internals;
+mod modules;
 mod parsed_files;
 mod scanners;
 
@@ -22,6 +23,7 @@ use crate::types::expand::Expansion;
 pub use attempt::{Attempt, Inputs};
 pub use diff::{diff, diff_files};
 pub use internals::{resolved_imports, schema_accepts};
+pub use modules::{Module, ModuleFile};
 pub use parsed_files::ParsedFiles;
 pub use scanners::compare_scanners;
 

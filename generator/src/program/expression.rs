@@ -60,6 +60,9 @@ impl<'a> Program<'a> {
             let mut found = Vec::new();
             for path in &paths {
                 let file = self.load_root(path)?;
+                if self.is_stray_module(file) {
+                    continue;
+                }
                 let symbol = match place {
                     Place::TopLevel => self.lookup_in_file(file, ScopeId::TOP, name, meaning)?,
                     _ => self.export(self.file(file).symbol, name, meaning)?,

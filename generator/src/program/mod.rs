@@ -29,7 +29,7 @@ pub use expression::{is_expression, split_given_name};
 pub use library::compare_library_scan;
 pub use lookup::Meaning;
 use reach::Layer;
-pub use roots::Root;
+pub use roots::{GENERATED_HEADER, Root};
 pub use scan::Scanned;
 pub use usage::{Origin, Surroundings, Usage};
 
@@ -193,6 +193,8 @@ pub struct Setup<'a> {
     pub resolver: &'a Resolver<'a>,
     /// The files whose exports are asked for.
     pub roots: &'a [Utf8PathBuf],
+    /// Our own modules, which are no roots even where the tsconfig includes them.
+    pub generated: &'a rustc_hash::FxHashSet<Utf8PathBuf>,
     /// Most of the project's files are likely to be needed, and have not been parsed.
     pub parses_ahead: bool,
 }

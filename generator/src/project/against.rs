@@ -95,7 +95,7 @@ impl Revision {
         currents: &Currents<'_>,
     ) -> BTreeMap<Utf8PathBuf, (Vec<String>, &'c Entry)> {
         let (mut outputs, parses) = (BTreeMap::new(), ParseCache::default());
-        for entry in &old_config.entries {
+        for entry in old_config.entries.iter().filter(|entry| !entry.out.text.is_empty()) {
             let (job, listed) = (&entry.job, entry.type_names().map(str::to_owned));
             if !entry.out.text.contains(TYPE_PLACEHOLDER) {
                 outputs.insert(outputs::path_for(entry, None), (listed.collect(), entry));

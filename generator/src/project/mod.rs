@@ -7,6 +7,7 @@ mod edits;
 mod fallbacks;
 mod git;
 mod job;
+mod modules;
 #[cfg(test)]
 mod platform_tests;
 mod quoting;

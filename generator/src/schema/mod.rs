@@ -29,3 +29,9 @@ pub use render::Purpose;
 pub fn to_text(schema: &serde_json::Value, options: &Options) -> String {
     json::print(schema.into(), options.text_style())
 }
+
+/// The node that has this key among the definitions of these roots.
+pub fn definition_named(graph: &Graph, roots: &[(String, NodeId)], options: &Options, name: &str) -> Option<NodeId> {
+    let keys = layout::Names::new(graph, &layout::Plan::new(graph, roots, options, None), roots, options).keys;
+    keys.into_iter().find_map(|(node, key)| (key == name).then_some(node))
+}

@@ -3,6 +3,7 @@
 mod blocks;
 mod cache;
 mod component;
+mod erase;
 mod javascript;
 pub mod jsdoc;
 mod lower;
@@ -19,6 +20,7 @@ use crate::diagnostics::{Code, Diagnostic, SourceText, Span, display_path};
 use crate::sources::{Laziness, Script, is_component, laziness};
 pub use blocks::compare_blocks;
 pub use cache::ParseCache;
+pub use erase::erase_types;
 use lower::Functions;
 pub use oxc_syntax::identifier::is_identifier_name as is_identifier;
 pub use tree::*;

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use gen_schemas::{
-    Diagnostic, Error, Expansion, Generator, Inputs, Member, Options, Parameter, ParsedFiles, TypeInfo, Validator,
+    Diagnostic, Error, Expansion, Generator, Inputs, Member, Module, Options, Parameter, ParsedFiles, TypeInfo,
+    Validator,
 };
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
@@ -34,6 +35,7 @@ enum Task {
     Schema(Vec<String>),
     Validator(String),
     Expand(String),
+    Module { types: Vec<String>, path: String },
     Resolve { specifier: String, importer: String },
 }
 
@@ -59,6 +61,9 @@ impl From<Result<Product, Error>> for Outcome {
 impl Request {
     fn options(&self) -> Result<Options, Error> {
         let mut options = Options::from_keys(&self.options)?;
+        if matches!(self.task, Task::Module { .. }) {
+            return Ok(options);
+        }
         // The peer's function sorts nothing; only its command does. And the text is parsed at once.
         options.unstable |= !self.options.contains_key("unstable");
         options.minify = true;
@@ -102,6 +107,15 @@ impl Request {
                 let found = generator.resolve_import(importer.as_str().into(), specifier);
                 found.map(|file| Product::Json(json!(file).to_string())).into()
             }
+            Task::Module { types, path } => {
+                match generator.module(&types.iter().map(String::as_str).collect::<Vec<_>>(), path) {
+                    Ok(module) => {
+                        let product = Some(Product::Json(module_json(&module).to_string()));
+                        Outcome { product, diagnostics: module.warnings, inputs: None }
+                    }
+                    Err(error) => Err(error).into(),
+                }
+            }
             Task::Expand(name) => {
                 generator.expand(name).map(|it| Product::Json(expansion_json(&it).to_string())).into()
             }
@@ -120,6 +134,14 @@ fn type_json(ty: &TypeInfo) -> Value {
         "parameters": ty.parameters.iter().map(parameter).collect::<Value>(),
         "returns": ty.returns,
     })
+}
+
+fn module_json(module: &Module) -> Value {
+    let mut json = json!({ "path": module.code.path, "code": module.code.text });
+    if let Some(file) = &module.declarations {
+        json["declarations"] = json!({ "path": file.path, "code": file.text });
+    }
+    json
 }
 
 fn expansion_json(expansion: &Expansion) -> Value {

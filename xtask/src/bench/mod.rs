@@ -9,6 +9,7 @@ mod node;
 mod peers;
 mod projects;
 mod scale;
+mod validators;
 
 use std::fmt::Write;
 
@@ -29,6 +30,8 @@ enum Part {
     Node,
     /// Comparisons of Vega-Lite's schemas
     Diff,
+    /// Generated validators beside those of other libraries
+    Validators,
     /// A cold release build; it runs only if named
     Build,
 }
@@ -65,6 +68,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         (Part::Scale, "scale"),
         (Part::Node, "node"),
         (Part::Diff, "diff"),
+        (Part::Validators, "validators"),
         (Part::Build, "build"),
     ] {
         if !(arguments.parts.contains(&part) || (arguments.parts.is_empty() && part != Part::Build)) {
@@ -81,6 +85,13 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             Part::Daily => daily::run(&binary()?)?,
             Part::Scale => scale::run(&binary()?)?,
             Part::Node => node::run()?,
+            Part::Validators => {
+                let results = validators::measure(&binary()?)?;
+                if arguments.write {
+                    std::fs::write(tools::root().join("docs/validators.svg"), validators::chart(&results))?;
+                }
+                validators::tables(&results)
+            }
             Part::Build => build::run()?,
             Part::Diff => diff::run(&binary()?)?,
         };

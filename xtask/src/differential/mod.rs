@@ -180,6 +180,7 @@ fn judge(cases: &[Case], tally: &mut Tally) -> Result<()> {
         text += "}\n";
     }
     let errors = compile(HELPERS, &text)?;
+    judge_guards(cases, tally)?;
     let mut next_line = HELPERS.lines().count() + 1;
     for case in cases {
         let line = next_line;
@@ -196,6 +197,27 @@ fn judge(cases: &[Case], tally: &mut Tally) -> Result<()> {
         tally
             .disagreements
             .extend(difference.map(|difference| format!("seed {}: {}\n    {difference}", case.seed, case.source)));
+    }
+    Ok(())
+}
+
+/// The guard of a generated module must give the schema's verdicts, which are held against the compiler's.
+fn judge_guards(cases: &[Case], tally: &mut Tally) -> Result<()> {
+    let mut modules = Vec::new();
+    for case in cases {
+        let Ok(schema) = &case.schema else { continue };
+        let generator = Generator::from_sources([("random.ts", format!("{HELPERS}{}", case.source))]);
+        modules.push((case, validator(schema)?, generator.module(&["Root"], "checks.js")?.code.text));
+    }
+    let trials: Vec<_> = modules.iter().map(|(case, _, code)| (code.as_str(), &case.values[..])).collect();
+    for ((case, validator, _), verdicts) in modules.iter().zip(crate::modules::guard_verdicts(&trials)?) {
+        if let Some((value, _)) =
+            case.values.iter().zip(verdicts).find(|(value, fits)| validator.is_valid(value) != *fits)
+        {
+            tally
+                .disagreements
+                .push(format!("seed {}: {}\n    the guard and the schema differ on {value}", case.seed, case.source));
+        }
     }
     Ok(())
 }

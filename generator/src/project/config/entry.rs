@@ -14,6 +14,7 @@ use crate::sources::{FileSet, Sources, join};
 #[derive(Clone)]
 pub struct Entry {
     pub job: Job,
+    /// Empty for an entry that has only a module.
     pub out: Placed,
     pub samples: Vec<Placed>,
     pub invalid_samples: Vec<Placed>,
@@ -54,6 +55,11 @@ impl Entry {
             .types
             .iter()
             .map(|wanted| split_given_name(&wanted.text).map_or(wanted.text.as_str(), |(name, _)| name))
+    }
+
+    /// What stands for its outputs in a message: `out`, or else the module.
+    pub fn label(&self) -> &Placed {
+        self.job.module.as_ref().filter(|_| self.out.text.is_empty()).unwrap_or(&self.out)
     }
 
     /// The innermost folder that holds all outputs.

@@ -7,10 +7,11 @@ use crate::diagnostics::{Code, Diagnostic, Error, abbreviate, did_you_mean};
 use crate::schema::Options;
 
 /// The keys that say what is read and written, which a program does by other means.
-const NOT_OPTIONS: [&str; 10] = [
+const NOT_OPTIONS: [&str; 11] = [
     "roots",
     "types",
     "out",
+    "module",
     "tsconfig",
     "samples",
     "invalid-samples",

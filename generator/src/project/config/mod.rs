@@ -15,6 +15,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::job::{Job, Workspace};
+use super::modules::GeneratedFiles;
 use crate::diagnostics::{Code, Diagnostic, Location, SourceText, Span, did_you_mean, display_path};
 use crate::samples::Validator;
 use crate::sources::{Sources, folder_of, join, json};
@@ -107,7 +108,11 @@ impl Config {
                 }
             }
         }
-        let entries: Vec<_> = schemas.iter().filter_map(|item| reader.entry(item, &defaults)).collect();
+        let mut entries: Vec<_> = schemas.iter().filter_map(|item| reader.entry(item, &defaults)).collect();
+        let generated = GeneratedFiles::of(entries.iter().map(|entry| &entry.job));
+        for entry in &mut entries {
+            entry.job.generated = generated.clone();
+        }
         if entries.is_empty() && reader.errors.is_empty() {
             reader.fail(
                 format!("{} names no schema", display_path(path)),
@@ -142,7 +147,7 @@ impl Config {
                 given.map_or_else(|| name.clone().into(), |(_, listed)| listed.clone())
             };
             let types = names.iter().map(as_listed).collect();
-            match work(Job { types, own_overrides: BTreeMap::new(), ..entry.job.clone() }) {
+            match work(Job { types, own_overrides: BTreeMap::new(), module: None, ..entry.job.clone() }) {
                 Err(errors) if errors.iter().all(|error| error.kind() == Code::UnknownRoot) => unknown.extend(errors),
                 result => return result,
             }
@@ -244,6 +249,8 @@ impl<'t> Reader<'t> {
             own_overrides: table.overrides,
             star_takes_functions: false,
             has_fallbacks: false,
+            module: Some(one("module", &settings.module)).filter(|module| !module.text.is_empty()),
+            generated: GeneratedFiles::default(),
         };
         let entry = Entry {
             job,
@@ -255,7 +262,8 @@ impl<'t> Reader<'t> {
             allows_breaks: settings.allow_breaking,
             direction: settings.direction,
         };
-        if settings.out.is_empty() && self.errors.len() == errors_before {
+        self.errors.extend(entry.job.check_module().err());
+        if settings.out.is_empty() && settings.module.is_empty() && self.errors.len() == errors_before {
             self.fail("this schema has no `out`", item.span(), Some("add `out = \"schemas/{type}.json\"`".to_owned()));
         }
         if let Some(types) = table.items.get("types").filter(|_| settings.types.is_empty()) {

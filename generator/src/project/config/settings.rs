@@ -37,8 +37,10 @@ pub struct Settings {
     pub roots: Vec<String>,
     /// The types to describe. A name may be dotted (`Api.Order`), or a type expression (`Page<Order>`). `OrderPage=Page<Order>` gives it a name. `["*"]` is every exported type without type parameters.
     pub types: Vec<String>,
-    /// The file to write, which every schema must have. With `{type}` in it, one file for each type; without, one file for all.
+    /// The file to write; only a schema with a `module` can do without. With `{type}` in it, one file for each type; without, one file for all.
     pub out: String,
+    /// A file of guards, parsers and schemas for all the types. A name that ends in `.js` gives JavaScript and a `.d.ts`.
+    pub module: String,
     /// The tsconfig. Without it, the nearest one above the first root.
     pub tsconfig: String,
     /// Data files that must fit, as globs. With `{type}`, each type has its own; without, a file must fit one of the types.
@@ -120,6 +122,7 @@ impl Settings {
             roots: Vec::new(),
             types: vec!["*".to_owned()],
             out: String::new(),
+            module: String::new(),
             tsconfig: String::new(),
             samples: Vec::new(),
             invalid_samples: Vec::new(),

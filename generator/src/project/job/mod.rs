@@ -11,7 +11,9 @@ use indexmap::IndexSet;
 use serde::Serialize;
 
 use super::Placed;
+use super::modules::GeneratedFiles;
 use crate::diagnostics::{Code, Diagnostic, Location, catching_bugs, did_you_mean, display_path};
+use crate::module::{self, Module};
 use crate::program::{Arena, Program, Root, Setup, split_given_name};
 use crate::samples::{Validator, check_examples, check_meta_schema};
 use crate::schema::{
@@ -49,6 +51,9 @@ pub struct Job {
     pub star_takes_functions: bool,
     /// There, too, inputs have the peer's [fallbacks](super::fallbacks).
     pub has_fallbacks: bool,
+    /// The file for the code that checks its types.
+    pub module: Option<Placed>,
+    pub generated: GeneratedFiles,
 }
 
 /// The schemas of a job's types, before they are divided into files.
@@ -106,6 +111,10 @@ impl Built {
         self.files.get_or_init(|| Files::new(&self.graph, &self.roots, options))
     }
 
+    pub fn module(&self, options: &Options, path: &camino::Utf8Path) -> Result<Module, Vec<Diagnostic>> {
+        module::generate(&self.graph, &self.roots, options, path)
+    }
+
     pub fn validator(&self, roots: Vec<(String, NodeId)>, options: &Options) -> Result<Validator, Diagnostic> {
         Validator::new(self.graph.clone(), roots, options)
     }
@@ -126,6 +135,8 @@ impl Job {
             own_overrides: BTreeMap::new(),
             star_takes_functions: false,
             has_fallbacks: false,
+            module: None,
+            generated: GeneratedFiles::default(),
         }
     }
 
@@ -136,6 +147,7 @@ impl Job {
             let path = join(&self.base, &root.text);
             let glob = if sources.is_folder(&path) { format!("{}/**/*", root.text) } else { root.text.clone() };
             let found = sources.matches(&FileSet::of_globs(&self.base, exclusions().map(str::to_owned).chain([glob])));
+            let found: Vec<_> = found.iter().filter(|file| !self.generated.paths().contains(*file)).cloned().collect();
             let is_typed = |file: &Utf8PathBuf| is_typescript(&file.as_str().to_ascii_lowercase());
             // JavaScript that stands beside TypeScript is most often its output, so it must be asked for.
             let ending = root.text.rsplit_once('.').map_or("", |(_, ending)| ending);
@@ -271,7 +283,14 @@ impl Job {
         let kept = reuse.scan.borrow_mut().take_if(|scan| scan.settings == reuse.settings.get());
         let scanned = kept.map(|scan| scan.scanned).unwrap_or_default();
         let parses_ahead = !reuse.is_partial && scanned.is_empty();
-        let setup = Setup { sources, parses, resolver: &resolver, roots: &files, parses_ahead };
+        let setup = Setup {
+            sources,
+            parses,
+            resolver: &resolver,
+            roots: &files,
+            generated: self.generated.paths(),
+            parses_ahead,
+        };
         let current_type =
             RefCell::new(self.types.iter().map(|wanted| wanted.text.as_str()).collect::<Vec<_>>().join(", "));
         let (result, diagnostics) = catching_bugs(
@@ -310,6 +329,9 @@ impl Job {
             if builder.overrides_used() > used {
                 override_users.push(root.name.clone());
             }
+        }
+        if self.module.is_some() {
+            builder.add_origins();
         }
         let (mut graph, mut diagnostics, unused_overrides) = builder.finish();
         graph.given_names = self.given_names().map(|(name, _)| name.to_owned()).collect();

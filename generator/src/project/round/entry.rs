@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
-use camino::Utf8PathBuf;
+use camino::{Utf8Path, Utf8PathBuf};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::cache::{Cache, CachedOutput, Record, answered, merged};
@@ -90,7 +90,7 @@ pub fn update(
         return Ok(Updated { key, ..Updated::default() });
     }
     if let Some(on_progress) = options.on_progress {
-        on_progress(&entry.out.text);
+        on_progress(&entry.label().text);
     }
     Rebuild { entry, key, workspace, options, changes: changes.as_ref() }.run()
 }
@@ -129,6 +129,15 @@ impl<'r> Rebuild<'r> {
                 Err(error) => return Err(self.failed(vec![error], inputs)),
             }
         }
+        match self.module(&evaluated, &trace) {
+            Ok(files) => {
+                for (output, new_text) in files {
+                    outputs.push(output);
+                    rebuilt.extend(new_text);
+                }
+            }
+            Err(errors) => return Err(self.failed(errors, inputs)),
+        }
         let imports = match base.filter(|_| evaluated.positions.len() < trace.origins.len()) {
             Some(base) => base.record.imports.updated(&base.edited, &trace.imports, &trace.shared),
             None => ImportGraph::default().updated(&[], &trace.imports, &trace.shared),
@@ -150,7 +159,7 @@ impl<'r> Rebuild<'r> {
 
     fn failed(&self, diagnostics: Vec<Diagnostic>, inputs: Vec<(Probe, u64)>) -> Failed {
         let reason = self.changes.map_or(DirtyReason::NotCached, Changes::any_reason).text(self.workspace.sources);
-        Failed { diagnostics, inputs, attempted: (join(&self.entry.job.base, &self.entry.out.text), reason) }
+        Failed { diagnostics, inputs, attempted: (join(&self.entry.job.base, &self.entry.label().text), reason) }
     }
 
     fn build(&self, plan: Plan<'_>) -> Build<'r> {
@@ -196,11 +205,50 @@ impl<'r> Rebuild<'r> {
                 wanted[group].fill(true);
             }
         }
+        let is_dirty = |path: &Utf8PathBuf| matches!(changes.freshness(path, origins), Freshness::Dirty(_));
+        if self.entry.job.module_files().iter().any(is_dirty) {
+            wanted.fill(true);
+        }
         wanted
     }
 
     fn path(&self, origins: &[Origin]) -> Utf8PathBuf {
         outputs::path_for(self.entry, if let [only] = origins { Some(&only.name) } else { None })
+    }
+
+    fn freshness(&self, path: &Utf8Path, origins: &[Origin], trace: &Trace) -> Freshness<'r> {
+        match self.changes {
+            None => Freshness::Dirty(DirtyReason::NotCached),
+            Some(changes) if !trace.was_as_expected && trace.surroundings != changes.record.surroundings => {
+                Freshness::Dirty(changes.any_reason())
+            }
+            Some(changes) => changes.freshness(path, origins),
+        }
+    }
+
+    /// The files of the entry's module, which depend on all of its roots.
+    fn module(
+        &self,
+        evaluated: &Evaluated,
+        trace: &Trace,
+    ) -> Result<Vec<(CachedOutput, Option<Rebuilt>)>, Vec<Diagnostic>> {
+        let (job, mut fresh) = (&self.entry.job, Vec::new());
+        for path in job.module_files() {
+            let reason = match self.freshness(&path, &trace.origins, trace) {
+                Freshness::Fresh(cached) => {
+                    fresh.push((cached.clone(), None));
+                    continue;
+                }
+                Freshness::Dirty(reason) => reason,
+            };
+            let mut files = Vec::new();
+            for mut output in job.make_module(&evaluated.built)? {
+                job.reconcile(self.workspace.sources, &mut output).map_err(|error| vec![error])?;
+                files.push(self.recorded(output, &trace.origins, reason));
+            }
+            return Ok(files);
+        }
+        Ok(fresh)
     }
 
     /// The output for a group of roots: from the cache if it is fresh, and otherwise rebuilt.
@@ -211,16 +259,12 @@ impl<'r> Rebuild<'r> {
         trace: &Trace,
     ) -> Result<(CachedOutput, Option<Rebuilt>), Diagnostic> {
         let origins = &trace.origins[group.clone()];
-        let reason = match self.changes {
-            None => DirtyReason::NotCached,
-            Some(changes) if !trace.was_as_expected && trace.surroundings != changes.record.surroundings => {
+        let reason = match self.freshness(&self.path(origins), origins, trace) {
+            Freshness::Fresh(_) if let Some(changes) = self.changes.filter(|_| self.entry.has_cross_refs()) => {
                 changes.any_reason()
             }
-            Some(changes) => match changes.freshness(&self.path(origins), origins) {
-                Freshness::Fresh(_) if self.entry.has_cross_refs() => changes.any_reason(),
-                Freshness::Fresh(cached) => return Ok((cached.clone(), None)),
-                Freshness::Dirty(reason) => reason,
-            },
+            Freshness::Fresh(cached) => return Ok((cached.clone(), None)),
+            Freshness::Dirty(reason) => reason,
         };
         let roots = evaluated.roots(group).expect("the roots of a dirty output are built");
         self.rebuild(&evaluated.built, roots, origins, reason)
@@ -237,6 +281,15 @@ impl<'r> Rebuild<'r> {
         if let Some(formatted) = outputs::formatted_text(self.workspace.sources, self.entry, &output) {
             output.text = formatted;
         }
+        Ok(self.recorded(output, origins, reason))
+    }
+
+    fn recorded(
+        &self,
+        output: outputs::Output,
+        origins: &[Origin],
+        reason: DirtyReason<'_>,
+    ) -> (CachedOutput, Option<Rebuilt>) {
         let cached = CachedOutput {
             path: output.path.clone(),
             digest: xxh3_64(output.text.as_bytes()),
@@ -244,9 +297,6 @@ impl<'r> Rebuild<'r> {
             files: origins.iter().filter_map(|origin| origin.file.clone()).collect(),
             warnings: output.warnings,
         };
-        Ok((
-            cached,
-            Some(Rebuilt { path: output.path, text: output.text, reason: reason.text(self.workspace.sources) }),
-        ))
+        (cached, Some(Rebuilt { path: output.path, text: output.text, reason: reason.text(self.workspace.sources) }))
     }
 }

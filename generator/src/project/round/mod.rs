@@ -104,9 +104,11 @@ impl Outcome {
         self.diagnostics.iter().any(|report| report.kind() == Code::Unwritable)
     }
 
-    /// The files that were read, sorted.
+    /// The files that were read, sorted, without our own modules.
     pub fn input_files(&self) -> Vec<&Utf8Path> {
         let mut files: Vec<_> = self.probes.keys().filter_map(Probe::input_file).collect();
+        let outputs: FxHashSet<_> = self.outputs.iter().map(Utf8PathBuf::as_path).collect();
+        files.retain(|file| !outputs.contains(file));
         files.sort_unstable_by_key(|path| path.as_str());
         files.dedup_by_key(|path| path.as_str());
         files
@@ -212,10 +214,14 @@ impl Round<'_> {
             self.outcome.probes.extend(checked.inputs);
         }
         let outputs = config.entries.iter().zip(&updated).flat_map(|(entry, updated)| {
-            updated.record(cache).outputs.iter().map(|output| (output.path.as_path(), &entry.out.at))
+            updated.record(cache).outputs.iter().map(|output| (output.path.as_path(), &entry.label().at))
         });
         self.outcome.outputs = outputs.clone().map(|(path, _)| path.to_owned()).collect();
-        let clashes = outputs::clashes(workspace.sources, outputs, self.outcome.probes.keys());
+        // The user's code imports a module, so the program may well hold it.
+        let is_module =
+            |path: &Utf8Path| config.entries.first().is_some_and(|entry| entry.job.generated.paths().contains(path));
+        let inputs = self.outcome.probes.keys().filter(|probe| !probe.path().is_some_and(is_module));
+        let clashes = outputs::clashes(workspace.sources, outputs, inputs);
         if !clashes.is_empty() {
             self.outcome.diagnostics.extend(clashes);
             return None;

@@ -89,7 +89,11 @@ pub fn is_file_name(name: &str) -> bool {
 
 /// For each of the entry's files, the positions of its roots.
 pub fn groups(entry: &Entry, roots: usize) -> impl Iterator<Item = Range<usize>> + use<> {
-    let (count, size) = if entry.out.text.contains(TYPE_PLACEHOLDER) { (roots, 1) } else { (1, roots) };
+    let (count, size) = match entry.out.text.as_str() {
+        "" => (0, 0),
+        out if out.contains(TYPE_PLACEHOLDER) => (roots, 1),
+        _ => (1, roots),
+    };
     (0..count).map(move |first| first..first + size)
 }
 

@@ -11,6 +11,7 @@ mod lists;
 mod merges;
 mod narrow;
 mod objects;
+mod origins;
 mod pattern;
 mod properties;
 mod tags;

@@ -26,7 +26,8 @@ impl<'a> Builder<'_, 'a> {
     pub(super) fn field(&mut self, name: &str, property: Property<'a>, is_open: bool) -> Option<Field> {
         // `JSON.stringify` leaves a getter out, and other serialisers put it in.
         let required = !property.optional && property.kind != PropertyKind::Accessor;
-        let mut field = Field { name: name.to_owned(), node: NodeId(0), required, site: property.site };
+        let mut field =
+            Field { name: name.to_owned(), node: NodeId(0), required, is_null_when_absent: false, site: property.site };
         let mut ty = property.ty;
         if !self.is_replaced_by_ref(ty) && self.evaluator.includes(ty, TypeId::UNDEFINED) {
             field.required = false;
@@ -49,6 +50,7 @@ impl<'a> Builder<'_, 'a> {
             self.add_readings(&property, &mut field);
         }
         if requires_all && !std::mem::replace(&mut field.required, true) {
+            field.is_null_when_absent = true;
             field.node = self.noted(field.node, Annotations { nullable: true, ..Annotations::default() });
         }
         Some(field)

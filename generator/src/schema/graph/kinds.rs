@@ -10,7 +10,7 @@ use super::{Graph, JsonType, NodeId, Shape};
 pub struct Kinds(u8);
 
 impl Kinds {
-    const ALL: Self = Self(u8::MAX);
+    pub const ALL: Self = Self(u8::MAX);
 
     pub fn only(kind: JsonType) -> Self {
         Self(1 << kind as u8)
@@ -27,6 +27,14 @@ impl Kinds {
 
     pub fn is_known_to_have(self, kind: JsonType) -> bool {
         self.has(kind) && !self.is_unknown()
+    }
+
+    pub fn shared_with(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+
+    pub fn without(self, kind: JsonType) -> Self {
+        Self(self.0 & !Self::only(kind).0)
     }
 
     pub fn and(self, other: Self) -> Self {

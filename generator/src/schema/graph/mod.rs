@@ -34,6 +34,36 @@ pub struct Graph {
     pub has_foreign_parts: bool,
     /// The annotated nodes with a `@default` or `@example` in a file that the user can edit.
     pub exemplified: Vec<NodeId>,
+    /// For a module: the named nodes whose type can be imported.
+    pub exports: FxHashMap<NodeId, Export>,
+    /// For a module: the nodes whose type is not just their JSON.
+    pub differences: FxHashMap<NodeId, Difference>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Export {
+    pub file: camino::Utf8PathBuf,
+    /// With the namespaces around it: `Api.Order`.
+    pub name: String,
+}
+
+#[derive(Clone, Copy)]
+pub struct Difference {
+    /// What the type has in the place of the JSON.
+    pub instance: Option<Instance>,
+    /// The type claims more than the JSON, or that instance, has.
+    pub is_lossy: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Instance {
+    Date,
+    Url,
+    RegExp,
+    Set,
+    Map,
+    /// A `Map` whose keys are numbers.
+    NumberMap,
 }
 
 pub struct Node {
@@ -142,6 +172,8 @@ pub struct Field {
     pub name: String,
     pub node: NodeId,
     pub required: bool,
+    /// The dialect requires it though the type does not, so its node is one that adds `null`.
+    pub is_null_when_absent: bool,
     pub site: Option<Site>,
 }
 

@@ -49,6 +49,9 @@ impl Narrower<'_> {
 
     fn add_copy(&mut self, original: NodeId, shape: Shape) -> NodeId {
         let copy = self.graph.add(shape, self.graph[original].site);
+        if let Some(&difference) = self.graph.differences.get(&original) {
+            self.graph.differences.insert(copy, difference);
+        }
         self.visited.insert(copy);
         copy
     }

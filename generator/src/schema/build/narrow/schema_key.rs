@@ -71,7 +71,13 @@ impl Copier<'_> {
             return None;
         }
         let mut object = object.clone();
-        object.fields.push(Field { name: KEY.to_owned(), node: self.text, required: false, site: None });
+        object.fields.push(Field {
+            name: KEY.to_owned(),
+            node: self.text,
+            required: false,
+            is_null_when_absent: false,
+            site: None,
+        });
         for field in &mut object.patterns {
             if Regex::new(&field.pattern).is_ok_and(|regex| regex.is_match(KEY) == Ok(true)) {
                 field.pattern = format!(r"^(?!\{KEY}$){}", field.pattern.trim_start_matches('^'));
