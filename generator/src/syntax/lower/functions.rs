@@ -286,7 +286,8 @@ impl Lowering<'_> {
                 local = self.local_of(Some(symbol));
                 self.declare(Some(symbol), Declaration { id, doc: None, export: Export::No, kind });
             }
-        } else {
+        } else if pattern.get_binding_identifiers().iter().all(|name| name.symbol_id.get().is_some()) {
+            // In a statement that was not bound nothing reads these names, and they would land at the top of the file.
             let whole = self.declare_hidden(id, kind);
             self.destructure(pattern, whole, Binding::local(VariableKind::Parameter));
         }
