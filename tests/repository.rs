@@ -100,5 +100,5 @@ fn the_example_project_is_up_to_date() {
         .args(["--check", "--no-cache", "--deny-warnings"])
         .current_dir(repository())
         .output();
-    Run::from(output.unwrap()).expect(0, &["4 schemas up to date; 7 samples"]);
+    Run::from(output.unwrap()).expect(0, &["5 schemas up to date; 7 samples"]);
 }
