@@ -80,7 +80,13 @@ fn split_file(pointer: &str) -> (&str, &str) {
 /// The name of the definition that a pointer is in, and the rest of the pointer. Another file's top counts as one.
 pub fn definition_around(pointer: &str) -> Option<(String, &str)> {
     let (file, inner) = split_file(pointer);
-    on_shelf(inner).or_else(|| (!file.is_empty()).then(|| (file.to_owned(), inner)))
+    if file.is_empty() {
+        return on_shelf(inner);
+    }
+    // A file that others refer into may keep its schemas right at its top, by name.
+    let own_key = steps(inner).next().filter(|key| keywords::lookup(key).is_none());
+    let at_top = || own_key.map(|key| (key, split_file(&inner[1..]).1));
+    on_shelf(inner).or_else(at_top).or_else(|| Some((file.to_owned(), inner)))
 }
 
 fn on_shelf(pointer: &str) -> Option<(String, &str)> {

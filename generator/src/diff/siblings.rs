@@ -73,7 +73,9 @@ impl<'s> Siblings<'s> {
         if is_near && self.id_of(&mirrored).is_some_and(|id| id == address) {
             return Some(mirrored);
         }
-        self.with_id(from, &address).or(by_path)
+        let in_own_folder = in_namesake_folder(from, &link.base, &address);
+        let in_own_folder = in_own_folder.filter(|path| self.id_of(path).is_some_and(|id| id == address));
+        in_own_folder.or_else(|| self.with_id(from, &address)).or(by_path)
     }
 
     fn id_of(&self, path: &Utf8Path) -> Option<String> {
@@ -98,6 +100,14 @@ impl<'s> Siblings<'s> {
         };
         self.ids.borrow_mut().entry(folder_of(from).to_owned()).or_insert_with(index).get(address)?.clone()
     }
+}
+
+/// Where each schema has a folder with the name that is in its id: from `Order/schema.json` to `Address/schema.json`.
+fn in_namesake_folder(from: &Utf8Path, base: &str, address: &str) -> Option<Utf8PathBuf> {
+    let (own, other) = base.split(['/', ':']).zip(address.split(['/', ':'])).find(|(own, other)| own != other)?;
+    let [own, other] = [own, other].map(|step| percent_decode_str(step).decode_utf8_lossy());
+    let folder = from.ancestors().skip(1).find(|folder| folder.file_name() == Some(&*own))?;
+    is_relative(&other).then(|| join(folder_of(folder), &*other).join(from.strip_prefix(folder).unwrap_or(from)))
 }
 
 fn is_relative(reference: &str) -> bool {

@@ -7,7 +7,7 @@ use super::Plan;
 use super::classes::classes;
 use super::dominators::immediate_dominators;
 use super::names::shared_names;
-use crate::schema::graph::{Graph, NodeId};
+use crate::schema::graph::{Graph, NodeId, Shape};
 use crate::schema::{Layout, Options};
 
 /// The files of one entry.
@@ -32,6 +32,12 @@ impl Links<'_> {
     pub fn elsewhere(&self, node: NodeId) -> Option<&str> {
         let home = *self.files.homes.get(&node).filter(|&&home| home != self.own)?;
         Some(&self.files.roots[home].0)
+    }
+
+    /// The names of the roots of the other files.
+    pub fn other_roots(&self) -> impl Iterator<Item = &str> {
+        let others = self.files.roots.iter().enumerate().filter(|(position, _)| *position != self.own);
+        others.map(|(_, (name, _))| name.as_str())
     }
 
     /// The file's own root, if the node is that or has the same name and schema.
@@ -88,7 +94,9 @@ fn reachable(graph: &Graph, roots: &[(String, NodeId)]) -> Vec<NodeId> {
 fn may_have_file(graph: &Graph, node: NodeId, options: &Options) -> bool {
     graph.named(node).is_some_and(|named| {
         let is_inlined_helper = named.is_helper && (!named.is_exposed || options.layout == Layout::Compact);
-        graph.visible(graph[node].site).is_some() && !named.name.is_sketchy && !is_inlined_helper
+        let is_one_value = matches!(&graph[graph.core(node)].shape, Shape::Values(values) if values.len() == 1);
+        let is_enum_member = is_one_value && !named.is_exposed && named.name.text.contains('.');
+        graph.visible(graph[node].site).is_some() && !is_enum_member && !named.name.is_sketchy && !is_inlined_helper
     })
 }
 

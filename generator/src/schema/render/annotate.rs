@@ -12,7 +12,11 @@ impl<'g> Renderer<'g> {
         }
         let mut added = Vec::with_capacity(annotations.keywords.len());
         for keyword in &annotations.keywords {
-            if keyword.name != "$id" {
+            if keyword.name == "$ref"
+                && let Some(link) = self.moved_definition(&keyword.value)
+            {
+                self.backend.keyword(self, keyword, link, annotations, &mut added);
+            } else if keyword.name != "$id" {
                 self.backend.keyword(self, keyword, &keyword.value, annotations, &mut added);
             } else if let Some(id) = self.own_id(keyword, annotations, &written) {
                 self.backend.keyword(self, keyword, id, annotations, &mut added);

@@ -3,6 +3,7 @@
 mod annotate;
 mod backend;
 mod ids;
+mod links;
 
 use std::collections::VecDeque;
 use std::hash::Hasher;
@@ -16,7 +17,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 
 use super::graph::{Annotations, Graph, Keyword, NodeId, Object, Shape};
 use super::json::{Draft, Json, JsonMap};
-use super::layout::{Links, Names, Plan, Reason, identifier};
+use super::layout::{Links, Names, Plan, Reason};
 use super::options::Features;
 use super::{DiscriminatorType, Options};
 use crate::diagnostics::{Code, Diagnostic};
@@ -218,19 +219,6 @@ impl<'g> Renderer<'g> {
         JsonMap::of([("$ref", self.pointer(node).into())])
     }
 
-    /// A reference to the file that states the node, if that is another one.
-    fn link(&mut self, node: NodeId) -> Option<JsonMap<'g>> {
-        let (links, root) = (self.plan.links?, self.plan.elsewhere(node)?);
-        let mut address = (links.address)(root);
-        // The top of an OpenAPI document is no schema.
-        if self.features.meta_schema.is_none() && self.options.top_ref {
-            address += &format!("#/{}/{}", self.features.definitions_path.join("/"), identifier(root));
-        }
-        let address = self.keep_text(address);
-        self.ids.links.insert(address);
-        Some(JsonMap::of([("$ref", address.into())]))
-    }
-
     /// Draft 4 ignores what stands beside a `$ref`. Draft 7 does too, but there we write it as the peer does, unless
     /// rules are to stand beside a link to another file.
     fn make_room_beside_ref(&self, written: &mut JsonMap<'g>, adds_rules: bool) {
@@ -238,10 +226,6 @@ impl<'g> Renderer<'g> {
         if draft == Draft::Four || (draft == Draft::Seven && adds_rules && self.is_link(written)) {
             move_ref_into_all_of(written);
         }
-    }
-
-    fn is_link(&self, written: &JsonMap<'_>) -> bool {
-        written.get("$ref").and_then(Json::as_str).is_some_and(|target| self.ids.links.contains(target))
     }
 
     /// The schema of an item or of a property's value.
@@ -298,7 +282,10 @@ impl<'g> Renderer<'g> {
             }
             Shape::Tagged { key, cases } => backend.tagged(self, key, cases),
             Shape::Comment { text, arguments } => backend.comment(self, text, *arguments),
-            Shape::Given(given) => backend.given(self, given, None),
+            Shape::Given(given) => {
+                let given = self.with_moved_definitions(given);
+                backend.given(self, given, None)
+            }
             Shape::Annotated(inner, annotations) => backend.annotated(self, *inner, annotations),
             Shape::Named(named) => self.node(named.body),
         };
