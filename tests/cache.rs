@@ -185,3 +185,42 @@ fn a_cached_warning_names_files_from_the_current_folder() {
     let from_below = |flags| sandbox.shell(&format!("cd samples && \"$0\" {flags}")).expect(0, &[]).messages();
     assert_eq!(from_below(""), from_below("--no-cache"));
 }
+
+#[test]
+fn an_edit_that_keeps_size_and_time_is_seen_behind_a_stamp() {
+    let sandbox = Sandbox::new([("schemas.toml", CONFIG), ("tsconfig.json", "{}")]);
+    let files = [
+        ("main.ts", "export type Root = [1, Id];", "export type Root = [2, Id];"),
+        ("a.d.ts", "interface Id { a: 1 }", "interface Id { b: 1 }"),
+        ("other.ts", "export {}; /* nothing that is for others */", "export {}; declare global{interface Id{c:1}}"),
+    ];
+    for (name, before, _) in files {
+        sandbox.write(name, format!("{before:60}"));
+    }
+    for (name, _, after) in files {
+        // Only a file that is older than a tick of the clock gets a stamp.
+        std::thread::sleep(std::time::Duration::from_millis(100));
+        let _ = fs::remove_dir_all(sandbox.path.join(".gen-schemas-cache"));
+        sandbox.run("").expect(0, &[]);
+        put(&sandbox, name, &format!("{after:60}"));
+        sandbox.run("").expect(0, &["wrote out/root.json"]);
+    }
+}
+
+#[test]
+fn entries_share_one_scan_and_all_see_a_new_global() {
+    let entry = |n| format!("[[schema]]\nroots = [\"t{n}.ts\"]\nout = \"out/{n}.json\"\n");
+    let sandbox = Sandbox::new([("tsconfig.json", "{}"), ("id.d.ts", "interface Id { a: 1 }")]);
+    for n in 0..100 {
+        sandbox.write(&format!("t{n}.ts"), format!("export type T{n} = Id;"));
+    }
+    let cache_size = |entries| {
+        sandbox.write("schemas.toml", (0..entries).map(entry).collect::<String>());
+        sandbox.run("").expect(0, &[]);
+        fs::metadata(sandbox.path.join(".gen-schemas-cache/schemas.toml.cache")).unwrap().len()
+    };
+    assert!(cache_size(20) < 8 * cache_size(2));
+    sandbox.write("t99.ts", "export {}; declare global { interface Id { b: 1 } }");
+    sandbox.run("").expect(0, &["wrote out/0.json, out/1.json"]);
+    assert!(sandbox.read("out/0.json").contains("\"b\"") && sandbox.read("out/1.json").contains("\"b\""));
+}

@@ -101,3 +101,40 @@ fn an_output_that_is_a_descriptor_a_pipe_or_a_link_to_nothing_is_written_through
         assert_eq!(sandbox.shell(&script).expect(0, &[]).stdout, expected, "{script}");
     }
 }
+
+#[test]
+fn a_large_barrel_and_a_long_list_of_types_find_each_name() {
+    let sandbox = Sandbox::new([
+        ("nested.ts", "export * from './deep'; export * from './index';"),
+        ("deep.ts", "export type Deep = 'deep'; export type T39 = 'hidden by the first';"),
+        ("more.ts", "export {}; declare module './t3' { export type Added = 'added' }"),
+        ("tsconfig.json", "{}"),
+    ]);
+    let stars: String = (0..40).map(|n| format!("export * from './t{n}';")).collect();
+    sandbox.write("index.ts", stars + "export * from './nested';");
+    for n in 0..40 {
+        let next = if n < 39 { format!("T{}", n + 1) } else { "Deep, Added".to_owned() };
+        sandbox.write(&format!("t{n}.ts"), format!("import {{ {next} }} from './index'; export type T{n} = [{next}];"));
+    }
+    let names: String = (0..40).map(|n| format!(" T{n}")).collect();
+    let text = sandbox.run(&format!("-p t*.ts -t{names}")).expect(0, &[]).stdout;
+    assert!(text.contains("\"deep\"") && text.contains("\"added\"") && !text.contains("hidden"));
+    assert_eq!(text, sandbox.run("-p t*.ts").stdout);
+}
+
+#[test]
+fn samples_in_one_folder_go_to_the_types_in_their_names() {
+    let config = "[[schema]]\nroots = [\"main.ts\"]\nout = \"out/{type}.json\"\n\
+                  samples = [\"s/{type}.*.json\", \"s/**/x-{type}.{json,yaml}\", \"!s/{type}.old.json\"]";
+    let sandbox = Sandbox::new([
+        ("schemas.toml", config),
+        ("main.ts", "export type A = 1; export type AB = 2; export namespace A { export type B = 1 | 3 }"),
+        ("s/A.one.json", "1"),
+        ("s/AB.A.json", "2"),
+        ("s/A.B.both.json", "1"),
+        ("s/A.old.json", "0"),
+        ("s/deep/x-AB.yaml", "2"),
+        ("s/Other.A.json", "0"),
+    ]);
+    sandbox.run("").expect(0, &["5 samples"]);
+}

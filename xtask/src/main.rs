@@ -8,6 +8,7 @@ mod consumers;
 mod damage;
 mod differential;
 mod docs;
+mod edits;
 mod integrations;
 #[cfg(test)]
 mod laws;
@@ -43,6 +44,8 @@ enum Task {
     },
     /// Compare our schemas with the compiler's types, against the list of known misses
     Sweep { only: Option<sweep::Subject> },
+    /// Make random edits to a project, after each of which the cache and watch mode must agree with a cold run
+    Edits(edits::Arguments),
     /// Compare our files with the peer's, byte for byte
     Bytes,
     /// Compare our verdicts with the compiler's, on random types and values
@@ -85,6 +88,7 @@ fn main() -> ExitCode {
             tools::conformance(&arguments).and_then(|mut runner: Command| tools::run(&mut runner))
         }
         Task::Sweep { only } => sweep::run(only),
+        Task::Edits(arguments) => edits::run(&arguments),
         Task::Bytes => bytes::run(),
         Task::Differential(arguments) => differential::run(&arguments),
         Task::Bench(arguments) => bench::run(&arguments),

@@ -250,7 +250,7 @@ impl Call<'_> {
             if direct.is_none() || arguments.watch {
                 self.console.summarize(&outcome, start.elapsed());
             }
-            session.save();
+            session.save(sources, &outcome);
             if arguments.watch {
                 session.free_garbage();
             }

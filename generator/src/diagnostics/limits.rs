@@ -47,6 +47,10 @@ pub const SUBTYPE_CANDIDATES: usize = 100;
 pub const FLOW_DEPTH: usize = 10_000;
 /// Constants that hold a condition and are looked into, one inside the other. It is the compiler's number.
 pub const CONDITION_ALIASES: usize = 5;
+/// Steps of one match of a pattern with lookaround or a backreference. Other patterns take linear time.
+pub const PATTERN_STEPS: usize = 20_000_000;
+/// Groups of a regular expression inside each other.
+pub const PATTERN_DEPTH: usize = 250;
 /// Errors in the sources of one schema, at which the search for more stops.
 pub const SOURCE_ERRORS: usize = 200;
 /// Questions that `diff` may ask about one pair of schemas. Each of their keywords allows a hundred more.

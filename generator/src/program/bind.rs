@@ -127,5 +127,6 @@ impl<'a> Program<'a> {
                 self.symbol_mut(module).exports.insert(name, entry);
             }
         }
+        self.names.forget_barrels();
     }
 }

@@ -54,8 +54,8 @@ impl<'a> Program<'a> {
     /// What a name in a type expression means: what the root files export, declare or import, or else a global.
     pub(super) fn name_in_expression(&mut self, name: &'a str, meaning: Meaning) -> Result<SymbolId, Fault> {
         // A file that does not hold the name is not parsed for it; the last resort finds what it exports from others.
-        let mut paths = self.root_paths();
-        paths.retain(|path| self.setup.sources.read(path).is_ok_and(|input| input.source.text.contains(name)));
+        let roots = self.root_paths();
+        let paths: Vec<_> = self.roots_that_mention(name).into_iter().map(|at| roots[at].clone()).collect();
         for place in [Place::Exports, Place::TopLevel, Place::ExportedValue] {
             let mut found = Vec::new();
             for path in &paths {

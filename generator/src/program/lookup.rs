@@ -1,11 +1,8 @@
 //! From a name at a place to its symbol, through scopes, imports and exports.
 
-use memchr::memmem;
-
 use super::{Fault, FileId, Node, Program, Symbol, SymbolId};
 use crate::diagnostics::limits::SOURCE_ERRORS;
 use crate::diagnostics::{Code, did_you_mean};
-use crate::sources::{Laziness, is_typescript, laziness};
 use crate::syntax::{DeclarationKind, EXPORT_ASSIGNMENT, Export, Head, Ident, Imported, LocalId, Path, ScopeId};
 
 /// One name may stand for a type, a value and a namespace at once.
@@ -266,8 +263,14 @@ impl<'a> Program<'a> {
         {
             return Ok(Some(self.property_symbol(value, name)));
         }
+        // Inside another search, a cycle may hide what comes first.
+        let key = (self.searching.len() == 1).then_some((owner, name, meaning));
+        if let Some(&known) = key.and_then(|key| self.names.passed_on.get(&key)) {
+            return Ok(Some(known));
+        }
         let mut first_fault = None;
-        for star in self.symbol(owner).star_exports.clone() {
+        for position in self.stars_to_search(owner, name) {
+            let star = self.symbol(owner).star_exports[position];
             if self.cannot_export(star, name) {
                 continue;
             }
@@ -278,28 +281,13 @@ impl<'a> Program<'a> {
             match found {
                 Ok(None) => {}
                 Err(fault) => _ = first_fault.get_or_insert(fault),
-                found => return found,
+                Ok(Some(symbol)) => {
+                    self.names.passed_on.extend(key.map(|key| (key, symbol)));
+                    return Ok(Some(symbol));
+                }
             }
         }
         first_fault.map_or(Ok(None), Err)
-    }
-
-    /// Whether a look at a module's text rules the name out, which saves parsing most files behind an index.
-    fn cannot_export(&mut self, specifier: Node<'a, Ident>, name: &str) -> bool {
-        let Some(path) = self.unloaded_file(specifier) else { return false };
-        if !is_typescript(path.as_str()) || laziness() == Laziness::Never {
-            return false;
-        }
-        let Ok(input) = self.setup.sources.read(&path) else { return false };
-        self.note_import(specifier.file, &input.source.path);
-        let text = input.source.text.as_str();
-        // `export *` and `export =` pass names on, and a comment may stand before either.
-        let may_pass_on = |at: usize| {
-            let rest = text[at + "export".len()..].trim_start().trim_start_matches("type").trim_start();
-            rest.starts_with(|c: char| matches!(c, '*' | '=' | '/') || !c.is_ascii())
-        };
-        let holds = |part: &str| memmem::find(text.as_bytes(), part.as_bytes()).is_some();
-        !holds(name) && !holds("\\u") && !memmem::find_iter(text.as_bytes(), "export").any(may_pass_on)
     }
 
     /// The names that a module or a namespace exports, in any meaning.

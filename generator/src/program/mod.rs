@@ -7,14 +7,18 @@ mod globals;
 mod library;
 mod lookup;
 mod modules;
+mod name_index;
 mod reach;
 mod root_order;
 mod roots;
 mod scan;
+mod summary;
 mod usage;
 
+use std::cell::OnceCell;
 use std::hash::{Hash, Hasher};
 use std::ops::Deref;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use bumpalo::Bump;
@@ -28,9 +32,9 @@ use crate::syntax::{Declaration, DeclarationKind, Export, LocalId, Module, Parse
 pub use expression::{is_expression, split_given_name};
 pub use library::compare_library_scan;
 pub use lookup::Meaning;
-use reach::Layer;
+pub use reach::Layer;
 pub use roots::{GENERATED_HEADER, Root};
-pub use scan::Scanned;
+pub use summary::ScanSummary;
 pub use usage::{Origin, Surroundings, Usage};
 
 /// A package's file with more imports than this is an index, of which most are not needed.
@@ -197,6 +201,8 @@ pub struct Setup<'a> {
     pub generated: &'a rustc_hash::FxHashSet<Utf8PathBuf>,
     /// Most of the project's files are likely to be needed, and have not been parsed.
     pub parses_ahead: bool,
+    /// Gives the scan of a layer, where that is not the program's own job.
+    pub shared_scan: Option<&'a dyn Fn(Layer) -> Arc<ScanSummary>>,
 }
 
 pub struct Program<'a> {
@@ -215,6 +221,8 @@ pub struct Program<'a> {
     library: library::Library<'a>,
     scan: scan::Scan<'a>,
     reach: reach::Reach,
+    root_paths: OnceCell<Rc<[Utf8PathBuf]>>,
+    names: name_index::NameIndexes<'a>,
     notes: usage::Notes,
     aliases: FxHashMap<(SymbolId, Meaning), Option<SymbolId>>,
     /// The exports being searched for, to end cycles of `export *`.
@@ -226,7 +234,7 @@ pub struct Program<'a> {
 }
 
 impl<'a> Program<'a> {
-    pub fn new(arena: &'a Arena, setup: &'a Setup<'a>, scanned: Scanned) -> Self {
+    pub fn new(arena: &'a Arena, setup: &'a Setup<'a>) -> Self {
         let mut symbols = Vec::new();
         let globals = globals::Globals::new(&mut symbols);
         let mut program = Self {
@@ -243,9 +251,11 @@ impl<'a> Program<'a> {
             globals,
             modules: modules::Modules::default(),
             library: library::Library::default(),
-            scan: scan::Scan::new(setup.sources, setup.resolver, scanned),
+            scan: scan::Scan::new(setup.sources, setup.resolver),
             notes: usage::Notes::default(),
             reach: reach::Reach::default(),
+            root_paths: OnceCell::new(),
+            names: name_index::NameIndexes::default(),
             aliases: FxHashMap::default(),
             searching: FxHashSet::default(),
             errors: Vec::new(),
@@ -361,7 +371,8 @@ impl<'a> Program<'a> {
             return Ok(known);
         }
         let input = sources.read(&path)?;
-        let unloaded = self.scan.typed_imports(&path).filter(|next| !self.by_path.contains_key(next.as_str()));
+        let unloaded =
+            self.scanned_files().typed_imports(&path).filter(|next| !self.by_path.contains_key(next.as_str()));
         self.parse_ahead(unloaded.take(if is_in_package(&path) { IMPORTS_PARSED_AHEAD } else { usize::MAX }));
         let module = self.setup.parses.parse(&input);
         self.by_path.insert(path.into_string(), FileId(self.files.len() as u32));

@@ -36,6 +36,12 @@ impl<'a> Program<'a> {
         path.filter(|path| !self.by_path.contains_key(path.as_str()))
     }
 
+    /// Whether a specifier names no package, and leads to a file.
+    pub(super) fn leads_to_file(&self, specifier: Node<'a, Ident>) -> bool {
+        let (name, importer) = (specifier.syntax.name.as_str(), &self.source(specifier.file).path);
+        !may_name_package(name) && self.setup.resolver.resolve_typed(importer, name, self.style_of(specifier)).is_some()
+    }
+
     pub(super) fn import(&mut self, specifier: Node<'a, Ident>) -> Result<SymbolId, Fault> {
         if specifier.name == OWN_MODULE {
             return Ok(self.file(specifier.file).symbol);

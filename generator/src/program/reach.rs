@@ -6,9 +6,9 @@ use std::sync::Arc;
 use camino::{Utf8Path, Utf8PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::scan::{Closure, FILES_WORTH_HELP, Packages};
-use super::{Program, Setup};
-use crate::sources::{Directive, ImportStyle, Laziness, Outline, digest_of, is_in_package, is_javascript, laziness};
+use super::scan::{FILES_WORTH_HELP, Files, Packages};
+use super::{Program, ScanSummary, Setup};
+use crate::sources::{Directive, Laziness, digest_of, is_javascript, laziness};
 
 /// Where a declaration that needs no import comes from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -38,6 +38,8 @@ pub struct Index {
 pub struct Reach {
     /// By layer.
     indexes: [Index; 2],
+    /// Of the layer [`Layer::Program`].
+    summary: Arc<ScanSummary>,
     is_whole: bool,
     has_spares: bool,
 }
@@ -58,60 +60,38 @@ impl Program<'_> {
         (self.reach.is_whole, self.reach.has_spares)
     }
 
-    fn starts(&self) -> Vec<Utf8PathBuf> {
-        let listed = self.setup.resolver.project_files(self.setup.roots);
-        listed.into_iter().chain(self.setup.roots.iter().cloned()).collect()
+    fn summarize(&mut self, layer: Layer) -> Arc<ScanSummary> {
+        let Some(shared) = self.setup.shared_scan else {
+            return Arc::new(self.scan.summarize(self.setup.roots, layer));
+        };
+        let summary = shared(layer);
+        self.scan.copies.adopt(&summary.copies);
+        summary
     }
 
     pub(super) fn scan_own_files(&mut self) {
-        let (starts, setup) = (self.starts(), self.setup);
-        let files = self.scan.closure(&starts, Packages::Excluded);
+        let summary = self.summarize(Layer::Program);
+        self.reach.summary = summary.clone();
         // From a single root file, the imports of each file that is loaded are the better guide.
-        if setup.roots.len() != 1 {
-            self.parse_ahead(files.iter().rev().filter(|(_, outline)| outline.exports_types).map(|(path, _)| path));
+        if self.setup.roots.len() != 1 {
+            let files = summary.files_with_types.lock().map(|mut files| std::mem::take(&mut *files));
+            self.parse_ahead(files.unwrap_or_default().iter());
         }
-        if laziness() == Laziness::Never || self.packages_add_to(&files) {
+        if laziness() == Laziness::Never || summary.packages_add_to_own {
             self.scan_packages();
         } else {
-            self.enter(Layer::Program, &files);
+            self.enter(Layer::Program, &summary.own_files);
         }
     }
 
-    /// Whether a package declares or augments a module of the project's `own` files.
-    fn packages_add_to(&mut self, own: &[(Utf8PathBuf, Arc<Outline>)]) -> bool {
-        let resolver = self.setup.resolver;
-        let is_own = |path: &Utf8Path| own.iter().any(|(other, _)| other.as_str() == path.as_str());
-        let adds_to_own = |path: &Utf8Path, outline: &Outline, name: &str| {
-            if !outline.facts.is_module && !resolver.forces_module(path) {
-                return !may_name_package(name) && !name.contains('*');
-            }
-            let target = resolver.resolve_typed(path, name, ImportStyle::Plain);
-            target.or_else(|| resolver.resolve_leniently(path, name)).is_some_and(|target| !is_in_package(&target))
-        };
-        self.whole_program().iter().any(|(path, outline)| {
-            outline.facts.modules.iter().any(|name| adds_to_own(path, outline, name)) && !is_own(path)
-        })
-    }
-
-    /// The files that the compiler would load.
-    fn whole_program(&mut self) -> Closure {
-        let resolver = self.setup.resolver;
-        let names = match &resolver.config().types {
-            Some(names) => names.clone(),
-            None if resolver.compiler().has_old_defaults() => vec!["*".to_owned()],
-            None => Vec::new(),
-        };
-        let mut starts = self.starts();
-        for name in names {
-            let packages = if name == "*" { resolver.installed_types() } else { vec![name] };
-            starts.extend(packages.iter().filter_map(|package| resolver.resolve_types(None, package, None)));
-        }
-        self.scan.closure(&starts, Packages::Included)
+    /// Empty where the scan comes from the cache.
+    pub(super) fn scanned_files(&self) -> &Files {
+        if self.setup.shared_scan.is_some() { &self.reach.summary.scanned } else { &self.scan.files }
     }
 
     pub(super) fn parse_ahead<'p>(&self, paths: impl Iterator<Item = &'p Utf8PathBuf>) {
         let Setup { sources, parses, parses_ahead, .. } = self.setup;
-        if *parses_ahead && self.scan.file_count() > FILES_WORTH_HELP {
+        if *parses_ahead && self.scanned_files().count() > FILES_WORTH_HELP {
             // Whether a file is parsed ahead changes no result, so reading it for that is not recorded.
             sources.quietly(|| parses.parse_ahead(paths.filter_map(|path| sources.read(path).ok())));
         }
@@ -122,8 +102,8 @@ impl Program<'_> {
         if std::mem::replace(&mut self.reach.is_whole, true) {
             return;
         }
-        let files = self.whole_program();
-        self.enter(Layer::Program, &files);
+        let summary = self.reach.summary.clone();
+        self.enter(Layer::Program, &summary.files);
     }
 
     /// Makes the packages in the type roots known that the program leaves out, unless `types` says that it must.
@@ -133,18 +113,16 @@ impl Program<'_> {
         if std::mem::replace(&mut self.reach.has_spares, true) || resolver.config().types.is_some() {
             return;
         }
-        let starts: Vec<_> =
-            resolver.installed_types().iter().filter_map(|name| resolver.resolve_types(None, name, None)).collect();
-        let mut files = self.scan.closure(&starts, Packages::Included).to_vec();
-        files.retain(|(path, _)| !self.index(Layer::Program).files.contains(path.as_str()));
-        self.enter(Layer::Spare, &files);
+        let summary = self.summarize(Layer::Spare);
+        self.enter(Layer::Spare, &summary.files);
     }
 
     /// Indexes the files, and applies the augmentations among them.
-    fn enter(&mut self, layer: Layer, files: &[(Utf8PathBuf, Arc<Outline>)]) {
+    fn enter(&mut self, layer: Layer, files: &[Utf8PathBuf]) {
         let (mut index, mut augmenting) = (Index::default(), Vec::new());
         index.files.reserve(files.len());
-        for (path, outline) in files {
+        for path in files {
+            let outline = self.setup.sources.outline(path);
             let (facts, shared) = (&outline.facts, LazyCell::new(|| Arc::<Utf8Path>::from(path.as_path())));
             let is_module = facts.is_module || self.setup.resolver.forces_module(path);
             let mut globals = facts.globals.clone();

@@ -11,7 +11,7 @@ use crate::syntax::{DeclarationKind, Export};
 impl<'a> Program<'a> {
     /// A file comes after those that it imports, and `export *` counts where it stands.
     pub fn sort_as_met(&mut self, roots: &mut [Root]) {
-        let mut paths = self.root_paths();
+        let mut paths = self.root_paths().to_vec();
         if !self.setup.roots.is_empty() {
             // As the npm package `glob` lists them: backwards, and a folder's files before its folders.
             paths.sort_by_cached_key(|path| {

@@ -1,9 +1,11 @@
 //! Finds the types that a user asks for by name, or with `*`.
 
+use std::rc::Rc;
+
 use camino::Utf8PathBuf;
 use indexmap::IndexMap;
 
-use super::{Fault, FileId, Meaning, Program, SymbolId};
+use super::{Fault, FileId, Meaning, Program, Setup, SymbolId};
 use crate::diagnostics::{Code, did_you_mean, display_path};
 use crate::sources::{is_in_package, is_javascript, is_typescript};
 use crate::syntax::{DeclarationKind, Export, ExprKind, ScopeId};
@@ -32,13 +34,10 @@ enum Place {
 
 impl<'a> Program<'a> {
     /// The root files; where none is named, the tsconfig's.
-    pub(super) fn root_paths(&self) -> Vec<Utf8PathBuf> {
-        if !self.setup.roots.is_empty() {
-            return self.setup.roots.to_vec();
-        }
-        let mut paths = self.setup.resolver.project_files(&[]);
-        paths.retain(|path| !self.setup.generated.contains(path));
-        paths
+    pub(super) fn root_paths(&self) -> Rc<[Utf8PathBuf]> {
+        let Setup { roots, resolver, generated, .. } = *self.setup;
+        let of_tsconfig = || resolver.project_files(&[]).into_iter().filter(|path| !generated.contains(path)).collect();
+        self.root_paths.get_or_init(|| if roots.is_empty() { of_tsconfig() } else { roots.into() }).clone()
     }
 
     /// Whether a glob has caught one of our modules, whose exports repeat the names of the user's types.
@@ -59,12 +58,15 @@ impl<'a> Program<'a> {
         let mentions = |this: &Self, path: &Utf8PathBuf| {
             this.setup.sources.read(path).is_ok_and(|input| input.source.text.contains(first_step))
         };
-        let (likely, unlikely): (Vec<_>, Vec<_>) = paths.iter().cloned().partition(|path| mentions(self, path));
+        let likely = self.roots_that_mention(first_step);
         let mut first_fault = None;
         for place in [Place::Exports, Place::Reexports, Place::Private, Place::Imported] {
-            let files = match place {
-                Place::Exports | Place::Private => likely.clone(),
-                Place::Reexports => unlikely.clone(),
+            let files: Vec<_> = match place {
+                Place::Exports | Place::Private => likely.iter().map(|&at| paths[at].clone()).collect(),
+                Place::Reexports => (0..paths.len())
+                    .filter(|at| likely.binary_search(at).is_err())
+                    .map(|at| paths[at].clone())
+                    .collect(),
                 Place::Imported => {
                     self.import_closure(&paths).into_iter().filter(|path| mentions(self, path)).collect()
                 }
@@ -170,8 +172,8 @@ impl<'a> Program<'a> {
     pub fn all_roots(&mut self, with_private: bool, with_functions: bool) -> (Vec<Root>, Vec<Fault>) {
         let mut search =
             Search { roots: IndexMap::new(), faults: Vec::new(), namespaces: Default::default(), with_functions };
-        for path in self.root_paths() {
-            let file = match self.load_root(&path) {
+        for path in self.root_paths().iter() {
+            let file = match self.load_root(path) {
                 Ok(file) if self.is_stray_module(file) => continue,
                 Ok(file) => file,
                 Err(fault) => {

@@ -4,10 +4,11 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
 use camino::{Utf8Path, Utf8PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
 
 use crate::diagnostics::limits::STACK_BYTES;
 use crate::diagnostics::thread_count;
-use crate::sources::{Directive, ImportStyle, Outline, Resolver, Sources, digest_of, is_declarations, is_in_package};
+use crate::sources::{Directive, ImportStyle, Outline, Resolver, Sources, is_declarations, is_in_package};
 
 /// Fewer files than this are done sooner than another thread starts.
 pub const FILES_WORTH_HELP: usize = 8;
@@ -34,9 +35,10 @@ struct Work {
 
 pub struct Scan<'a> {
     sources: &'a Sources,
-    resolver: &'a Resolver<'a>,
+    pub resolver: &'a Resolver<'a>,
     jsx_runtime: Option<String>,
-    scanned: Scanned,
+    pub files: Files,
+    pub copies: Copies,
 }
 
 /// Whether a scan follows imports into `node_modules`.
@@ -46,58 +48,61 @@ pub enum Packages {
     Excluded,
 }
 
-pub type Closure = Arc<[(Utf8PathBuf, Arc<Outline>)]>;
+pub type Closure = Vec<(Utf8PathBuf, Arc<Outline>)>;
 
-/// All that a scan has found. It holds for as long as edits leave each file's outline as it is.
+/// The files that have been scanned, by path.
 #[derive(Default)]
-pub struct Scanned {
-    /// By a digest of what was asked for.
-    closures: FxHashMap<u64, Closure>,
-    files: FxHashMap<String, File>,
-    /// By a package's folder, that of its first copy: two copies of one version are one package.
+pub struct Files(FxHashMap<String, File>);
+
+impl Files {
+    pub fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    /// The files that `path` brings in and that export types.
+    pub fn typed_imports(&self, path: &Utf8Path) -> impl Iterator<Item = &Utf8PathBuf> {
+        let brings = self.0.get(path.as_str()).into_iter().flat_map(|file| &file.brings);
+        brings.filter(|next| self.0.get(next.as_str()).is_some_and(|file| file.outline.exports_types))
+    }
+}
+
+/// Two copies of one version are one package.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Copies {
+    /// By a package's folder, that of its first copy.
     originals: FxHashMap<String, Utf8PathBuf>,
     by_identity: FxHashMap<String, Utf8PathBuf>,
 }
 
-impl Scanned {
-    pub fn is_empty(&self) -> bool {
-        self.files.is_empty()
+impl Copies {
+    /// Takes over what another scan has found.
+    pub fn adopt(&mut self, other: &Self) {
+        for (own, others) in [(&mut self.originals, &other.originals), (&mut self.by_identity, &other.by_identity)] {
+            for (key, first) in others {
+                own.entry(key.clone()).or_insert_with(|| first.clone());
+            }
+        }
     }
 
-    pub fn holds_for(&self, sources: &Sources, path: &Utf8Path) -> bool {
-        let is_same = |file: &File| digest_of(&file.outline.facts) == digest_of(&sources.outline(path).facts);
-        sources.read(path).is_ok() && self.files.get(path.as_str()).is_some_and(is_same)
+    /// Each package that another copy stands for, with that copy.
+    pub fn replaced(&self) -> std::collections::BTreeMap<&String, &Utf8PathBuf> {
+        self.originals.iter().filter(|(copy, first)| *copy != first.as_str()).collect()
     }
 }
 
 impl<'a> Scan<'a> {
-    pub fn new(sources: &'a Sources, resolver: &'a Resolver<'a>, scanned: Scanned) -> Self {
-        Self { sources, resolver, jsx_runtime: resolver.config().jsx_runtime(), scanned }
-    }
-
-    pub fn take_scanned(&mut self) -> Scanned {
-        std::mem::take(&mut self.scanned)
-    }
-
-    /// Each package that another copy stands for, with that copy.
-    pub fn copies(&self) -> std::collections::BTreeMap<&String, &Utf8PathBuf> {
-        self.scanned.originals.iter().filter(|(copy, first)| *copy != first.as_str()).collect()
+    pub fn new(sources: &'a Sources, resolver: &'a Resolver<'a>) -> Self {
+        let jsx_runtime = resolver.config().jsx_runtime();
+        Self { sources, resolver, jsx_runtime, files: Files::default(), copies: Copies::default() }
     }
 
     /// `start` and all that it leads to, each file after those that it brings in, as the compiler orders them.
     pub fn closure(&mut self, start: &[Utf8PathBuf], packages: Packages) -> Closure {
-        let key = digest_of(&(start.iter().map(|path| path.as_str()).collect::<Vec<_>>(), packages));
-        let closure = self.scanned.closures.remove(&key).unwrap_or_else(|| self.walk(start, packages).into());
-        self.scanned.closures.insert(key, closure.clone());
-        closure
-    }
-
-    fn walk(&mut self, start: &[Utf8PathBuf], packages: Packages) -> Vec<(Utf8PathBuf, Arc<Outline>)> {
         let is_wanted = |path: &Utf8Path| {
             !path.as_str().ends_with(".json") && (packages == Packages::Included || !is_in_package(path))
         };
-        let known = self.scanned.files.values().flat_map(|scanned| &scanned.brings);
-        let is_due = |path: &&Utf8PathBuf| !self.scanned.files.contains_key(path.as_str()) && is_wanted(path);
+        let known = self.files.0.values().flat_map(|scanned| &scanned.brings);
+        let is_due = |path: &&Utf8PathBuf| !self.files.0.contains_key(path.as_str()) && is_wanted(path);
         self.read(start.iter().chain(known).filter(is_due).cloned().collect(), &is_wanted);
         let (mut ordered, mut seen) = (Vec::new(), FxHashSet::default());
         let mut stack: Vec<_> = start.iter().rev().map(|path| (path.clone(), false)).collect();
@@ -107,10 +112,10 @@ impl<'a> Scan<'a> {
                 continue;
             }
             // The same file of another copy may not have been reached.
-            if !self.scanned.files.contains_key(path.as_str()) {
+            if !self.files.0.contains_key(path.as_str()) {
                 self.read(vec![path.clone()], &is_wanted);
             }
-            let Some(scanned) = self.scanned.files.get(path.as_str()) else { continue };
+            let Some(scanned) = self.files.0.get(path.as_str()) else { continue };
             if is_entered {
                 ordered.push((path, scanned.outline.clone()));
             } else {
@@ -122,28 +127,17 @@ impl<'a> Scan<'a> {
         ordered
     }
 
-    /// The files that `path` brings in and that export types.
-    pub fn typed_imports(&self, path: &Utf8Path) -> impl Iterator<Item = &Utf8PathBuf> {
-        let files = &self.scanned.files;
-        let brings = files.get(path.as_str()).into_iter().flat_map(|file| &file.brings);
-        brings.filter(|next| files.get(next.as_str()).is_some_and(|file| file.outline.exports_types))
-    }
-
-    pub fn file_count(&self) -> usize {
-        self.scanned.files.len()
-    }
-
     /// `path`, or the same file in the first copy of its package.
     pub fn original(&mut self, path: Utf8PathBuf) -> Utf8PathBuf {
         let Some(root) = crate::sources::package_root(&path) else { return path };
-        if !self.scanned.originals.contains_key(root.as_str()) {
+        if !self.copies.originals.contains_key(root.as_str()) {
             let first = self
                 .resolver
                 .identity_of(root)
-                .map(|identity| self.scanned.by_identity.entry(identity).or_insert(root.into()));
-            self.scanned.originals.insert(root.to_string(), first.map_or_else(|| root.into(), |first| first.clone()));
+                .map(|identity| self.copies.by_identity.entry(identity).or_insert(root.into()));
+            self.copies.originals.insert(root.to_string(), first.map_or_else(|| root.into(), |first| first.clone()));
         }
-        let first = Some(&self.scanned.originals[root.as_str()]).filter(|first| first.as_str() != root.as_str());
+        let first = Some(&self.copies.originals[root.as_str()]).filter(|first| first.as_str() != root.as_str());
         let same = first.and_then(|first| Some(first.join(path.strip_prefix(root).ok()?)));
         same.filter(|same| self.sources.is_file(same)).unwrap_or(path)
     }
@@ -155,7 +149,7 @@ impl<'a> Scan<'a> {
         }
         let mut work = Work::default();
         work.waiting = start.into_iter().filter(|path| work.seen.insert(path.to_string())).collect();
-        let (shared, worth) = ((Mutex::new(work), Condvar::new()), FILES_WORTH_A_SCANNER.max(self.file_count()));
+        let (shared, worth) = ((Mutex::new(work), Condvar::new()), FILES_WORTH_A_SCANNER.max(self.files.count()));
         std::thread::scope(|scope| {
             self.work(&shared, is_wanted, |work| work.waiting.len() > FILES_WORTH_HELP && work.seen.len() > worth);
             if !shared.0.lock().unwrap_or_else(PoisonError::into_inner).waiting.is_empty() {
@@ -168,7 +162,7 @@ impl<'a> Scan<'a> {
             }
         });
         let done = shared.0.into_inner().unwrap_or_else(PoisonError::into_inner).done;
-        self.scanned.files.extend(done.into_iter().map(|(path, scanned)| (path.into_string(), scanned)));
+        self.files.0.extend(done.into_iter().map(|(path, scanned)| (path.into_string(), scanned)));
     }
 
     /// Takes files until none is left, or until `pauses` says so.
@@ -200,10 +194,7 @@ impl<'a> Scan<'a> {
             }
             let scanned = scanned.unwrap_or_else(|panic| std::panic::resume_unwind(panic));
             for next in &scanned.brings {
-                if !state.seen.contains(next.as_str())
-                    && !self.scanned.files.contains_key(next.as_str())
-                    && is_wanted(next)
-                {
+                if !state.seen.contains(next.as_str()) && !self.files.0.contains_key(next.as_str()) && is_wanted(next) {
                     state.seen.insert(next.to_string());
                     state.waiting.push(next.clone());
                 }

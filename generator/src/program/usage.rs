@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use super::reach::Layer;
-use super::{FileId, Program, Root, Scanned};
+use super::{FileId, Program, Root};
 use crate::sources::digest_of;
 
 #[derive(Default)]
@@ -25,7 +25,6 @@ pub struct Usage {
     pub imports: Vec<(String, String)>,
     /// The files that count without being imported: libraries, and those with globals or `declare module`.
     pub shared: Vec<String>,
-    pub scanned: Scanned,
 }
 
 /// Which declaration a root is.
@@ -66,7 +65,7 @@ impl Program<'_> {
     pub fn surroundings(&self, settings: &impl Hash) -> Surroundings {
         let indexes = [Layer::Program, Layer::Spare].map(|layer| self.index(layer).digest);
         let (has_packages, has_spares) = self.extent();
-        Surroundings { has_packages, has_spares, digest: digest_of(&(settings, indexes, self.scan.copies())) }
+        Surroundings { has_packages, has_spares, digest: digest_of(&(settings, indexes, self.scan.copies.replaced())) }
     }
 
     /// Scans as much as had been scanned for `earlier`, so that the two can be compared.
@@ -82,6 +81,6 @@ impl Program<'_> {
     pub fn take_usage(&mut self) -> Usage {
         let Notes { imports, shared } = std::mem::take(&mut self.notes);
         let imports = imports.into_iter().map(|(file, path)| (self.source(file).path.to_string(), path)).collect();
-        Usage { imports, shared: shared.into_iter().collect(), scanned: self.scan.take_scanned() }
+        Usage { imports, shared: shared.into_iter().collect() }
     }
 }

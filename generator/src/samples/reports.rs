@@ -5,10 +5,10 @@ use serde_json::Value;
 
 use super::explain::{Fault, Problem, alternatives, literals};
 use super::patterns::Undecided;
+use crate::diagnostics::limits::PATTERN_STEPS;
 use crate::diagnostics::{Code, Diagnostic, SourceText, Span, abbreviate, count, did_you_mean, nearest};
 use crate::schema::graph::{Graph, NodeId, Others, Shape};
 use crate::sources::json::{Cursor, Kind};
-use crate::sources::regex::PATTERN_STEPS;
 use crate::sources::surrogates::escaped;
 use crate::syntax::is_identifier;
 use crate::types::quoted;

@@ -36,7 +36,7 @@ pub use paths::{
     ancestors, folder_of, is_component, is_declarations, is_in_package, is_javascript, is_typescript, join, name_of,
     split_archive,
 };
-pub use recorder::{Input, Probe, Sources, UNREADABLE, digest_of, unreadable};
+pub use recorder::{Fingerprints, Input, Probe, Sources, UNREADABLE, digest_of, unreadable};
 pub use resolve::{Resolver, package_root};
 pub use text::{decode, regex, scanner, search, surrogates};
 pub use tsconfig::Tsconfig;

@@ -9,6 +9,7 @@ mod node;
 mod peers;
 mod projects;
 mod scale;
+mod shapes;
 mod validators;
 
 use std::fmt::Write;
@@ -83,7 +84,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
                 peers::tables(&results)
             }
             Part::Daily => daily::run(&binary()?)?,
-            Part::Scale => scale::run(&binary()?)?,
+            Part::Scale => [scale::run(&binary()?)?, shapes::run(&binary()?)?].join("\n"),
             Part::Node => node::run()?,
             Part::Validators => {
                 let results = validators::measure(&binary()?)?;

@@ -1,6 +1,7 @@
 //! One program, evaluated for some of its types.
 
 mod partial;
+mod scans;
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -14,7 +15,7 @@ use super::Placed;
 use super::modules::GeneratedFiles;
 use crate::diagnostics::{Code, Diagnostic, Location, catching_bugs, did_you_mean, display_path};
 use crate::module::{self, Module};
-use crate::program::{Arena, Program, Root, Setup, split_given_name};
+use crate::program::{Arena, Layer, Program, Root, ScanSummary, Setup, split_given_name};
 use crate::samples::{Validator, check_examples, check_meta_schema};
 use crate::schema::{
     Builder, Document, Expose, Files, Functions, Graph, Hook, JsDoc, Links, NodeId, Options, Places, has_tag,
@@ -27,7 +28,8 @@ use crate::syntax::ParseCache;
 use crate::types::Evaluator;
 use crate::types::expand::{Expansion, expand};
 use partial::Reuse;
-pub use partial::{Choice, KeptScan, Plan, Trace};
+pub use partial::{Choice, Plan, Trace};
+pub use scans::{Scan, Scans};
 
 /// What the jobs of one run share.
 #[derive(Clone, Copy)]
@@ -141,12 +143,13 @@ impl Job {
     }
 
     pub(super) fn root_files(&self, sources: &Sources) -> Result<Vec<Utf8PathBuf>, Vec<Diagnostic>> {
-        let exclusions = || self.roots.iter().map(|root| root.text.as_str()).filter(|glob| glob.starts_with('!'));
+        let exclusions: Vec<_> =
+            self.roots.iter().map(|root| &root.text).filter(|glob| glob.starts_with('!')).collect();
         let (mut files, mut errors) = (IndexSet::new(), Vec::new());
         for root in self.roots.iter().filter(|root| !root.text.starts_with('!')) {
             let path = join(&self.base, &root.text);
             let glob = if sources.is_folder(&path) { format!("{}/**/*", root.text) } else { root.text.clone() };
-            let found = sources.matches(&FileSet::of_globs(&self.base, exclusions().map(str::to_owned).chain([glob])));
+            let found = sources.matches(&FileSet::of_globs(&self.base, exclusions.iter().copied().chain([&glob])));
             let found: Vec<_> = found.iter().filter(|file| !self.generated.paths().contains(*file)).cloned().collect();
             let is_typed = |file: &Utf8PathBuf| is_typescript(&file.as_str().to_ascii_lowercase());
             // JavaScript that stands beside TypeScript is most often its output, so it must be asked for.
@@ -259,7 +262,7 @@ impl Job {
     fn evaluate<T>(
         &self,
         workspace: Workspace<'_>,
-        reuse: &Reuse,
+        reuse: &Reuse<'_>,
         work: impl Fn(&mut Evaluator<'_>, &[Root], &RefCell<String>) -> (Option<T>, Vec<Diagnostic>),
     ) -> Result<(T, Vec<Diagnostic>), Vec<Diagnostic>> {
         let run = |job: &Self| job.evaluate_once(workspace, reuse, &work);
@@ -269,7 +272,7 @@ impl Job {
     fn evaluate_once<T>(
         &self,
         workspace: Workspace<'_>,
-        reuse: &Reuse,
+        reuse: &Reuse<'_>,
         work: &impl Fn(&mut Evaluator<'_>, &[Root], &RefCell<String>) -> (Option<T>, Vec<Diagnostic>),
     ) -> Result<(T, Vec<Diagnostic>), Vec<Diagnostic>> {
         let Workspace { sources, parses, .. } = workspace;
@@ -280,16 +283,26 @@ impl Job {
         let of_roots =
             (files.first().map(|first| folder_of(first)), files.iter().any(|file| is_javascript(file.as_str())));
         reuse.settings.set(digest_of(&(&tsconfig, &resolver.config().path, of_roots)));
-        let kept = reuse.scan.borrow_mut().take_if(|scan| scan.settings == reuse.settings.get());
-        let scanned = kept.map(|scan| scan.scanned).unwrap_or_default();
-        let parses_ahead = !reuse.is_partial && scanned.is_empty();
+        let shared_scan = reuse.scans.map(|scans| {
+            let (resolver, files, tsconfig) = (&resolver, &files, tsconfig.as_deref());
+            move |layer: Layer| {
+                let key = digest_of(&(resolver.scan_key(files), layer));
+                reuse.scans_used.borrow_mut().insert(key);
+                // A resolver asks each question once, so the scan needs its own for its inputs to be whole.
+                scans.summary(key, |sources| {
+                    let resolver = Resolver::new(sources, &self.base, tsconfig, files);
+                    ScanSummary::new(sources, &resolver.expect("the same files gave a resolver before"), files, layer)
+                })
+            }
+        });
         let setup = Setup {
             sources,
             parses,
             resolver: &resolver,
             roots: &files,
             generated: self.generated.paths(),
-            parses_ahead,
+            parses_ahead: !reuse.is_partial && !sources.is_warm(),
+            shared_scan: shared_scan.as_ref().map(|scan| scan as _),
         };
         let current_type =
             RefCell::new(self.types.iter().map(|wanted| wanted.text.as_str()).collect::<Vec<_>>().join(", "));
@@ -297,7 +310,7 @@ impl Job {
             || format!("`{}`", current_type.borrow()),
             || {
                 let arena = Arena::default();
-                let mut evaluator = Evaluator::new(Program::new(&arena, &setup, scanned), hiding_rule(&self.options));
+                let mut evaluator = Evaluator::new(Program::new(&arena, &setup), hiding_rule(&self.options));
                 let mut errors = Vec::new();
                 let roots = self.find_roots(&mut evaluator, &mut errors);
                 let (result, more) = work(&mut evaluator, &roots, &current_type);

@@ -1,10 +1,11 @@
 //! A build of some of a job's roots, with what is needed to tell later which of them an edit touches.
 
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
 
-use super::{Built, Job, Workspace};
+use super::{Built, Job, Scans, Workspace};
 use crate::diagnostics::Diagnostic;
-use crate::program::{Origin, Scanned, Surroundings, Usage};
+use crate::program::{Origin, Surroundings, Usage};
 
 /// Which roots to build.
 pub struct Choice<'c> {
@@ -16,14 +17,8 @@ pub struct Choice<'c> {
 #[derive(Default)]
 pub struct Plan<'p> {
     pub choice: Option<Choice<'p>>,
-    /// An earlier scan of the same files. The questions behind it are not asked again.
-    pub scan: Option<KeptScan>,
-}
-
-pub struct KeptScan {
-    /// A digest of how the program was set up.
-    pub(super) settings: u64,
-    pub scanned: Scanned,
+    /// Without these, the build scans the files itself.
+    pub scans: Option<&'p Scans<'p>>,
 }
 
 pub struct Trace {
@@ -36,23 +31,25 @@ pub struct Trace {
     pub surroundings: Surroundings,
     pub imports: Vec<(String, String)>,
     pub shared: Vec<String>,
-    pub scan: Option<KeptScan>,
+    /// The keys of the shared scans that it used.
+    pub scans: BTreeSet<u64>,
     /// The roots that were the first to use an override.
     pub override_users: Vec<String>,
 }
 
 /// What a build hands from its set-up to its work.
 #[derive(Default)]
-pub(super) struct Reuse {
-    pub scan: RefCell<Option<KeptScan>>,
+pub(super) struct Reuse<'r> {
+    pub scans: Option<&'r Scans<'r>>,
+    pub scans_used: RefCell<BTreeSet<u64>>,
     pub is_partial: bool,
     pub settings: Cell<u64>,
 }
 
 impl Job {
     pub fn build_traced(&self, workspace: Workspace<'_>, plan: Plan<'_>) -> Result<(Built, Trace), Vec<Diagnostic>> {
-        let Plan { choice, scan } = plan;
-        let reuse = Reuse { scan: RefCell::new(scan), is_partial: choice.is_some(), ..Reuse::default() };
+        let Plan { choice, scans } = plan;
+        let reuse = Reuse { scans, is_partial: choice.is_some(), ..Reuse::default() };
         let ((nodes, trace), warnings) = self.evaluate(workspace, &reuse, |evaluator, roots, current_type| {
             let (program, settings) = (evaluator.program(), reuse.settings.get());
             let origins: Vec<_> = roots.iter().map(|root| program.origin(root)).collect();
@@ -68,7 +65,7 @@ impl Job {
             let (mut nodes, diagnostics) =
                 self.add_roots(workspace, evaluator, chosen.iter().map(|&at| &roots[at]), current_type);
             let surroundings = evaluator.program().surroundings(&settings);
-            let Usage { imports, shared, scanned } = evaluator.program().take_usage();
+            let Usage { imports, shared } = evaluator.program().take_usage();
             let trace = Trace {
                 origins,
                 chosen,
@@ -76,7 +73,7 @@ impl Job {
                 surroundings,
                 imports,
                 shared,
-                scan: Some(KeptScan { settings, scanned }),
+                scans: reuse.scans_used.borrow().clone(),
                 override_users: std::mem::take(&mut nodes.override_users),
             };
             (Some((nodes, trace)), diagnostics)

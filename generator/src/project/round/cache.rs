@@ -3,21 +3,22 @@
 //! The cache is disposable: one that is damaged, foreign or unwritable counts as empty.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use camino::{Utf8Path, Utf8PathBuf};
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use super::import_graph::ImportGraph;
-use crate::diagnostics::Diagnostic;
+use crate::diagnostics::{Diagnostic, side_by_side};
 use crate::program::Surroundings;
 use crate::project::current_folder;
-use crate::project::job::KeptScan;
+use crate::project::job::Scan;
 use crate::project::write::replace_file;
-use crate::sources::{Probe, Sources, UNREADABLE, digest_of, folder_of};
+use crate::sources::{Fingerprints, Probe, Sources, UNREADABLE, digest_of, folder_of};
 
 const FOLDER: &str = ".gen-schemas-cache";
+/// Files to read or to look for.
+const PROBES_WORTH_A_THREAD: usize = 400;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Cache {
@@ -25,6 +26,8 @@ pub struct Cache {
     pub records: BTreeMap<u64, Record>,
     /// Digests of a sample together with the schema that gave it the right verdict.
     pub passed_samples: BTreeSet<u64>,
+    pub scans: BTreeMap<u64, Scan>,
+    pub fingerprints: Fingerprints,
 }
 
 /// The last build of one entry.
@@ -44,9 +47,8 @@ pub struct Record {
     pub folder: Option<Utf8PathBuf>,
     pub surroundings: Surroundings,
     pub imports: ImportGraph,
-    /// It lasts only as long as the process.
-    #[serde(skip)]
-    pub scan: Mutex<Option<KeptScan>>,
+    /// The keys of the scans that it used. Their inputs are not among its own.
+    pub scans: BTreeSet<u64>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -77,21 +79,19 @@ pub fn answered(sources: &Sources, probes: FxHashSet<Probe>) -> Vec<(Probe, u64)
     answered
 }
 
-/// `old` and `new` together. Those of `old` that have `changed`, in its order, stay only where `new_answer` has an answer.
-pub fn merged(
-    old: &[(Probe, u64)],
-    changed: &[&Probe],
-    new_answer: impl Fn(&Probe) -> Option<u64>,
-    mut new: Vec<(Probe, u64)>,
-) -> Vec<(Probe, u64)> {
+/// The inputs whose answers no longer hold. `sources` must not be recording.
+pub fn changed_inputs<'i>(inputs: &'i [(Probe, u64)], sources: &Sources) -> Vec<&'i Probe> {
+    // In watch mode the answers are at hand, and threads would only queue for them.
+    let worth = if sources.is_warm() { usize::MAX } else { PROBES_WORTH_A_THREAD };
+    let changed = side_by_side(inputs, worth, |(probe, answer)| (!sources.confirms(probe, *answer)).then_some(probe));
+    changed.into_iter().flatten().collect()
+}
+
+/// `old` and `new` together, without those of `old` that have `changed`, which are in its order.
+pub fn merged(old: &[(Probe, u64)], changed: &[&Probe], mut new: Vec<(Probe, u64)>) -> Vec<(Probe, u64)> {
     let mut changed = changed.iter().peekable();
-    let mut all = Vec::with_capacity(old.len());
-    for (probe, answer) in old {
-        let has_changed = changed.next_if(|&&next| next == probe).is_some();
-        if let Some(answer) = if has_changed { new_answer(probe) } else { Some(*answer) } {
-            all.push((probe.clone(), answer));
-        }
-    }
+    let mut all: Vec<_> =
+        old.iter().filter(|(probe, _)| changed.next_if(|&&next| next == probe).is_none()).cloned().collect();
     // A glob has no path, and there may be one for each root.
     let globs: FxHashSet<_> = all.iter().map(|(probe, _)| probe).take_while(|probe| probe.path().is_none()).collect();
     new.retain(|(probe, _)| {
@@ -112,10 +112,6 @@ pub fn merged(
 }
 
 impl Record {
-    pub fn scan(&self) -> MutexGuard<'_, Option<KeptScan>> {
-        self.scan.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     /// Whether its warnings read right in the current folder.
     pub fn is_usable_here(&self) -> bool {
         self.all_warnings().next().is_none() || self.folder == current_folder().ok()
@@ -132,8 +128,8 @@ fn tool_identity() -> u64 {
     digest_of(&(env!("CARGO_PKG_VERSION"), program.map(|program| (program.len(), program.modified().ok()))))
 }
 
-fn checksum(body: &str) -> String {
-    format!("{:016x}", xxhash_rust::xxh3::xxh3_64_with_seed(body.as_bytes(), tool_identity()))
+fn checksum(body: &[u8]) -> [u8; 8] {
+    xxhash_rust::xxh3::xxh3_64_with_seed(body, tool_identity()).to_le_bytes()
 }
 
 /// `None` where the cache's folder is a link. A repository may hold one that leads anywhere.
@@ -149,17 +145,24 @@ fn is_plain_file(path: &Utf8Path) -> bool {
 
 impl Cache {
     pub fn load(config: &Utf8Path) -> Option<Self> {
-        let text = std::fs::read_to_string(file_for(config).filter(|path| is_plain_file(path))?).ok()?;
-        let (_, body) = text.split_once('\n').filter(|(stored, body)| *stored == checksum(body))?;
-        serde_json::from_str(body).ok()
+        let path = file_for(config).filter(|path| is_plain_file(path))?;
+        let (written_at, bytes) = (path.metadata().ok()?.modified().ok()?, std::fs::read(&path).ok()?);
+        let (body, _) = bytes.split_last_chunk().filter(|(body, stored)| **stored == checksum(body))?;
+        let mut cache: Self = postcard::from_bytes(body).ok()?;
+        // git's rule for racy stamps. It goes by the file system's clock, which on a network drive is not ours.
+        for file in cache.fingerprints.values_mut() {
+            file.stamp.take_if(|stamp| !stamp.is_before(written_at));
+        }
+        Some(cache)
     }
 
     pub fn save(&self, config: &Utf8Path) -> Option<()> {
-        let (path, body) = (file_for(config)?, serde_json::to_string(self).ok()?);
+        let (path, mut bytes) = (file_for(config)?, postcard::to_extend(self, Vec::new()).ok()?);
+        bytes.extend(checksum(&bytes));
         let ignore = path.with_file_name(".gitignore");
         if !is_plain_file(&ignore) {
             replace_file(&ignore, b"*\n").ok()?;
         }
-        replace_file(&path, format!("{}\n{body}", checksum(&body)).as_bytes()).ok()
+        replace_file(&path, &bytes).ok()
     }
 }

@@ -3,24 +3,22 @@
 use camino::Utf8Path;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::cache::{CachedOutput, Record};
+use super::cache::{CachedOutput, Record, changed_inputs};
 use super::import_graph::Affected;
-use crate::diagnostics::{display_path, side_by_side};
+use crate::diagnostics::display_path;
 use crate::program::Origin;
-use crate::project::job::KeptScan;
+use crate::project::job::Scans;
 use crate::sources::{Probe, Sources, digest_of, is_component, is_in_package, is_javascript, is_typescript};
 
-/// Files to read or to look for.
-const PROBES_WORTH_A_THREAD: usize = 400;
-
 pub struct Changes<'r> {
-    sources: &'r Sources,
     pub record: &'r Record,
     /// The inputs whose answers no longer hold.
     pub changed: Vec<&'r Probe>,
     /// The source files among them.
     pub edited: Vec<&'r str>,
     affected: Affected<'r>,
+    /// Among the record's inputs or those of its scans.
+    first_change: Option<&'r Probe>,
     /// A change that may affect any type, such as one to a tsconfig.
     global_change: Option<&'r Probe>,
     /// The record's outputs whose files are still as they were written, by path.
@@ -43,28 +41,27 @@ pub fn identity_of(origins: &[Origin]) -> Option<u64> {
 }
 
 impl<'r> Changes<'r> {
-    /// `sources` must not be recording.
-    pub fn since(record: &'r Record, sources: &'r Sources) -> Self {
-        // In watch mode the answers are at hand, and threads would only queue for them.
-        let worth = if sources.is_warm() { usize::MAX } else { PROBES_WORTH_A_THREAD };
-        let holds = side_by_side(&record.inputs, worth, |(probe, answer)| sources.confirms(probe, *answer));
-        let changed: Vec<_> =
-            record.inputs.iter().zip(holds).filter(|(_, holds)| !holds).map(|((probe, _), _)| probe).collect();
+    /// `None` where the cache lacks one of the record's scans. `sources` must not be recording.
+    pub fn since(record: &'r Record, sources: &'r Sources, scans: &'r Scans<'r>) -> Option<Self> {
+        let changed = changed_inputs(&record.inputs, sources);
+        let in_scans = record.scans.iter().map(|key| scans.changes(*key)).collect::<Option<Vec<_>>>()?;
+        let all_changed = changed.iter().copied().chain(in_scans.into_iter().flatten());
+        let first_change = all_changed.clone().min_by_key(|probe| probe.path_text());
         let edited: Vec<_> = changed.iter().copied().filter_map(own_source).collect();
         // What a glob matches shows in the list of roots and in the program's surroundings.
         let global_change =
-            changed.iter().copied().find(|probe| own_source(probe).is_none() && !matches!(probe, Probe::Matches(_)));
+            all_changed.clone().find(|probe| own_source(probe).is_none() && !matches!(probe, Probe::Matches(_)));
         let (mut intact, mut overwritten) = (FxHashMap::default(), FxHashMap::default());
         for output in &record.outputs {
             let is_intact = sources.confirms(&Probe::Output(output.path.clone()), output.digest);
             if is_intact { &mut intact } else { &mut overwritten }.insert(output.path.as_str(), output);
         }
         let affected = record.imports.affected_by(&edited);
-        Self { sources, record, changed, edited, affected, global_change, intact, overwritten }
+        Some(Self { record, changed, edited, affected, first_change, global_change, intact, overwritten })
     }
 
     pub fn is_empty(&self) -> bool {
-        self.changed.is_empty() && self.overwritten.is_empty()
+        self.first_change.is_none() && self.overwritten.is_empty()
     }
 
     fn edit_behind(&self, output: &CachedOutput) -> Option<usize> {
@@ -75,12 +72,6 @@ impl<'r> Changes<'r> {
         self.global_change.is_none() && self.intact.values().any(|output| self.edit_behind(output).is_none())
     }
 
-    /// The record's scan, if each edit has left its file's imports and globals as they were.
-    pub fn take_scan(&self) -> Option<KeptScan> {
-        let is_harmless = |scan: &KeptScan, probe: &Probe| matches!(probe, Probe::Content(path) if scan.scanned.holds_for(self.sources, path));
-        self.record.scan().take_if(|scan| self.changed.iter().all(|probe| is_harmless(scan, probe)))
-    }
-
     /// For the output at `path`, whose roots are now `origins`.
     pub fn freshness(&self, path: &Utf8Path, origins: &[Origin]) -> Freshness<'r> {
         let cached = self.intact.get(path.as_str()).or(self.overwritten.get(path.as_str()));
@@ -89,7 +80,7 @@ impl<'r> Changes<'r> {
             (_, None) => DirtyReason::New,
             (_, Some(output)) => match self.edit_behind(output) {
                 Some(edit) => DirtyReason::Edit(self.edited[edit]),
-                None if output.identity.is_none() && !self.changed.is_empty() => self.any_reason(),
+                None if output.identity.is_none() && self.first_change.is_some() => self.any_reason(),
                 None if output.identity != identity_of(origins) => DirtyReason::OtherTypes,
                 None if self.overwritten.contains_key(path.as_str()) => DirtyReason::Overwritten,
                 None => return Freshness::Fresh(output),
@@ -98,7 +89,7 @@ impl<'r> Changes<'r> {
     }
 
     pub fn any_reason(&self) -> DirtyReason<'r> {
-        self.global_change.or(self.changed.first().copied()).map_or(DirtyReason::Overwritten, DirtyReason::Input)
+        self.global_change.or(self.first_change).map_or(DirtyReason::Overwritten, DirtyReason::Input)
     }
 
     /// For each root, whether a build needs it to repeat the record's warnings.

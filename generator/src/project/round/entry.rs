@@ -1,7 +1,6 @@
 //! Brings one `[[schema]]` entry up to date: rebuilds its dirty outputs, and leaves the fresh ones alone.
 
 use std::ops::Range;
-use std::sync::Mutex;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use xxhash_rust::xxh3::xxh3_64;
@@ -12,7 +11,7 @@ use super::import_graph::ImportGraph;
 use super::{RoundOptions, outputs};
 use crate::diagnostics::{Diagnostic, side_by_side};
 use crate::program::Origin;
-use crate::project::job::{Built, Choice, Plan, Trace, Workspace};
+use crate::project::job::{Built, Choice, Plan, Scans, Trace, Workspace};
 use crate::project::{Entry, current_folder};
 use crate::schema::NodeId;
 use crate::sources::{Probe, digest_of, join};
@@ -77,27 +76,32 @@ struct Build<'b> {
 pub fn update(
     entry: &Entry,
     cache: &Cache,
+    scans: &Scans<'_>,
     workspace: Workspace<'_>,
     options: &RoundOptions<'_>,
 ) -> Result<Updated, Failed> {
     let key = digest_of(&serde_json::to_string(&(&entry.job, &entry.out, entry.compare)).ok());
     let record = cache.records.get(&key).filter(|record| record.is_usable_here());
-    let changes = record.map(|record| Changes::since(record, workspace.sources));
+    let changes = record.and_then(|record| Changes::since(record, workspace.sources, scans));
     if changes
         .as_ref()
         .is_some_and(|changes| changes.is_empty() && (changes.record.is_exact || !options.wants_exact_inputs))
     {
+        for scan in &cache.records[&key].scans {
+            scans.keep(*scan);
+        }
         return Ok(Updated { key, ..Updated::default() });
     }
     if let Some(on_progress) = options.on_progress {
         on_progress(&entry.label().text);
     }
-    Rebuild { entry, key, workspace, options, changes: changes.as_ref() }.run()
+    Rebuild { entry, key, scans, workspace, options, changes: changes.as_ref() }.run()
 }
 
 struct Rebuild<'r> {
     entry: &'r Entry,
     key: u64,
+    scans: &'r Scans<'r>,
     workspace: Workspace<'r>,
     options: &'r RoundOptions<'r>,
     /// `None` on a cache miss.
@@ -152,7 +156,7 @@ impl<'r> Rebuild<'r> {
             folder: current_folder().ok(),
             surroundings: trace.surroundings,
             imports,
-            scan: Mutex::new(trace.scan),
+            scans: trace.scans,
         };
         Ok(Updated { key: self.key, new_record: Some(record), evaluated: Some(evaluated), rebuilt })
     }
@@ -162,37 +166,35 @@ impl<'r> Rebuild<'r> {
         Failed { diagnostics, inputs, attempted: (join(&self.entry.job.base, &self.entry.label().text), reason) }
     }
 
-    fn build(&self, plan: Plan<'_>) -> Build<'r> {
+    fn build(&self, choice: Option<Choice<'_>>) -> Build<'r> {
+        let plan = Plan { choice, scans: self.scans.if_shared() };
         let sources = self.workspace.sources.recording_apart();
         let result = self.entry.job.build_traced(Workspace { sources: &sources, ..self.workspace }, plan);
         Build { result, inputs: answered(self.workspace.sources, sources.take_probes()), base: None }
     }
 
-    /// Builds only the dirty roots and reuses the last scan, as far as that is sound.
+    /// Builds only the dirty roots, as far as that is sound.
     fn build_incrementally(&self) -> Build<'r> {
-        let Some(changes) = self.changes.filter(|_| !self.options.wants_exact_inputs) else {
-            return self.build(Plan::default());
+        let Some(changes) =
+            self.changes.filter(|changes| changes.leaves_some_fresh() && !self.options.wants_exact_inputs)
+        else {
+            return self.build(None);
         };
         // Under `cross-refs`, what a file states depends on what all other roots need.
-        let is_partial = changes.leaves_some_fresh() && !self.entry.has_cross_refs();
-        let scan = changes.take_scan();
-        let has_scan = scan.is_some();
-        if !is_partial && !has_scan {
-            return self.build(Plan::default());
+        if self.entry.has_cross_refs() {
+            return self.build(None);
         }
         let wants = |origins: &[Origin]| self.roots_to_build(changes, origins);
-        let choice = is_partial.then_some(Choice { surroundings: Some(changes.record.surroundings), wants: &wants });
-        let build = self.build(Plan { choice, scan });
+        let build = self.build(Some(Choice { surroundings: Some(changes.record.surroundings), wants: &wants }));
         // A report is worded for the first root that meets its cause, so only a full build can word a new one.
         let has_new_reports = match &build.result {
             Ok((built, trace)) => trace.chosen.len() < trace.origins.len() && built.warnings != changes.record.warnings,
             Err(_) => true,
         };
-        if is_partial && has_new_reports {
-            return self.build(Plan::default());
+        if has_new_reports {
+            return self.build(None);
         }
-        let new_answer = |probe: &Probe| has_scan.then(|| self.workspace.sources.answer(probe));
-        let inputs = merged(&changes.record.inputs, &changes.changed, new_answer, build.inputs);
+        let inputs = merged(&changes.record.inputs, &changes.changed, build.inputs);
         Build { result: build.result, inputs, base: Some(changes) }
     }
 

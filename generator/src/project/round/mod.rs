@@ -16,16 +16,20 @@ use camino::{Utf8Path, Utf8PathBuf};
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::job::Workspace;
+use super::job::{Scans, Workspace};
 use super::{Config, hint_quoted};
 use crate::diagnostics::{Code, Diagnostic, display_path, side_by_side};
 use crate::schema::Hook;
 use crate::sources::{Probe, Sources};
 use crate::syntax::ParseCache;
-use cache::{Cache, answered};
+use cache::Cache;
+pub(super) use cache::{answered, changed_inputs};
 pub use depfile::write_depfile;
 use entry::{Failed, Updated};
 use outputs::Transforms;
+
+/// Fewer files are read again sooner than the cache is written for their stamps' sake.
+const STAMPS_WORTH_SAVING: usize = 64;
 
 /// What a round does with an output that differs from its file.
 #[derive(Default, PartialEq)]
@@ -131,6 +135,7 @@ struct Round<'r> {
     workspace: Workspace<'r>,
     options: &'r RoundOptions<'r>,
     cache: &'r Cache,
+    scans: &'r Scans<'r>,
     outcome: Outcome,
 }
 
@@ -147,9 +152,16 @@ impl Session {
         let (asked, sources) = (sources.take_probes(), &sources.recording_apart().unrecorded());
         let path = config.as_ref().ok().and_then(|config| config.path.as_deref()).filter(|_| options.use_disk_cache);
         let mut cache = self.cache.take().or_else(|| Cache::load(path?)).unwrap_or_default();
+        if path.is_some() {
+            sources.use_fingerprints(std::mem::take(&mut cache.fingerprints));
+        }
+        let is_single_build =
+            path.is_none() && !sources.is_warm() && config.as_ref().is_ok_and(|config| config.entries.len() == 1);
+        let scans = Scans::new(sources, &cache.scans);
+        let scans = if is_single_build { scans.unshared() } else { scans };
         let workspace = Workspace { sources, parses: &self.parses, hook: options.hook };
         let outcome = Outcome { probes: answered(sources, asked).into_iter().collect(), ..Outcome::default() };
-        let mut round = Round { workspace, options, cache: &cache, outcome };
+        let mut round = Round { workspace, options, cache: &cache, scans: &scans, outcome };
         let finished = match &config {
             Ok(config) => round.run(config),
             Err(errors) => {
@@ -157,13 +169,19 @@ impl Session {
                 None
             }
         };
-        let outcome = Outcome { folders: sources.folders_listed_for(round.outcome.probes.keys()), ..round.outcome };
+        let (mut outcome, scans) = (round.outcome, scans.into_used());
+        for scan in scans.values() {
+            outcome.probes.reserve(scan.inputs.len());
+            outcome.probes.extend(scan.inputs.iter().cloned());
+        }
+        outcome.folders = sources.folders_listed_for(outcome.probes.keys());
         // A round that could not build its schemas leaves the cache as it is.
         if let Some((mut entries, passed_samples)) = finished {
             let has_changed = entries.iter().any(|entry| entry.new_record.is_some())
                 || entries.len() != cache.records.len()
-                || passed_samples != cache.passed_samples;
-            let mut old = std::mem::replace(&mut cache, Cache { passed_samples, ..Cache::default() });
+                || passed_samples != cache.passed_samples
+                || (!sources.is_warm() && sources.count_new_stamps() >= STAMPS_WORTH_SAVING);
+            let mut old = std::mem::replace(&mut cache, Cache { passed_samples, scans, ..Cache::default() });
             for Updated { key, new_record, .. } in &mut entries {
                 cache
                     .records
@@ -177,8 +195,9 @@ impl Session {
     }
 
     /// Writes the cache, if the last round has changed it.
-    pub fn save(&mut self) {
-        if let Some((path, cache)) = self.unsaved.take().zip(self.cache.as_ref()) {
+    pub fn save(&mut self, sources: &Sources, outcome: &Outcome) {
+        if let Some((path, cache)) = self.unsaved.take().zip(self.cache.as_mut()) {
+            cache.fingerprints = sources.fingerprints(outcome.probes.keys());
             cache.save(&path);
         }
     }
@@ -191,10 +210,12 @@ impl Session {
 impl Round<'_> {
     /// Unless it fails, returns the entries, and the keys of the samples that passed.
     fn run(&mut self, config: &Config) -> Option<(Vec<Updated>, BTreeSet<u64>)> {
-        let Self { workspace, options, cache, .. } = *self;
+        let Self { workspace, options, cache, scans, .. } = *self;
         let worth = if options.is_in_order() { usize::MAX } else { 1 };
         let mut updated = Vec::new();
-        for result in side_by_side(&config.entries, worth, |entry| entry::update(entry, cache, workspace, options)) {
+        for result in
+            side_by_side(&config.entries, worth, |entry| entry::update(entry, cache, scans, workspace, options))
+        {
             self.add_to_outcome(&result);
             updated.extend(result.ok());
         }
@@ -205,7 +226,7 @@ impl Round<'_> {
         with_samples.retain(|(entry, _)| entry.samples.len() + entry.invalid_samples.len() > 0);
         let mut passed = BTreeSet::new();
         for checked in side_by_side(&with_samples, worth, |(entry, updated)| {
-            sample_sets::check_all(entry, updated, cache, workspace)
+            sample_sets::check_all(entry, updated, cache, scans, workspace)
         }) {
             passed.extend(checked.passed);
             self.outcome.samples += checked.total;

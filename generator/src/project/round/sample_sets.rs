@@ -1,9 +1,10 @@
 //! Finds an entry's samples, and checks those that have not passed before.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use rustc_hash::FxHashSet;
+use camino::Utf8PathBuf;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cache::{Cache, Record, answered};
 use super::entry::{Evaluated, Updated};
@@ -11,7 +12,7 @@ use super::outputs::is_file_name;
 use crate::diagnostics::{Code, Diagnostic, display_path, side_by_side};
 use crate::program::Origin;
 use crate::project::config::TYPE_PLACEHOLDER;
-use crate::project::job::{Choice, Plan, Workspace};
+use crate::project::job::{Choice, Plan, Scans, Workspace};
 use crate::project::{Entry, Placed};
 use crate::samples::DataFormat;
 use crate::sources::{FileSet, Input, Probe, Sources, digest_of, join};
@@ -33,6 +34,40 @@ struct Sample {
     key: u64,
 }
 
+/// For each type, the files that have its name in their path and might match `pattern`.
+///
+/// With `s/{type}.*.json`, a glob for each type would list the same folder again. `None` where that is not so, or where
+/// a `*` in the place of `{type}` would not match every such file.
+fn candidates_by_type(
+    sources: &Sources,
+    entry: &Entry,
+    pattern: &str,
+    names: &[String],
+) -> Option<Vec<Vec<Utf8PathBuf>>> {
+    let (before, after) = pattern.split_once(TYPE_PLACEHOLDER)?;
+    let lists_for_each_type = [before, after.split('/').next()?].iter().any(|part| part.contains(['*', '?', '[', '{']));
+    let is_plain = |name: &String| !name.contains(['[', '{', '(']) && !name.starts_with('.');
+    let has_group = |text: &str| text.contains('(') || text.matches('{').count() > text.matches('}').count();
+    if !lists_for_each_type || has_group(before) || after.contains('(') || !names.iter().all(is_plain) {
+        return None;
+    }
+    let mut by_name = FxHashMap::<_, Vec<_>>::default();
+    for (root, name) in names.iter().enumerate() {
+        by_name.entry(name.as_str()).or_default().push(root);
+    }
+    let lengths: BTreeSet<_> = names.iter().map(String::len).collect();
+    let mut candidates = vec![Vec::new(); names.len()];
+    for path in sources.matches(&FileSet::of_globs(&entry.job.base, [pattern.replace(TYPE_PLACEHOLDER, "?*")])).iter() {
+        let text = path.as_str();
+        let parts =
+            (0..text.len()).flat_map(|start| lengths.iter().filter_map(move |length| text.get(start..start + length)));
+        for &root in parts.filter_map(|part| by_name.get(part)).flatten() {
+            candidates[root].push(path.clone());
+        }
+    }
+    Some(candidates)
+}
+
 /// `schema_of` gives a digest of the schema that a type's samples are checked with.
 fn find(
     sources: &Sources,
@@ -51,12 +86,18 @@ fn find(
                 true => (0..types.len()).filter(|&root| is_file_name(&names[root])).map(Some).collect(),
                 false => vec![None],
             };
-            let mut has_matched = false;
+            let (mut has_matched, candidates) = (false, candidates_by_type(sources, entry, &pattern.text, &names));
             for root in roots {
                 let glob =
                     |pattern: &Placed| pattern.text.replace(TYPE_PLACEHOLDER, root.map_or("*", |root| &names[root]));
-                let files =
-                    sources.matches(&FileSet::of_globs(&entry.job.base, exclusions().chain([pattern]).map(glob)));
+                let set = FileSet::of_globs(&entry.job.base, exclusions().chain([pattern]).map(glob));
+                let files = match candidates.as_ref().zip(root) {
+                    Some((candidates, root)) if candidates[root].is_empty() => continue,
+                    Some((candidates, root)) => {
+                        set.select(candidates[root].iter().map(|path| path.as_path()).collect()).into()
+                    }
+                    None => sources.matches(&set),
+                };
                 has_matched |= !files.is_empty();
                 found.extend(files.iter().map(|path| ((root, path.clone()), expected)));
             }
@@ -102,7 +143,13 @@ pub struct Checked {
 }
 
 /// `workspace.sources` must not be recording.
-pub fn check_all(entry: &Entry, updated: &Updated, cache: &Cache, workspace: Workspace<'_>) -> Checked {
+pub fn check_all(
+    entry: &Entry,
+    updated: &Updated,
+    cache: &Cache,
+    scans: &Scans<'_>,
+    workspace: Workspace<'_>,
+) -> Checked {
     let (record, sources) = (updated.record(cache), workspace.sources.recording_apart());
     let digests: Vec<_> = record.outputs.iter().map(|output| output.digest).collect();
     let whole = digest_of(&(updated.key, &digests));
@@ -123,7 +170,7 @@ pub fn check_all(entry: &Entry, updated: &Updated, cache: &Cache, workspace: Wor
         _ if groups.is_empty() => {}
         Some(evaluated) => check(entry, evaluated, &groups, &mut result),
         // Reports point into the TypeScript, which the cache does not hold.
-        None => match evaluate(entry, record, &groups, Workspace { sources: &sources, ..workspace }) {
+        None => match evaluate(entry, record, &groups, scans, Workspace { sources: &sources, ..workspace }) {
             Ok(evaluated) => check(entry, &evaluated, &groups, &mut result),
             Err(errors) => result.reports.extend(errors),
         },
@@ -138,14 +185,13 @@ fn evaluate(
     entry: &Entry,
     record: &Record,
     groups: &[Group<'_>],
+    scans: &Scans<'_>,
     workspace: Workspace<'_>,
 ) -> Result<Evaluated, Vec<Diagnostic>> {
     let needed: FxHashSet<_> = groups.iter().flat_map(|(roots, _)| roots.clone()).collect();
     let wants = |origins: &[Origin]| (0..origins.len()).map(|root| needed.contains(&root)).collect();
     let choice = (needed.len() < record.types.len()).then_some(Choice { surroundings: None, wants: &wants });
-    let scan = record.scan().take();
-    let (built, trace) = entry.job.build_traced(workspace, Plan { choice, scan })?;
-    *record.scan() = trace.scan;
+    let (built, trace) = entry.job.build_traced(workspace, Plan { choice, scans: scans.if_shared() })?;
     Ok(Evaluated { built, positions: trace.chosen })
 }
 

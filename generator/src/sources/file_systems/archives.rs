@@ -144,6 +144,10 @@ impl<F: FileSystem> FileSystem for WithArchives<F> {
         self.outer.quick_digest(path)
     }
 
+    fn stamp(&self, path: &Utf8Path) -> Option<super::Stamp> {
+        self.outer.stamp(path)
+    }
+
     fn kind(&self, path: &Utf8Path) -> Option<EntryKind> {
         let Some((archive, name)) = split_archive(path) else { return self.outer.kind(path) };
         match &*self.open(archive)? {

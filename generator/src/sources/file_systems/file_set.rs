@@ -1,5 +1,9 @@
 //! Globs, matched one path step at a time so that only folders that can hold a match are listed.
 
+use std::collections::BTreeSet;
+use std::io;
+use std::ops::Bound;
+
 use camino::{Utf8Path, Utf8PathBuf};
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
@@ -116,6 +120,11 @@ impl FileSet {
         set
     }
 
+    /// Those of `files` that it matches, sorted. The disk is not asked.
+    pub fn select(&self, files: BTreeSet<&Utf8Path>) -> Vec<Utf8PathBuf> {
+        self.list(&Paths(files), &mut FxHashSet::default())
+    }
+
     pub fn list(&self, file_system: &dyn FileSystem, listed: &mut FxHashSet<Utf8PathBuf>) -> Vec<Utf8PathBuf> {
         let exclude = self.exclude.iter().flat_map(Pattern::compile).collect();
         let mut walk = Walk { set: self, file_system, listed, exclude, open: Vec::new(), found: Vec::new() };
@@ -125,6 +134,36 @@ impl FileSet {
         walk.found.sort_unstable_by(|a, b| a.as_str().cmp(b.as_str()));
         walk.found.dedup();
         walk.found
+    }
+}
+
+/// A file system with only these files.
+struct Paths<'p>(BTreeSet<&'p Utf8Path>);
+
+impl Paths<'_> {
+    fn below<'a>(&'a self, folder: &'a Utf8Path) -> impl Iterator<Item = &'a Utf8Path> {
+        let rest = self.0.range::<Utf8Path, _>((Bound::Included(folder), Bound::Unbounded));
+        rest.map_while(move |path| path.strip_prefix(folder).ok())
+    }
+}
+
+impl FileSystem for Paths<'_> {
+    fn read(&self, _: &Utf8Path) -> io::Result<Vec<u8>> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
+    fn kind(&self, path: &Utf8Path) -> Option<EntryKind> {
+        self.below(path).next().map(|rest| if rest.as_str().is_empty() { EntryKind::File } else { EntryKind::Folder })
+    }
+
+    fn list(&self, folder: &Utf8Path) -> Vec<(String, EntryKind)> {
+        let mut entries: Vec<_> = self.below(folder).filter_map(EntryKind::first_step).collect();
+        entries.dedup();
+        entries
+    }
+
+    fn real_path(&self, path: &Utf8Path) -> Utf8PathBuf {
+        path.to_owned()
     }
 }
 

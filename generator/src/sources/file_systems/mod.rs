@@ -3,6 +3,7 @@
 mod archives;
 mod file_set;
 mod links;
+mod stamps;
 mod wildcards;
 
 use std::collections::BTreeMap;
@@ -17,6 +18,7 @@ use crate::sources::paths::join;
 pub use archives::WithArchives;
 pub use file_set::{FileSet, Pattern};
 pub use links::{follow_links, link_target};
+pub use stamps::Stamp;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum EntryKind {
@@ -38,6 +40,10 @@ pub trait FileSystem: Send + Sync {
     /// Whether the file is surely the one on the disk, of which a part can be read alone.
     fn is_on_disk(&self, _path: &Utf8Path) -> bool {
         false
+    }
+    /// `None` where only the content can tell whether the file has changed.
+    fn stamp(&self, _path: &Utf8Path) -> Option<Stamp> {
+        None
     }
     fn kind(&self, path: &Utf8Path) -> Option<EntryKind>;
     /// Empty where `folder` cannot be listed.
@@ -74,6 +80,10 @@ impl FileSystem for Disk {
     fn read(&self, path: &Utf8Path) -> io::Result<Vec<u8>> {
         let file = fs::File::open(path)?;
         Self::read_all(&file, file.metadata()?.len())
+    }
+
+    fn stamp(&self, path: &Utf8Path) -> Option<Stamp> {
+        Stamp::of(path)
     }
 
     /// Fresh memory costs more than reading and hashing do, so the bytes pass through one small buffer.

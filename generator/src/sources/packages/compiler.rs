@@ -13,7 +13,7 @@ const DEFAULT_RELEASE: u64 = 6;
 
 pub struct Compiler {
     version: Version,
-    package: Option<Utf8PathBuf>,
+    pub package: Option<Utf8PathBuf>,
     /// Where Yarn's Plug'n'Play has put its packages for the platforms.
     yarn_parts: Vec<Utf8PathBuf>,
 }

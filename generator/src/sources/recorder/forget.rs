@@ -33,6 +33,7 @@ impl Sources {
         let (known, path) = (&self.known, path.as_str());
         locked(&known.contents).remove(path);
         locked(&known.quick_digests).remove(path);
+        locked(&known.stamps).remove(path);
         locked(&known.outlines).remove(path);
         locked(&known.kinds).remove(path);
         locked(&known.real_paths).remove(path);
@@ -49,6 +50,7 @@ impl Sources {
         let paths: FxHashSet<_> = probes.clone().filter_map(Probe::path).map(Utf8Path::as_str).collect();
         locked(&known.contents).retain(|path, _| paths.contains(path.as_str()));
         locked(&known.quick_digests).retain(|path, _| paths.contains(path.as_str()));
+        locked(&known.stamps).retain(|path, _| paths.contains(path.as_str()));
         locked(&known.outlines).retain(|path, _| paths.contains(path.as_str()));
         locked(&known.kinds).retain(|path, _| paths.contains(path.as_str()));
         locked(&known.real_paths).retain(|path, _| paths.contains(path.as_str()));

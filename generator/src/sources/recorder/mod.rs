@@ -1,12 +1,13 @@
 //! [`Sources`] answers questions about files, and records them for the cache, the depfile and watch mode.
 
+mod fingerprints;
 mod forget;
 
 use std::hash::{Hash, Hasher};
 use std::io;
 use std::mem::discriminant;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use camino::{Utf8Path, Utf8PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -14,10 +15,11 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 
 use crate::diagnostics::{Code, Diagnostic, SourceText, display_path};
-use crate::sources::file_systems::{EntryKind, FileSet, FileSystem, WithArchives};
+use crate::sources::file_systems::{EntryKind, FileSet, FileSystem, Stamp, WithArchives};
 use crate::sources::outline::Outline;
 use crate::sources::paths::{is_in_package, split_archive};
 use crate::sources::text::decode;
+pub use fingerprints::Fingerprints;
 
 /// The answer about the content of a file that cannot be read.
 pub const UNREADABLE: u64 = 0;
@@ -105,6 +107,7 @@ pub struct Sources {
 
 struct Matched {
     files: Arc<[Utf8PathBuf]>,
+    digest: OnceLock<u64>,
     /// Those that were looked into, or looked for.
     folders: FxHashSet<Utf8PathBuf>,
 }
@@ -114,6 +117,8 @@ struct Known {
     file_system: Box<dyn FileSystem>,
     contents: Memo<Result<Input, Diagnostic>>,
     quick_digests: Memo<Option<u64>>,
+    stamps: Memo<Option<Stamp>>,
+    earlier: OnceLock<Fingerprints>,
     outlines: Memo<Arc<Outline>>,
     kinds: Memo<Option<EntryKind>>,
     real_paths: Memo<Utf8PathBuf>,
@@ -141,6 +146,8 @@ impl Sources {
             file_system: Box::new(WithArchives::new(file_system)),
             contents: Memo::default(),
             quick_digests: Memo::default(),
+            stamps: Memo::default(),
+            earlier: OnceLock::new(),
             outlines: Memo::default(),
             kinds: Memo::default(),
             real_paths: Memo::default(),
@@ -179,6 +186,7 @@ impl Sources {
 
     fn load(&self, path: &Utf8Path) -> Result<Input, Diagnostic> {
         memoized(&self.known.contents, path.as_str(), || {
+            self.stamp_before_reading(path);
             let bytes = self.known.file_system.read(path).map_err(|error| unreadable(path, &error))?;
             let digest = xxh3_64(&bytes);
             Ok(Input { source: Arc::new(decode(path, bytes)?), digest })
@@ -245,7 +253,11 @@ impl Sources {
         }
         let mut folders = FxHashSet::default();
         let files = set.list(&*self.known.file_system, &mut folders).into();
-        locked(&self.known.matches).entry(set.clone()).or_insert(Matched { files, folders }).files.clone()
+        locked(&self.known.matches)
+            .entry(set.clone())
+            .or_insert(Matched { files, digest: OnceLock::new(), folders })
+            .files
+            .clone()
     }
 
     /// The files and folders in `folder`. No probe stands for this, so no schema may depend on it.
@@ -265,25 +277,29 @@ impl Sources {
             Probe::Outline(path) => digest_of(&(&self.outline(path).facts, self.load(path).is_ok())),
             Probe::Kind(path) => self.kind(path).map_or(0, |kind| 1 + kind as u64),
             Probe::RealPath(path) => digest_of(&self.real_path(path).as_str()),
-            Probe::Matches(set) => digest_of(&self.matches(set).iter().map(|file| file.as_str()).collect::<Vec<_>>()),
+            Probe::Matches(set) => {
+                let files = self.matches(set);
+                let digest = || digest_of(&files.iter().map(|file| file.as_str()).collect::<Vec<_>>());
+                locked(&self.known.matches).get(set).map_or_else(digest, |matched| *matched.digest.get_or_init(digest))
+            }
             Probe::Output(path) => self.read_output(path).map_or(0, |bytes| xxh3_64(&bytes)),
         }
     }
 
     /// Whether `probe` still has an earlier `answer`.
     pub fn confirms(&self, probe: &Probe, answer: u64) -> bool {
-        let unread = match probe {
-            Probe::Content(path) => match locked(&self.known.contents).get(path.as_str()) {
-                Some(known) => return known.as_ref().map_or(UNREADABLE, |input| input.digest) == answer,
-                None => Some(path),
-            },
-            Probe::Output(path) if self.is_file(path) => Some(path),
-            _ => None,
-        };
-        let digest = |path: &Utf8Path| {
-            memoized(&self.known.quick_digests, path.as_str(), || self.known.file_system.quick_digest(path))
-        };
-        unread.and_then(|path| digest(path)) == Some(answer) || self.answer(probe) == answer
+        match probe {
+            Probe::Content(path) => self.confirms_content(path, answer),
+            Probe::Outline(path) if let Some(known) = self.unchanged_outline(path) => known == answer,
+            Probe::Output(path) if self.is_file(path) && self.quick_digest(path) == Some(answer) => true,
+            _ => self.answer(probe) == answer,
+        }
+    }
+
+    fn confirms_content(&self, path: &Utf8Path, digest: u64) -> bool {
+        let is_digest_of = |input: &Result<Input, _>| input.as_ref().map_or(UNREADABLE, |input| input.digest) == digest;
+        let loaded = locked(&self.known.contents).get(path.as_str()).map(is_digest_of);
+        loaded.unwrap_or_else(|| self.quick_digest(path) == Some(digest) || is_digest_of(&self.read(path)))
     }
 
     /// The questions asked since the last call.

@@ -12,7 +12,7 @@ use camino::{Utf8Path, Utf8PathBuf};
 use super::outline::{Format, ImportStyle};
 use super::packages::{Compiler, Manifest, PlugAndPlay, Store, split_specifier, types_name};
 use super::paths::{ancestors, folder_of, is_declarations, is_in_package, is_javascript, join, split_archive};
-use super::recorder::{Memo, Sources, memoized};
+use super::recorder::{Memo, Sources, digest_of, memoized};
 use super::tsconfig::{ConfigHost, Rules, Strategy, Tsconfig};
 use crate::diagnostics::Diagnostic;
 use files::Kinds;
@@ -149,7 +149,19 @@ impl<'a> Resolver<'a> {
 
     /// The files of the project's tsconfig, and of the referenced ones that own any of `roots` (with no roots, of all).
     pub fn project_files(&self, roots: &[Utf8PathBuf]) -> Vec<Utf8PathBuf> {
-        self.projects.files(roots)
+        self.projects.in_program(roots).into_iter().flat_map(|project| project.files.iter().cloned()).collect()
+    }
+
+    /// Two programs with the same key have the same files in the same order, and resolve every import alike.
+    pub fn scan_key(&self, roots: &[Utf8PathBuf]) -> u64 {
+        let (projects, installation) = (self.projects.in_program(roots), &self.installation);
+        let configs = projects.iter().copied().chain([self.projects.main()]);
+        let configs: Vec<_> = configs.map(|project| (&project.config.path, project.rules.allows_scripts)).collect();
+        let is_listed = |root: &&Utf8PathBuf| projects.iter().any(|project| project.files.contains(root.as_str()));
+        let unlisted: Vec<_> = roots.iter().filter(|root| !is_listed(root)).collect();
+        let has_scripts = roots.iter().any(|root| is_javascript(root.as_str()));
+        let yarn_anchors = (!matches!(installation.yarn, Ok(None))).then_some(&installation.anchors);
+        digest_of(&(configs, unlisted, has_scripts, &self.compiler().package, yarn_anchors))
     }
 
     /// Whether `file` is JavaScript that the program takes in.

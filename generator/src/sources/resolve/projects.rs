@@ -1,11 +1,11 @@
 //! A tsconfig and those that it refers to: which one owns a file, and which source an output comes from.
 
 use camino::{Utf8Path, Utf8PathBuf};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Installation;
 use crate::diagnostics::Diagnostic;
-use crate::sources::tsconfig::Rules;
+use crate::sources::tsconfig::{ProjectFiles, Rules};
 use crate::sources::{Sources, Tsconfig, folder_of, is_javascript};
 
 /// The extensions of outputs, each with those of the sources that it may be made from.
@@ -15,7 +15,7 @@ const BUILT_FROM: [(&[&str], &[&str]); 3] =
 pub struct Project {
     pub config: Tsconfig,
     pub rules: Rules,
-    files: Vec<Utf8PathBuf>,
+    pub files: ProjectFiles,
 }
 
 pub struct Projects {
@@ -49,7 +49,7 @@ impl Projects {
             let files = if tsconfig.is_some() {
                 config.list_files(installation.sources, rules.allows_scripts)
             } else {
-                Vec::new()
+                ProjectFiles::default()
             };
             rules.allows_scripts |= roots.iter().any(|root| is_javascript(root.as_str()));
             Project { config, rules, files }
@@ -65,7 +65,8 @@ impl Projects {
             }
         }
         // A tsconfig that only lists references has no options of its own to speak of.
-        let first_with_files = || all.iter().position(|project| !project.files.is_empty()).filter(|_| roots.is_empty());
+        let first_with_files =
+            || all.iter().position(|project| project.files.iter().next().is_some()).filter(|_| roots.is_empty());
         let main = roots.first().and_then(|root| owners.get(root).copied()).or_else(first_with_files).unwrap_or(0);
         Ok(Self { all, owners, main })
     }
@@ -89,10 +90,11 @@ impl Projects {
         (index, &self.all[index])
     }
 
-    pub fn files(&self, roots: &[Utf8PathBuf]) -> Vec<Utf8PathBuf> {
-        let applies = |index| index == 0 || roots.is_empty() || roots.iter().any(|root| self.of(root).0 == index);
-        let projects = self.all.iter().enumerate().filter(|(index, _)| applies(*index));
-        projects.flat_map(|(_, project)| project.files.iter().cloned()).collect()
+    /// Those whose files are in the program of these `roots`.
+    pub fn in_program(&self, roots: &[Utf8PathBuf]) -> Vec<&Project> {
+        let owners: FxHashSet<_> = roots.iter().map(|root| self.of(root).0).chain([0]).collect();
+        let projects = self.all.iter().enumerate().filter(|(index, _)| roots.is_empty() || owners.contains(index));
+        projects.map(|(_, project)| project).collect()
     }
 
     /// The source from which a project other than `except` builds `output`. Unlike the output, it is never stale.

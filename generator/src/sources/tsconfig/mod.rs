@@ -1,5 +1,6 @@
 //! The parts of a tsconfig that decide which files there are and how imports resolve.
 
+mod files;
 mod rules;
 
 use camino::{Utf8Path, Utf8PathBuf};
@@ -8,16 +9,13 @@ use serde_json::Value;
 
 use super::file_systems::{FileSet, Pattern};
 use super::json::{self, Flavour, Located};
-use super::paths::{folder_of, is_typescript, join};
+use super::paths::{folder_of, join};
 use super::recorder::Sources;
 use crate::diagnostics::{Code, Diagnostic, Location, SourceText, Span, display_path};
+pub use files::ProjectFiles;
 pub use rules::{Rules, Strategy};
 
 const CONFIG_DIR: &str = "${configDir}";
-
-/// Of two files that differ only in their extension, the one that comes first in its row is the other's source.
-const RANKED_EXTENSIONS: [&[&str]; 3] =
-    [&[".ts", ".tsx", ".d.ts", ".js", ".jsx"], &[".cts", ".d.cts", ".cjs"], &[".mts", ".d.mts", ".mjs"]];
 
 /// Each pattern of `paths`, with its targets.
 type PathPatterns = Vec<(String, Vec<String>)>;
@@ -89,7 +87,7 @@ impl Tsconfig {
     }
 
     /// The files that `files`, `include` and `exclude` select.
-    pub(super) fn list_files(&self, sources: &Sources, with_javascript: bool) -> Vec<Utf8PathBuf> {
+    pub(super) fn list_files(&self, sources: &Sources, with_javascript: bool) -> ProjectFiles {
         let everything =
             || self.files.is_none().then(|| Pattern::of_tsconfig(self.folder(), "**/*")).into_iter().collect();
         let outputs = || self.outputs().map(|folder| Pattern::of_tsconfig(folder, "")).collect();
@@ -99,19 +97,7 @@ impl Tsconfig {
             typescript_only: true,
             with_javascript,
         });
-        let is_listed = |path: String| {
-            matches.binary_search_by(|other| other.as_str().cmp(&path)).is_ok()
-                || self.files.iter().flatten().any(|file| *file == path)
-        };
-        let is_output = |path: &str| {
-            RANKED_EXTENSIONS.iter().any(|row| {
-                let rank = row.iter().rposition(|extension| path.ends_with(extension)).unwrap_or(0);
-                // Declarations may describe the JavaScript beside them without replacing it.
-                let mut better = row[..rank].iter().filter(|&&other| other != ".d.ts" || is_typescript(path));
-                better.any(|other| is_listed([&path[..path.len() - row[rank].len()], other].concat()))
-            })
-        };
-        self.files.iter().flatten().chain(matches.iter().filter(|path| !is_output(path.as_str()))).cloned().collect()
+        ProjectFiles { named: self.files.clone().unwrap_or_default(), matches }
     }
 
     /// Lays the file at `path` over what is set so far. `open` holds the files that lead to it.

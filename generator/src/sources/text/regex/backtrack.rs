@@ -8,8 +8,8 @@ use std::ops::Range;
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange, Look};
 use rustc_hash::FxHashMap;
 
-use super::PATTERN_STEPS;
 use super::{Direction, Node, OverBudget};
+use crate::diagnostics::limits::PATTERN_STEPS;
 
 /// In a slot that holds no position.
 const UNSET: usize = usize::MAX;

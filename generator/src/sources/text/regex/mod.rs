@@ -20,10 +20,6 @@ use backtrack::Program;
 
 /// On a text of at most this many bytes, building an automaton takes longer than matching without one.
 const SHORT_TEXT: usize = 128;
-/// Steps of one match of a pattern with lookaround or a backreference. Other patterns take linear time.
-pub const PATTERN_STEPS: usize = 20_000_000;
-/// Groups of a regular expression inside each other.
-const PATTERN_DEPTH: usize = 250;
 
 pub struct Regex {
     tree: Node,

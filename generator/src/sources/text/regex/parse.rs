@@ -9,8 +9,8 @@ use oxc_regular_expression::visit::{Visit, walk};
 use oxc_regular_expression::{LiteralParser, Options, ast};
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind, Look};
 
-use super::PATTERN_DEPTH;
 use super::{Direction, Mode, Node};
+use crate::diagnostics::limits::PATTERN_DEPTH;
 use crate::sources::text::surrogates::{from_code, surrogate_of};
 
 const DIGIT: &[(u32, u32)] = &[(0x30, 0x39)];

@@ -1,0 +1,92 @@
+//! The scans of one round. Entries under one tsconfig share theirs, and the cache keeps it while no outline changes.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use crate::program::ScanSummary;
+use crate::project::round::{answered, changed_inputs};
+use crate::sources::{Probe, Sources};
+
+/// A scan, with the questions that it asked the file system.
+#[derive(Clone)]
+pub struct Scan {
+    pub inputs: Arc<[(Probe, u64)]>,
+    summary: Arc<ScanSummary>,
+}
+
+impl Serialize for Scan {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        (&*self.inputs, &*self.summary).serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Scan {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let (inputs, summary) = <(Vec<_>, _)>::deserialize(deserializer)?;
+        Ok(Self { inputs: inputs.into(), summary: Arc::new(summary) })
+    }
+}
+
+/// Each is known by its [`scan_key`](crate::sources::Resolver::scan_key).
+pub struct Scans<'s> {
+    sources: &'s Sources,
+    /// With each, its inputs that have changed.
+    cached: BTreeMap<u64, (&'s Scan, OnceLock<Vec<Probe>>)>,
+    is_shared: bool,
+    used: Mutex<BTreeMap<u64, Arc<OnceLock<Scan>>>>,
+}
+
+impl<'s> Scans<'s> {
+    /// `sources` must not be recording.
+    pub fn new(sources: &'s Sources, cached: &'s BTreeMap<u64, Scan>) -> Self {
+        let cached = cached.iter().map(|(key, scan)| (*key, (scan, OnceLock::new()))).collect();
+        Self { sources, cached, is_shared: true, used: Mutex::default() }
+    }
+
+    /// For a single build that nothing comes after. It is quicker if it scans with its own resolver.
+    pub fn unshared(self) -> Self {
+        Self { is_shared: false, ..self }
+    }
+
+    pub fn if_shared(&self) -> Option<&Self> {
+        self.is_shared.then_some(self)
+    }
+
+    /// The inputs of a cached scan that have changed. `None` where the cache lacks it.
+    pub fn changes(&self, key: u64) -> Option<&[Probe]> {
+        let (scan, changed) = self.cached.get(&key)?;
+        Some(changed.get_or_init(|| changed_inputs(&scan.inputs, self.sources).into_iter().cloned().collect()))
+    }
+
+    fn fresh(&self, key: u64) -> Option<Scan> {
+        self.changes(key)?.is_empty().then(|| self.cached[&key].0.clone())
+    }
+
+    fn slot(&self, key: u64) -> Arc<OnceLock<Scan>> {
+        self.used.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default().clone()
+    }
+
+    /// For an entry that is a cache hit, and so asks for no summary.
+    pub fn keep(&self, key: u64) {
+        if let Some(scan) = self.fresh(key) {
+            self.slot(key).get_or_init(|| scan);
+        }
+    }
+
+    /// Calls `scan` unless the cache or another entry has the result.
+    pub(super) fn summary(&self, key: u64, scan: impl FnOnce(&Sources) -> ScanSummary) -> Arc<ScanSummary> {
+        let run = || {
+            let sources = self.sources.recording_apart();
+            let summary = Arc::new(scan(&sources));
+            Scan { summary, inputs: answered(self.sources, sources.take_probes()).into() }
+        };
+        self.slot(key).get_or_init(|| self.fresh(key).unwrap_or_else(run)).summary.clone()
+    }
+
+    pub fn into_used(self) -> BTreeMap<u64, Scan> {
+        let used = self.used.into_inner().unwrap_or_else(PoisonError::into_inner);
+        used.into_iter().filter_map(|(key, slot)| Some((key, slot.get()?.clone()))).collect()
+    }
+}

@@ -1,0 +1,123 @@
+//! Growth along the config and the data: shapes in which each part could cost a look at all the others.
+
+use std::fs;
+use std::process::Command;
+
+use anyhow::Result;
+use camino::Utf8Path;
+
+use super::measure::{self, Cost};
+use super::projects::{Files, lay_out};
+use crate::tools;
+
+const RUNS: usize = 5;
+
+struct Shape {
+    name: &'static str,
+    files: fn(usize) -> Files,
+    size: usize,
+    arguments: &'static str,
+}
+
+const SHAPES: [Shape; 6] = [
+    Shape { name: "entries under one tsconfig", files: entries, size: 100, arguments: "" },
+    Shape { name: "files that import from their own barrel", files: barrel, size: 500, arguments: "" },
+    Shape { name: "names in `types`, a root file each", files: listed_types, size: 500, arguments: "" },
+    Shape { name: "types whose samples share a folder", files: samples_by_type, size: 300, arguments: "" },
+    Shape {
+        name: "items of a JSON sample",
+        files: items,
+        size: 150_000,
+        arguments: "validate -p main.ts -t List a.json",
+    },
+    Shape {
+        name: "lines of JSON Lines",
+        files: items,
+        size: 150_000,
+        arguments: "validate -p main.ts -t Item a.jsonl",
+    },
+];
+
+fn file(name: &str, text: impl Into<String>) -> (String, String) {
+    (name.to_owned(), text.into())
+}
+
+fn config(keys: &str) -> (String, String) {
+    file("schemas.toml", format!("[[schema]]\n{keys}\n"))
+}
+
+/// A monorepo, with five files for each entry.
+fn entries(size: usize) -> Files {
+    let entry = |n| format!("[[schema]]\nroots = [\"p{n}/index.ts\"]\nout = \"out/{n}.json\"\n");
+    let mut files = vec![file("tsconfig.json", "{}"), file("schemas.toml", (0..size).map(entry).collect::<String>())];
+    for n in 0..size {
+        files.push(file(
+            &format!("p{n}/index.ts"),
+            format!("export interface T{n} {{ part: import(\"./part0\").Part }}"),
+        ));
+        files.extend((0..4).map(|part| file(&format!("p{n}/part{part}.ts"), "export interface Part { id: string }")));
+    }
+    files
+}
+
+fn barrel(size: usize) -> Files {
+    let stars: String = (0..size).map(|n| format!("export * from \"./t{n}\";\n")).collect();
+    let module = |n: usize| {
+        let text = format!("import {{ Id }} from \"./index\";\nexport interface T{n} {{ id: Id }}\n");
+        file(&format!("t{n}.ts"), text)
+    };
+    let others = [
+        config("roots = [\"index.ts\"]\nout = \"out/all.json\""),
+        file("index.ts", stars + "export * from \"./id\";\n"),
+        file("id.ts", "export type Id = string;"),
+    ];
+    (0..size).map(module).chain(others).collect()
+}
+
+fn listed_types(size: usize) -> Files {
+    let names: Vec<_> = (0..size).map(|n| format!("T{n}")).collect();
+    let modules =
+        names.iter().map(|name| file(&format!("{name}.ts"), format!("export interface {name} {{ id: string }}")));
+    modules.chain([config(&format!("roots = [\"*.ts\"]\ntypes = {names:#?}\nout = \"out/all.json\""))]).collect()
+}
+
+fn samples_by_type(size: usize) -> Files {
+    let source: String = (0..size).map(|n| format!("export interface T{n} {{ id: number }}\n")).collect();
+    let others = [
+        config("roots = [\"main.ts\"]\nout = \"out/{type}.json\"\nsamples = [\"s/{type}.*.json\"]"),
+        file("main.ts", source),
+    ];
+    (0..size).map(|n| file(&format!("s/T{n}.one.json"), "{ \"id\": 1 }")).chain(others).collect()
+}
+
+/// 40 bytes for each item.
+fn items(size: usize) -> Files {
+    let items = vec![r#"{"id":12345,"tags":["a","b"],"n":"xyz"}"#; size];
+    vec![
+        file("main.ts", "export type Item = { id: number; tags: string[]; n: string };\nexport type List = Item[];"),
+        file("a.json", format!("[{}]", items.join(","))),
+        file("a.jsonl", items.join("\n")),
+    ]
+}
+
+/// Each run starts without a cache, and writes one.
+fn cost(binary: &Utf8Path, shape: &Shape, size: usize) -> Result<Cost> {
+    let (_guard, folder) = tools::scratch()?;
+    lay_out(&folder, (shape.files)(size))?;
+    let run = |_| {
+        let _ = fs::remove_dir_all(folder.join(".gen-schemas-cache"));
+        measure::once(Command::new(binary).args(shape.arguments.split_whitespace()).current_dir(&folder))
+    };
+    Ok(measure::typical(&(0..RUNS).map(run).collect::<Result<Vec<_>>>()?))
+}
+
+pub fn run(binary: &Utf8Path) -> Result<String> {
+    let mut rows = Vec::new();
+    for shape in &SHAPES {
+        let (small, large) = (cost(binary, shape, shape.size)?, cost(binary, shape, 10 * shape.size)?);
+        let ratios = [large.milliseconds / small.milliseconds, large.megabytes / small.megabytes];
+        let cells = [shape.name.to_owned(), shape.size.to_string(), small.text(), large.text()];
+        rows.push(cells.into_iter().chain(ratios.map(|ratio| format!("{ratio:.1}×"))).collect());
+    }
+    Ok(super::table(&["input", "how many", "that many", "ten times as many", "time", "memory"], &rows))
+}
