@@ -60,7 +60,7 @@ pub struct Evaluator<'a> {
     faults: Vec<(Fault, Option<&'a str>)>,
     store: Store<'a>,
     declarations: declarations::Declarations<'a>,
-    operators: operators::Operators,
+    operators: operators::Operators<'a>,
     relations: relations::Relations,
     values: values::Values<'a>,
     flow: flow::Flow<'a>,

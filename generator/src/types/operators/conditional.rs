@@ -24,7 +24,7 @@ impl<'a> Evaluator<'a> {
         let TypeKind::Parameter(param) = node.check.kind else {
             return self.choose_branch(node, env, if self.is_voided(check) { TypeId::NEVER } else { check });
         };
-        self.map_union(check, &mut |this, leaf| {
+        let branch: Mapper<'_, 'a> = &mut |this, leaf| {
             if this.is_voided(leaf) {
                 return leaf;
             }
@@ -33,7 +33,11 @@ impl<'a> Evaluator<'a> {
             }
             let env = if leaf == check { env } else { this.bind_params(env, node.file, &[param], &[leaf]) };
             this.choose_branch(node, env, leaf)
-        })
+        };
+        match self.possible_members(node, env, param, check) {
+            Some(members) => self.map_some_members(check, &members, branch),
+            None => self.map_union(check, branch),
+        }
     }
 
     fn is_deferred_operand(&mut self, node: &ConditionalType, ty: TypeId) -> bool {

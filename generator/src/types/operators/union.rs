@@ -160,9 +160,15 @@ impl<'a> Evaluator<'a> {
             Type::Never => return TypeId::NEVER,
             _ => return map(self, ty),
         };
+        self.map_some_members(ty, members, map)
+    }
+
+    /// `map_union`, where the union's other members come to `never`. Its cost does not grow with those.
+    pub(super) fn map_some_members(&mut self, ty: TypeId, members: &[TypeId], map: Mapper<'_, 'a>) -> TypeId {
+        let is_partial = !matches!(self.kind(ty), Type::Union(all) if all.len() == members.len());
         let by_leaf = FxHashMap::with_capacity_and_hasher(members.len(), FxBuildHasher);
-        let mut images = Images { by_leaf, rebuilt: FxHashMap::default() };
-        let mut is_unchanged = true;
+        let mut images = Images { by_leaf, is_partial, rebuilt: FxHashMap::default() };
+        let mut is_unchanged = !is_partial;
         for &leaf in members {
             let image = map(self, leaf);
             if let Some(error) = self.budget.aborted {
@@ -191,7 +197,9 @@ impl<'a> Evaluator<'a> {
             return known;
         }
         let result = if let Type::Union(members) = self.get(written) {
-            let parts: Vec<_> = members.iter().map(|&member| self.rebuild(member, images)).collect();
+            let holders = images.is_partial.then(|| self.holders(written, members, images));
+            let parts = holders.as_deref().unwrap_or(members).iter().map(|&member| self.rebuild(member, images));
+            let parts: Vec<_> = parts.collect();
             let is_unchanged = parts.iter().map(|(part, _)| part).eq(members);
             (
                 if is_unchanged { written } else { self.union(parts.iter().map(|(part, _)| *part)) },
@@ -212,6 +220,24 @@ impl<'a> Evaluator<'a> {
         result
     }
 
+    /// The members of a union as written that hold a leaf which has an image.
+    fn holders(&mut self, written: TypeId, members: &[TypeId], images: &Images) -> Vec<TypeId> {
+        if !self.operators.holders.contains_key(&written) {
+            let mut by_leaf = FxHashMap::<_, Vec<_>>::default();
+            for (position, &member) in members.iter().enumerate() {
+                for leaf in self.leaves(member) {
+                    by_leaf.entry(self.resolve(leaf)).or_default().push(position);
+                }
+            }
+            self.operators.holders.insert(written, by_leaf);
+        }
+        let by_leaf = &self.operators.holders[&written];
+        let mut positions: Vec<_> = images.by_leaf.keys().filter_map(|leaf| by_leaf.get(leaf)).flatten().collect();
+        positions.sort_unstable();
+        positions.dedup();
+        positions.into_iter().map(|&position| members[position]).collect()
+    }
+
     /// Like `filter`, and an error where the test fails.
     pub(in crate::types) fn try_filter(
         &mut self,
@@ -225,6 +251,8 @@ impl<'a> Evaluator<'a> {
 struct Images {
     /// By resolved leaf; `None` where it is unchanged.
     by_leaf: FxHashMap<TypeId, Option<TypeId>>,
+    /// Most leaves have no entry, and come to `never`.
+    is_partial: bool,
     rebuilt: FxHashMap<TypeId, (TypeId, bool)>,
 }
 
