@@ -178,6 +178,10 @@ fn large_projects_are_routine() {
             .expect(0, &[]);
     assert_eq!(run.stdout.matches("\"const\"").count(), 9_999);
 
+    let by_kind = r#"export type Root = { [K in All["kind"]]: Extract<All, { kind: K }> };"#;
+    let run = generate(&format!("type All = {members}; {by_kind}")).expect(0, &[]);
+    assert_eq!(run.stdout.matches("\"const\"").count(), 10_000);
+
     let sandbox = Sandbox::new([("10000.ts", "export type T = null;")]);
     for number in 0..10_000 {
         sandbox.write(&format!("{number}.ts"), format!("import {{ T as Next }} from \"./{}\"; export type T = Link{number}; export interface Link{number} {{ next: Next[] }}", number + 1));

@@ -62,6 +62,13 @@ pub fn union_members(size: usize) -> Files {
     ))
 }
 
+pub fn members_by_kind(size: usize) -> Files {
+    single(format!(
+        "type All ={};\nexport type Root = {{ [K in All[\"kind\"]]: Extract<All, {{ kind: K }}> }};\n",
+        each(size, |n| format!("\n  | {{ kind: \"k{n}\"; value{n}: number }}"))
+    ))
+}
+
 pub fn properties(size: usize) -> Files {
     single(format!(
         "interface All {{\n{}}}\nexport type Root = Partial<Omit<All, \"field0\">>;\n",

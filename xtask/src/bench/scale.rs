@@ -8,7 +8,9 @@ use camino::Utf8Path;
 
 use super::diff::BREAKS;
 use super::measure::{self, Cost};
-use super::projects::{Files, files, lay_out, many_roots, properties, samples, scanned_files, union_members, versions};
+use super::projects::{
+    Files, files, lay_out, many_roots, members_by_kind, properties, samples, scanned_files, union_members, versions,
+};
 use crate::tools;
 
 const SIZE: usize = 1000;
@@ -42,10 +44,11 @@ fn cost(binary: &Utf8Path, files: Files, is_first: bool) -> Result<Cost> {
 }
 
 pub fn run(binary: &Utf8Path) -> Result<String> {
-    let projects: [(&str, Project); 5] = [
+    let projects: [(&str, Project); 6] = [
         ("files", files),
         ("files that are only scanned", scanned_files),
         ("union members", union_members),
+        ("union members, each extracted by its kind", members_by_kind),
         ("properties", properties),
         ("samples", samples),
     ];

@@ -160,6 +160,12 @@ impl Lowering<'_> {
         }
         self.add_assigned_fields(&mut members, assigned, constructors.last().copied());
         self.add_assigned_fields(&mut statics, assigned_statics, None);
+        if node.body.body.iter().any(ast::ClassElement::is_static_block) {
+            let what = Unsupported::Construct("a static field that a static block may assign");
+            for field in statics.iter_mut().filter(|field| matches!(field.kind, MemberKind::Untyped)) {
+                field.kind = MemberKind::Typed(TypeNode { span: field.span, kind: TypeKind::Unsupported(what) });
+            }
+        }
         if let Some(&constructor) = constructors.last() {
             for field in members.iter_mut().filter(|field| matches!(field.kind, MemberKind::Untyped)) {
                 if matches!(&field.key, Key::Name(name) if self.assigns_to_this(constructor, name)) {

@@ -256,9 +256,12 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// Whether a generic class has a method whose result is inferred.
+    /// Whether a generic class has a member whose type is inferred from code.
     fn has_generic_body(&self, class: Node<'a, Interface>) -> bool {
-        let is_inferred = |member: &Member| matches!(member.kind, MemberKind::Method(id) | MemberKind::Getter(id) if self.function(class.file, id).body.is_some());
+        let is_inferred = |member: &Member| match member.kind {
+            MemberKind::Method(id) | MemberKind::Getter(id) => self.function(class.file, id).body.is_some(),
+            _ => matches!(member.kind, MemberKind::Initialized(_)),
+        };
         class.class.is_some() && !class.type_params.is_empty() && class.members.iter().any(is_inferred)
     }
 

@@ -322,12 +322,10 @@ impl<'a> Evaluator<'a> {
         if !is_union(self, union) {
             return None;
         }
-        let access = self.aliased_access(query, unwrapped(subject)).unwrap_or(unwrapped(subject));
-        let object = object_of(access).filter(|&object| self.matches(query.path, object))?;
-        let Accessed::Key(key) = self.accessed(access)? else { return None };
+        let discriminant = self.tested_property(query, unwrapped(subject))?;
         let mut types = Vec::new();
         for member in self.leaves(union) {
-            if let Some(property) = self.members(member).get(key) {
+            if let Some(property) = self.members(member).get(discriminant.key) {
                 let read = self.read_type(property);
                 types.push(self.erase(read));
             }
@@ -339,8 +337,22 @@ impl<'a> Evaluator<'a> {
         let discriminates = types.iter().any(|&ty| ty != types[0])
             && types.iter().any(|&ty| is_literal(self, ty))
             && !types.iter().any(|&ty| self.is_generic(ty));
+        discriminates.then_some(discriminant)
+    }
+
+    /// The property of the reference that `subject` reads (`getCandidateDiscriminantPropertyAccess`).
+    fn tested_property(&mut self, query: &Query<'a>, subject: Node<'a, Expr>) -> Option<Discriminant<'a>> {
+        if let paths::Root::Arguments(function) = query.path.root {
+            let symbol = self.symbol_named(subject)?;
+            let (_, index) = self.as_parameter(symbol).filter(|(own, _)| *own == function)?;
+            let key = Key::Name(self.alloc_str(&index.to_string()));
+            return Some(Discriminant { key, is_optional_chain: false, is_asserted: false });
+        }
+        let access = self.aliased_access(query, subject).unwrap_or(subject);
+        let object = object_of(access).filter(|&object| self.matches(query.path, object))?;
+        let Accessed::Key(key) = self.accessed(access)? else { return None };
         let is_asserted = matches!(object.kind, ExprKind::NonNull(_));
-        discriminates.then(|| Discriminant { key, is_optional_chain: access.is_optional_chain(), is_asserted })
+        Some(Discriminant { key, is_optional_chain: access.is_optional_chain(), is_asserted })
     }
 
     /// What reading the key gives, where the type is sure to allow that.

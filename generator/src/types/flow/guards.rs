@@ -44,10 +44,8 @@ impl<'a> Evaluator<'a> {
         self.cached_effect(statement, env, |this| {
             let Some(callee) = this.explicit_type(statement.with(&call.callee), env) else { return Effect::None };
             let callee = this.resolve(callee);
-            // What a missing module exports may well assert something. A missing global, such as `console`, does not.
-            if let Some((fault, _)) = this.fault(callee) {
-                let is_global = matches!(fault, Fault::At { code: Code::UnknownName, .. });
-                return if is_global { Effect::None } else { Effect::Unknown(callee) };
+            if this.is_error(callee) {
+                return Effect::Unknown(callee);
             }
             let signatures = this.members(callee).calls;
             if !signatures.iter().any(|signature| signature.asserts() || this.never_returns(signature)) {
@@ -80,6 +78,8 @@ impl<'a> Evaluator<'a> {
             ExprKind::Name(path, _) => match self.program.resolve_path(name.with(path), crate::program::Meaning::Value)
             {
                 Ok((symbol, _)) => symbol,
+                // What a missing module exports may well assert something. A missing global, such as `console`, does not.
+                Err(Fault::At { code: Code::UnknownName, .. }) => return None,
                 Err(fault) if self.program.is_gap_in_package(&fault) => return None,
                 Err(fault) => return Some(self.error(fault)),
             },
@@ -264,13 +264,24 @@ impl<'a> Evaluator<'a> {
             };
         }
         let class = self.operand_type(query, class);
-        let Some(instance) = self.instance_type(class) else { return ty };
+        let guarded = self.has_instance_guard(class);
+        let Some(instance) = guarded.or_else(|| self.instance_type(class)) else { return ty };
         match self.kind(instance) {
             Type::Error(_) => self.unknown_narrowing(ty, instance),
             _ if holds => self.narrow_to(ty, instance, Self::is_derived),
             kind if kind.is_object() => self.filter(ty, |this, leaf| !this.is_derived(leaf, instance)),
             _ => ty,
         }
+    }
+
+    /// The `T` of a method `[Symbol.hasInstance](value): value is T`.
+    fn has_instance_guard(&mut self, class: TypeId) -> Option<TypeId> {
+        let members = self.members(class);
+        members.properties.iter().find(|property| matches!(property.key, Key::Symbol(_)))?;
+        let symbols = self.builtin("SymbolConstructor", &[]);
+        let symbol = self.members(symbols).get(Key::Name("hasInstance"))?.ty;
+        let method = members.get(self.as_key(symbol)?.0)?;
+        self.members(method.ty).calls.first()?.predicate
     }
 
     /// After `value.constructor === Class`.

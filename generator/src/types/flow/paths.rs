@@ -2,7 +2,9 @@
 
 use super::*;
 use crate::program::Meaning;
-use crate::syntax::{self, DeclarationKind, Export, Head, IMPORT_META, LocalId, Path, Variable, VariableKind};
+use crate::syntax::{
+    self, DeclarationKind, Export, Function, Head, IMPORT_META, LocalId, Path, Variable, VariableKind,
+};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct AccessPath<'a> {
@@ -17,6 +19,8 @@ pub(super) enum Root<'a> {
     Local(FileId, LocalId),
     /// A name from outside all functions. One flow never crosses a namespace, so there it has one meaning.
     Named(&'a str),
+    /// All the arguments of a callback, as one tuple.
+    Arguments(Node<'a, Function>),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -99,6 +103,13 @@ impl<'a> Evaluator<'a> {
             return None;
         }
         Some(self.program.resolve_path(expr.with(path), Meaning::Value).ok()?.0)
+    }
+
+    /// The function whose parameter a symbol is, and the parameter's position.
+    pub(super) fn as_parameter(&self, symbol: SymbolId) -> Option<(Node<'a, Function>, usize)> {
+        let declaration = self.program.symbol(symbol).declarations.first()?;
+        let DeclarationKind::Parameter(function, index) = declaration.kind else { return None };
+        Some((self.function(declaration.file, function), index))
     }
 
     /// Whether two files are one, or parts of one that were parsed apart.

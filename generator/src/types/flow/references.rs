@@ -3,7 +3,7 @@
 use super::paths::{Accessed, Binding, Root, object_of};
 use super::*;
 use crate::diagnostics::Span;
-use crate::syntax::{Container, DeclarationKind, Function, Head, Path, VariableKind};
+use crate::syntax::{Container, Function, Head, Path, VariableKind};
 
 const THIS: Root<'static> = Root::Named("this");
 
@@ -19,6 +19,7 @@ impl<'a> Evaluator<'a> {
         let module = self.program.module(file);
         match root {
             Root::Local(_, local) => module.flow.narrowed_locals.contains(&local),
+            Root::Arguments(_) => true,
             Root::Named(name) if module.flow.narrowed_names.contains(name) => true,
             // A function that was parsed apart may test a constant of its file that holds a condition.
             Root::Named(_) => {
@@ -46,8 +47,8 @@ impl<'a> Evaluator<'a> {
         if own.is_some_and(|symbol| !self.is_variable(symbol)) {
             return declared;
         }
-        let declared =
-            binding.and_then(|one| self.part_of_narrowed_whole(one, name.file, flow, env)).unwrap_or(declared);
+        let dependent = binding.and_then(|one| self.part_of_narrowed_whole(one, name.file, flow, env));
+        let declared = dependent.or_else(|| self.one_of_narrowed_arguments(own?, flow, env)).unwrap_or(declared);
         let (root, evolves) = (Root::of(name), own.is_some_and(|symbol| self.evolving_start(symbol).is_some()));
         if !evolves && !self.may_be_narrowed(root, name.file, declared) {
             return declared;
@@ -87,9 +88,7 @@ impl<'a> Evaluator<'a> {
 
     /// A parameter with a default starts without `undefined`, but may be given it again.
     fn type_before_default(&mut self, symbol: SymbolId, env: Env) -> Option<TypeId> {
-        let declaration = *self.program.symbol(symbol).declarations.first()?;
-        let DeclarationKind::Parameter(function, index) = declaration.kind else { return None };
-        let function = self.function(declaration.file, function);
+        let (function, index) = self.as_parameter(symbol)?;
         function.params[index].default.is_some().then(|| self.parameter_type(function, index, env))
     }
 
@@ -146,6 +145,21 @@ impl<'a> Evaluator<'a> {
         let key = self.key_type(&Property::new(key, TypeId::NEVER));
         let ty = self.apparent_member(narrowed, key).ok()?;
         Some(self.narrow_access(access, env, ty))
+    }
+
+    /// The same, among the parameters of a callback for `(...args: ["a", number] | ["b", string]) => void`.
+    fn one_of_narrowed_arguments(&mut self, symbol: SymbolId, flow: FlowId, env: Env) -> Option<TypeId> {
+        let (function, index) = self.as_parameter(symbol).filter(|(function, _)| function.is_expression)?;
+        let slot = self.intern(Type::RestSlot(function));
+        let (all, param) = (self.bound(env, slot)?, &function.params[index]);
+        if param.annotation.is_some() || param.default.is_some() || param.rest || !self.binding(symbol)?.never_changes()
+        {
+            return None;
+        }
+        let path = AccessPath { root: Root::Arguments(function), symbol: Some(symbol), keys: &[] };
+        let narrowed = self.flow_type(Query { reach: Reach::All, ..Query::new(path, function.file, env, all) }, flow);
+        let position = self.number(index as f64);
+        self.apparent_member(narrowed, position).ok()
     }
 
     /// The type of a property or an element at its place (`getFlowTypeOfAccessExpression`).

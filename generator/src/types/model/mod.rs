@@ -162,6 +162,8 @@ pub enum Type<'a> {
     },
     /// Only a key in an [`Env`]: the type that a callback's parameter has from its context.
     Slot(Node<'a, Param>),
+    /// Likewise, the union of tuples that all its parameters are taken from.
+    RestSlot(Node<'a, Function>),
     /// Likewise, the type that a callback's result is expected to have.
     ReturnSlot(Node<'a, Function>),
     /// The value of such a slot.

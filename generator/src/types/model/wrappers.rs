@@ -38,11 +38,7 @@ impl<'a> Evaluator<'a> {
     fn run(&mut self, thunk: Thunk<'a>) -> TypeId {
         match thunk {
             Thunk::Node(node, env) => self.eval(node, env),
-            Thunk::Initialized { value, env, widen } => {
-                let ty = self.initial_type(value, env);
-                let ty = if widen { self.widen_literals(ty) } else { ty };
-                self.widen_objects(ty)
-            }
+            Thunk::Initialized { value, env, widen } => self.initialized_type(value, env, widen),
             Thunk::Constructed { constructor, key, env } => self.constructed_type(constructor, key, env),
             Thunk::Returned(function, env) => self.infer_return(function, env),
             Thunk::Value(symbol, env) => self.compute_value(symbol, env),

@@ -127,6 +127,11 @@ impl<'a> Evaluator<'a> {
                     .as_elements(all)
                     .map_or_else(|| vec![Element::new(all, ElementKind::Spread)], |(all, _)| all.to_vec());
             }
+            if let [Element { ty, kind: ElementKind::Spread, .. }] = parameters[..]
+                && matches!(self.kind(ty), Type::Union(_))
+            {
+                bindings.push((self.intern(Type::RestSlot(function)), ty));
+            }
             for (index, param) in function.syntax.params.iter().enumerate().filter(|(_, param)| is_untyped(param)) {
                 let given = if param.rest {
                     Some(self.elements_from(&parameters, index))

@@ -25,7 +25,7 @@ pub(in crate::types) struct Values<'a> {
     /// The result of each call, by what its place expects.
     calls: FxHashMap<(Node<'a, Call>, Env, calls::Place), TypeId>,
     /// What each generic body returns while its parameters are free; `None` where that cannot be worked out.
-    generic_results: FxHashMap<(Node<'a, Function>, Env), Option<TypeId>>,
+    generic_results: FxHashMap<Thunk<'a>, Option<TypeId>>,
     /// The calls whose arguments are being typed, the outermost first.
     open: Vec<context::OpenCall>,
 }
@@ -150,10 +150,13 @@ impl<'a> Evaluator<'a> {
                 }
                 DeclarationKind::Parameter(function, index) => {
                     let function = self.function(declaration.file, *function);
-                    let (ty, param) = (self.parameter_type(function, *index, env), &function.params[*index]);
+                    let (ty, param) = (self.parameter_type(function, *index, env), &function.syntax.params[*index]);
                     return match (param.optional, &param.default) {
                         (true, None) => self.union([ty, TypeId::UNDEFINED]),
-                        (_, Some(_)) => self.without_undefined(ty),
+                        (_, Some(default)) if self.includes(ty, TypeId::UNDEFINED) => {
+                            let default = self.type_of(function.with(default), env, None);
+                            if self.includes(default, TypeId::UNDEFINED) { ty } else { self.without_undefined(ty) }
+                        }
                         _ => ty,
                     };
                 }

@@ -1,51 +1,83 @@
-//! The result of a function that does not state it.
+//! The result of a function that does not state it, and the like type of a field.
 
 use super::*;
 use crate::syntax::TypeParamId;
 
 impl<'a> Evaluator<'a> {
-    /// A generic body is typed once with its parameters free, as the compiler does, so that it sees their constraints
-    /// and not their arguments. Where that meets a fault, the arguments stand in for them.
     pub(in crate::types) fn infer_return(&mut self, function: Node<'a, Function>, env: Env) -> TypeId {
         let (open, arguments) = self.without_arguments(function, env);
+        self.generically(Thunk::Returned(function, open), [env, open, arguments], |this, env| {
+            this.returned_in(function, env)
+        })
+    }
+
+    /// The type of a field or a parameter with this initialiser.
+    pub(in crate::types) fn initialized_type(&mut self, value: Node<'a, Expr>, env: Env, widen: bool) -> TypeId {
+        let (open, arguments) = self.without_class_arguments(env).unwrap_or((env, Env::EMPTY));
+        self.generically(Thunk::Initialized { value, env: open, widen }, [env, open, arguments], |this, env| {
+            let ty = this.initial_type(value, env);
+            let ty = if widen { this.widen_literals(ty) } else { ty };
+            this.widen_objects(ty)
+        })
+    }
+
+    /// Generic code is typed once with its parameters free, as the compiler does, so that it sees their constraints
+    /// and not their arguments. Where that meets a fault, the arguments stand in for them.
+    fn generically(
+        &mut self,
+        code: Thunk<'a>,
+        [env, open, arguments]: [Env; 3],
+        infer: impl Fn(&mut Self, Env) -> TypeId,
+    ) -> TypeId {
         if open == env {
-            return self.returned_in(function, env);
+            return infer(self, env);
         }
-        if !self.values.generic_results.contains_key(&(function, open)) {
+        if !self.values.generic_results.contains_key(&code) {
             // A recursive function goes by its arguments from here on.
-            self.values.generic_results.insert((function, open), None);
+            self.values.generic_results.insert(code, None);
             let faults = self.faults.len();
-            let generic = self.speculate(|this| this.returned_in(function, open));
+            let generic = self.speculate(|this| infer(this, open));
             let generic = generic.filter(|&generic| self.faults.len() == faults && !self.is_error(generic));
-            self.values.generic_results.insert((function, open), generic);
+            self.values.generic_results.insert(code, generic);
         }
-        match self.values.generic_results[&(function, open)] {
+        match self.values.generic_results[&code] {
             Some(generic) => self.instantiate(generic, arguments),
-            None => self.returned_in(function, env),
+            None => infer(self, env),
         }
+    }
+
+    /// The bindings of `env` to declared type parameters, each made free.
+    fn freed(&self, env: Env) -> Vec<(TypeId, TypeId)> {
+        let is_declared = |key| matches!(self.get(key), Type::Param { id, .. } if id != TypeParamId::THIS);
+        self.bindings(env).iter().filter(|&&(key, _)| is_declared(key)).map(|&(key, _)| (key, key)).collect()
+    }
+
+    /// In a generic class: `env` with `this` free too, and the substitution that leads back to it.
+    fn without_class_arguments(&mut self, env: Env) -> Option<(Env, Env)> {
+        let Type::Instance { symbol, env: own } = self.get(self.bound(env, TypeId::OWNER)?) else { return None };
+        let (mut free, own_free) = (self.freed(env), self.freed(own));
+        let of_class = [TypeId::THIS, TypeId::SUPER, TypeId::OWNER].iter().filter_map(|&key| self.bound(env, key));
+        if free.len() + of_class.count() < self.bindings(env).len() || own_free.len() < self.bindings(own).len() {
+            return None;
+        }
+        let own = self.env(own_free);
+        let instance = self.intern(Type::Instance { symbol, env: own });
+        let this = self.free_this(instance, own);
+        free.push((TypeId::THIS, this));
+        free.extend(self.members(instance).bases.first().map(|&base| (TypeId::SUPER, base)));
+        Some((self.env(free), self.bind(env, [(this, self.bound(env, TypeId::THIS)?)])))
     }
 
     /// `env` with free type parameters, and the substitution that leads back to it.
     fn without_arguments(&mut self, function: Node<'a, Function>, env: Env) -> (Env, Env) {
-        let is_declared = |key| matches!(self.get(key), Type::Param { id, .. } if id != TypeParamId::THIS);
-        let bindings = self.bindings(env);
-        if bindings.iter().all(|&(key, _)| is_declared(key)) {
-            return (self.env(bindings.iter().map(|&(key, _)| (key, key))), env);
+        let (bindings, free) = (self.bindings(env), self.freed(env));
+        if free.len() == bindings.len() {
+            return (self.env(free), env);
         }
-        let is_of_class = |key| is_declared(key) || [TypeId::THIS, TypeId::SUPER, TypeId::OWNER].contains(&key);
-        if let Some(Type::Instance { symbol, env: own }) = self.bound(env, TypeId::OWNER).map(|owner| self.get(owner))
-            && bindings.iter().all(|&(key, _)| is_of_class(key))
-            && self.bindings(own).iter().all(|&(key, _)| is_declared(key))
-            && !function.is_expression
+        if !function.is_expression
+            && let Some(both) = self.without_class_arguments(env)
         {
-            let free: Vec<_> =
-                bindings.iter().filter(|&&(key, _)| is_declared(key)).map(|&(key, _)| (key, key)).collect();
-            let own = self.env(self.bindings(own).iter().map(|&(key, _)| (key, key)));
-            let instance = self.intern(Type::Instance { symbol, env: own });
-            let (this, base) = (self.free_this(instance, own), self.members(instance).bases.first());
-            let open =
-                self.env(free.into_iter().chain([(TypeId::THIS, this)]).chain(base.map(|&base| (TypeId::SUPER, base))));
-            return (open, self.bind(env, self.bound(env, TypeId::THIS).map(|actual| (this, actual))));
+            return both;
         }
         // The type of `this`, or of a callback's parameter, holds the outer arguments already, so those stay.
         let own: Vec<_> = function.type_params.iter().map(|&id| self.param_key(function.file, id)).collect();
