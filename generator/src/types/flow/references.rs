@@ -61,11 +61,12 @@ impl<'a> Evaluator<'a> {
         if let Some(binding) = binding {
             let is_imported = !self.is_same_source(binding.name.file, name.file) && self.is_exported_value(own);
             let is_settled = if binding.is_const { !evolves } else { self.is_past_last_assignment(binding, name) };
-            if is_settled && !is_imported {
+            let container = self.container_of(name.file, flow).span;
+            let is_own = binding.name.file == name.file && holds(container, binding.name.span);
+            if is_settled && !is_imported && !is_own {
                 query.reach = Reach::All;
             }
-            let container = self.container_of(name.file, flow).span;
-            if evolves && binding.name.file == name.file && holds(container, binding.name.span) {
+            if evolves && is_own {
                 query.initial = TypeId::UNDEFINED;
             }
             query.evolves = evolves;

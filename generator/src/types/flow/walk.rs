@@ -117,7 +117,7 @@ impl<'a> Evaluator<'a> {
                     let is_own = self.matches(query.path, node(target));
                     if !is_own && !self.goes_through(query.path, node(target)) {
                         *antecedent
-                    } else if !self.is_reachable(query.file, flow, query.env) {
+                    } else if !self.is_passed_through(walk, flow) {
                         return FlowType::Unreachable;
                     } else if is_own {
                         return self.type_at_assignment(walk, value, *antecedent);
@@ -158,9 +158,6 @@ impl<'a> Evaluator<'a> {
                     return self.type_at_join(walk, antecedents);
                 }
                 FlowNode::Loop(antecedents) => return self.type_at_loop(walk, flow, antecedents),
-                FlowNode::AfterFinally { .. } if !self.is_reachable(query.file, flow, query.env) => {
-                    return FlowType::Unreachable;
-                }
                 FlowNode::AfterFinally { entry, through, antecedent } => {
                     walk.finallies.push((*entry, flow, through));
                     let found = self.type_at(walk, *antecedent);
@@ -169,6 +166,12 @@ impl<'a> Evaluator<'a> {
                 }
             };
         }
+    }
+
+    /// Whether control comes to a node, and in a `finally` block, by a way that counts for this walk.
+    fn is_passed_through(&mut self, walk: &Walk<'a>, flow: FlowId) -> bool {
+        let (Query { file, env, .. }, (_, end_of_finally)) = (walk.query, walk.place(flow));
+        self.is_reachable(file, flow, env) && end_of_finally.is_none_or(|end| self.is_reachable(file, end, env))
     }
 
     /// Where the walk goes on from the start of a function expression, unless the reference is declared in that.
