@@ -139,7 +139,7 @@ impl<'a> Evaluator<'a> {
             MemberKind::Constructed(id) => {
                 (self.lazy(Thunk::Constructed { constructor: self.function(file, *id), key, env }), PropertyKind::Field)
             }
-            _ if self.checks.implicit_any => (TypeId::ANY, PropertyKind::Field),
+            _ if self.checks.implicit_any || self.is_javascript(file) => (TypeId::ANY, PropertyKind::Field),
             _ => (TypeId::ANY, PropertyKind::Untyped),
         };
         let doc = self.doc_at(file, member.doc);

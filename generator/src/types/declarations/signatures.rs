@@ -40,11 +40,17 @@ impl<'a> Signature<'a> {
 impl<'a> Evaluator<'a> {
     pub(in crate::types) fn signature(&mut self, function: Node<'a, Function>, env: Env) -> Signature<'a> {
         let (type_params, env) = self.open_params(env, function.file, &function.type_params);
+        let is_untyped = self.is_untyped_signature(function, env);
         let parameter = |(index, param): (usize, &'a crate::syntax::Param)| {
             let ty = self.parameter_type(function, index, env);
             let doc = function.param_doc(&self.program.source(function.file).text, index);
             let ty = self.documented(self.doc_at(function.file, doc), Role::Own, ty);
-            Parameter { name: &param.name, ty, optional: param.optional, rest: param.rest }
+            Parameter {
+                name: &param.name,
+                ty,
+                optional: param.optional || (is_untyped && !param.rest),
+                rest: param.rest,
+            }
         };
         let params: Vec<_> = function.syntax.params.iter().enumerate().map(parameter).collect();
         let [this, returns] = [&function.syntax.this, &function.syntax.returns]

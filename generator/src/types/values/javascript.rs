@@ -47,10 +47,20 @@ impl<'a> Evaluator<'a> {
 
     /// The type of a value that gives its place a type. In JavaScript, `[]` may come to hold anything.
     pub(in crate::types) fn initial_type(&mut self, value: Node<'a, Expr>, env: Env) -> TypeId {
-        if value.is_empty_array() && self.is_javascript(value.file) {
-            return self.array(TypeId::ANY);
-        }
-        self.type_of(value, env, None)
+        let ty = self.type_of(value, env, None);
+        let is_empty = matches!(self.get(ty), Type::Array { element: TypeId::NEVER, readonly: false });
+        let is_stated = matches!(value.kind, ExprKind::As(_));
+        if is_empty && !is_stated && self.is_javascript(value.file) { self.array(TypeId::ANY) } else { ty }
+    }
+
+    /// Whether nothing gives any parameter a type. A call may then leave them all out (`isUntypedSignatureInJSFile`).
+    pub(in crate::types) fn is_untyped_signature(&mut self, function: Node<'a, Function>, env: Env) -> bool {
+        self.is_javascript(function.file)
+            && function.is_implementation
+            && function.syntax.params.iter().all(|param| {
+                let slot = self.intern(Type::Slot(function.with(param)));
+                param.annotation.is_none() && self.bound(env, slot).is_none()
+            })
     }
 
     /// In JSDoc the name of a value stands for its type (`getTypeFromJSDocValueReference`).
