@@ -16,7 +16,12 @@ pub enum Subject {
     Packages,
     /// What users write with validation libraries and ORMs, in fixtures/libraries
     Libraries,
+    /// What the sources of ten real projects export, four of them in JavaScript
+    Projects,
 }
+
+/// Of each project, evenly spread. Each takes a run of the command.
+const EXPORTS_OF_A_PROJECT: &str = "15";
 
 pub fn run(only: Option<Subject>) -> Result<()> {
     let binary = tools::binary()?;
@@ -32,6 +37,10 @@ pub fn run(only: Option<Subject>) -> Result<()> {
     }
     if is_wanted(Subject::Packages) {
         tools::run(sweep().args(["--packages", "--most", "80"]).arg(tools::shared("libraries/packages.txt")))?;
+    }
+    if is_wanted(Subject::Projects) {
+        let projects = tools::shared("projects/projects.json");
+        tools::run(sweep().args(["--most", EXPORTS_OF_A_PROJECT, "--projects"]).arg(projects))?;
     }
     if is_wanted(Subject::Libraries) {
         let folder = tools::libraries()?;

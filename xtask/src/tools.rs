@@ -58,7 +58,7 @@ pub fn built_program(name: &str, profile: &str) -> Result<Utf8PathBuf> {
 
 /// With no arguments, it runs every suite.
 pub fn conformance(arguments: &[String]) -> Result<Command> {
-    let all = "peer vega-lite reports packages inference resolution libraries switching requests commands applications";
+    let all = "peer vega-lite reports packages inference resolution libraries switching requests commands applications javascript";
     let all: Vec<_> = all.split(' ').map(str::to_owned).collect();
     Ok(conformance_of(&binary()?, if arguments.is_empty() { &all } else { arguments }))
 }

@@ -106,9 +106,7 @@ impl Lowering<'_> {
             return ExprKind::Binary(operator.as_str(), [target, value]);
         }
         self.add_assignment(target.clone(), Assigned::Value(value.clone()));
-        if self.module.is_javascript {
-            self.note_assignment(&target, &value, self.doc_before(node));
-        }
+        self.note_assignment(&target, &value, node);
         if matches!(simple, SimpleAssignmentTarget::ComputedMemberExpression(_)) {
             let kind = ExprKind::Binary("=", [target.clone(), value.clone()]);
             let mutation = Arc::new(Expr { span: span_of(node), kind });

@@ -84,6 +84,11 @@ impl Lowering<'_> {
             let mut assignment = assignment.clone();
             assignment.names.drain(1..length);
             assignment.names[0].name = EXPORT_ASSIGNMENT.into();
+            // `exports.limit = 1` has the type `1`, which does not widen.
+            if !is_aliased && assignment.names.len() == 2 && matches!(assignment.value.kind, ExprKind::Literal(_)) {
+                assignment.value =
+                    Arc::new(Expr { span: assignment.value.span, kind: ExprKind::AsConst(assignment.value) });
+            }
             exported.push(assignment);
         }
         exported

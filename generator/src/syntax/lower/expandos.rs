@@ -1,5 +1,6 @@
 //! In JavaScript an assignment may declare a property: `this.name = value` of a class, and `holder.name = value` of an
 //! empty object, a function or a class. The compiler's binder calls these assignment declarations, or expandos.
+//! In TypeScript only a function gains properties so.
 
 use std::sync::Arc;
 
@@ -153,9 +154,12 @@ fn declares(members: &[Member], name: &str) -> bool {
 }
 
 impl Lowering<'_> {
-    pub(super) fn note_assignment(&mut self, target: &Expr, value: &Arc<Expr>, doc: Option<Span>) {
+    pub(super) fn note_assignment(&mut self, target: &Expr, value: &Arc<Expr>, node: &ast::AssignmentExpression<'_>) {
         let Some((head, names)) = dotted(target).filter(|(_, names)| names.len() > 1) else { return };
-        let value = last_value(value).clone();
+        if !self.module.is_javascript && (names.len() > 2 || self.is_this(head)) {
+            return;
+        }
+        let (value, doc) = (last_value(value).clone(), self.doc_before(node));
         // Compilers start each export as `void 0`, which declares nothing.
         let is_void =
             matches!(value.kind, ExprKind::Of(Keyword::Undefined)) && self.text[value.span.range()].starts_with("void");
@@ -253,11 +257,9 @@ impl Lowering<'_> {
 
     /// Gives a value more properties. Returns whether it is of a kind that can have more.
     pub(super) fn extend(&mut self, holder: &Holder, expandos: Vec<Expando>) -> bool {
+        let is_javascript = self.module.is_javascript;
         let is_value = |one: &&mut Declaration| {
-            matches!(
-                one.kind,
-                DeclarationKind::Variable(_) | DeclarationKind::Interface(_) | DeclarationKind::Function(_)
-            )
+            one.kind.is_function() || matches!(one.kind, DeclarationKind::Variable(_) | DeclarationKind::Interface(_))
         };
         let declaration = match holder {
             Holder::Top(name) => {
@@ -265,7 +267,7 @@ impl Lowering<'_> {
             }
             Holder::Local(local) => self.module.locals[local.0 as usize].iter_mut().find(is_value),
         };
-        let Some(declaration) = declaration else { return false };
+        let Some(declaration) = declaration.filter(|one| is_javascript || is_function(&one.kind)) else { return false };
         match &mut declaration.kind {
             DeclarationKind::Interface(interface) => {
                 let Some(class) = &mut interface.class else { return false };
@@ -293,7 +295,7 @@ impl Lowering<'_> {
                     _ => return false,
                 }
             }
-            DeclarationKind::Function(_) => {}
+            kind if kind.is_function() => {}
             _ => return false,
         }
         // A function has them as it would those of a namespace with its name.
@@ -343,6 +345,11 @@ pub(super) fn class_expression(value: &Expr) -> Option<LocalId> {
         ExprKind::Name(path, _) if let (Head::Local(local), "") = (path.head, path.first.name.as_str()) => Some(local),
         _ => None,
     }
+}
+
+fn is_function(kind: &DeclarationKind) -> bool {
+    let DeclarationKind::Variable(variable) = kind else { return kind.is_function() };
+    variable.is_const() && variable.value.as_ref().is_some_and(|value| matches!(value.kind, ExprKind::Function(_)))
 }
 
 fn add_members(members: &mut Box<[Member]>, expandos: Vec<Expando>) {

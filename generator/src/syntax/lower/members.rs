@@ -166,6 +166,12 @@ impl Lowering<'_> {
                 field.kind = MemberKind::Typed(TypeNode { span: field.span, kind: TypeKind::Unsupported(what) });
             }
         }
+        // To the compiler, only a class that is written as one has private members.
+        if statics.iter().any(|member| matches!(member.kind, MemberKind::Call(_))) {
+            for member in &mut members {
+                member.is_public = true;
+            }
+        }
         if let Some(&constructor) = constructors.last() {
             for field in members.iter_mut().filter(|field| matches!(field.kind, MemberKind::Untyped)) {
                 if matches!(&field.key, Key::Name(name) if self.assigns_to_this(constructor, name)) {

@@ -128,8 +128,8 @@ pub fn module<'o>(
         if javascript.is_common_js {
             lowering.bind_exports();
         }
-        lowering.bind_expandos();
     }
+    lowering.bind_expandos();
     lowering.note_aliased_conditions();
     lowering.module
 }

@@ -197,7 +197,8 @@ impl<'a> Evaluator<'a> {
     ) -> TypeId {
         let end = constructor.body.as_ref().map_or(FlowId::UNREACHABLE, |body| body.end);
         let ty = self.field_type_at(constructor.file, key, end, env);
-        if self.leaves(ty).into_iter().all(|leaf| self.kind(leaf).is_nullish()) {
+        let is_nullish = self.leaves(ty).into_iter().all(|leaf| self.kind(leaf).is_nullish());
+        if is_nullish || (self.is_javascript(constructor.file) && self.is_circular(ty)) {
             return TypeId::ANY;
         }
         self.widen_objects(ty)

@@ -16,11 +16,10 @@ impl<'a> Evaluator<'a> {
         for value in values {
             let value = Node { file, syntax: &**value };
             let ty = self.initial_type(value, env);
-            // `this.count = this.count + 1` adds nothing to what the assignments before it say.
-            let is_circular = matches!(self.fault(ty), Some((Fault::At { code: Code::Circular, .. }, _)));
-            if types.is_empty() || !is_circular {
-                types.push(ty);
+            if self.is_circular(ty) {
+                return TypeId::ANY;
             }
+            types.push(ty);
         }
         let ty = if let [only] = types[..] { only } else { self.union(types) };
         if self.leaves(ty).into_iter().all(|leaf| self.kind(leaf).is_nullish()) {
@@ -43,6 +42,21 @@ impl<'a> Evaluator<'a> {
                 *property = *inherited;
             }
         }
+    }
+
+    /// Whether JavaScript may read a property that the type lacks: that of an object literal, or by a computed key.
+    pub(super) fn is_open_ended(&mut self, object: TypeId, key: TypeId) -> bool {
+        let is_literal = |this: &mut Self, leaf| matches!(this.kind(leaf), Type::Record { .. });
+        !matches!(self.as_key(key), Some((Key::Name(_), _)))
+            || self.leaves(object).into_iter().any(|leaf| is_literal(self, leaf))
+    }
+
+    /// Whether the type, or a member of it, is defined by itself. In JavaScript such a field is `any`.
+    pub(in crate::types) fn is_circular(&mut self, ty: TypeId) -> bool {
+        self.leaves(ty).into_iter().any(|leaf| {
+            let leaf = self.resolve(leaf);
+            matches!(self.fault(leaf), Some((Fault::At { code: Code::Circular, .. }, _)))
+        })
     }
 
     /// The type of a value that gives its place a type. In JavaScript, `[]` may come to hold anything.

@@ -110,6 +110,7 @@ impl<'a> Evaluator<'a> {
                 self.union([ty, TypeId::UNDEFINED])
             }
             Ok(ty) => ty,
+            Err(_) if self.is_javascript(site.file) && self.is_open_ended(object, key) => TypeId::ANY,
             Err(_) if matches!(self.kind(object), Type::Function { .. }) => {
                 self.unsupported(Unsupported::Construct("a property that is assigned to a function"), site)
             }
