@@ -22,33 +22,43 @@ pub fn outermost<'f>(folders: impl Iterator<Item = &'f Utf8Path>) -> FxHashSet<U
     roots.into_iter().map(Utf8Path::to_owned).collect()
 }
 
-/// Differs after a change at a path.
-#[derive(PartialEq)]
-struct Stamp {
-    created: Option<SystemTime>,
-    modified: Option<SystemTime>,
+#[derive(Clone, Copy)]
+enum Role {
+    /// Its watch tells of all that happens in it, but not that another folder has taken its place.
+    Root,
+    Listed,
+    Asked,
 }
 
-fn stamp(path: &Path, is_listed: bool) -> Option<Stamp> {
+/// Differs after a change that matters. `None` where nothing is at `path`.
+type Stamp = Option<SystemTime>;
+
+fn stamp(path: &Path, role: Role) -> Stamp {
     let metadata = path.symlink_metadata().ok()?;
-    // A folder is modified whenever a name in it comes or goes.
-    let modified = metadata.modified().ok().filter(|_| is_listed || !metadata.is_dir());
-    Some(Stamp { created: metadata.created().ok(), modified })
+    let time = match role {
+        Role::Root => metadata.created().ok(),
+        // A folder is modified whenever a name in it comes or goes.
+        Role::Asked if metadata.is_dir() => None,
+        Role::Asked | Role::Listed => metadata.modified().ok(),
+    };
+    Some(time.unwrap_or(SystemTime::UNIX_EPOCH))
 }
 
 /// The paths of which no watch would tell: the roots of the trees, and what is outside them.
 #[derive(Default)]
-pub struct Polled(Vec<(PathBuf, bool, Option<Stamp>)>);
+pub struct Polled(Vec<(PathBuf, Role, Stamp)>);
 
 impl Polled {
     pub fn new(watched: &FxHashSet<Utf8PathBuf>, paths: &FxHashSet<PathBuf>, listed: &FxHashSet<PathBuf>) -> Self {
         let mut polled = Vec::new();
         for path in paths.union(listed) {
-            if watched.iter().any(|root| path.starts_with(root) && path != root) {
-                continue;
-            }
-            let is_listed = listed.contains(path) && !watched.iter().any(|root| path == root);
-            polled.push((path.clone(), is_listed, stamp(path, is_listed)));
+            let role = match watched.iter().find(|root| path.starts_with(root)) {
+                Some(root) if path == root => Role::Root,
+                Some(_) => continue,
+                None if listed.contains(path) => Role::Listed,
+                None => Role::Asked,
+            };
+            polled.push((path.clone(), role, stamp(path, role)));
         }
         Self(polled)
     }
@@ -60,7 +70,7 @@ impl Polled {
     }
 
     pub fn has_changed(&self) -> bool {
-        self.0.iter().any(|(path, is_listed, last)| stamp(path, *is_listed) != *last)
+        self.0.iter().any(|(path, role, last)| stamp(path, *role) != *last)
     }
 }
 
@@ -81,6 +91,7 @@ mod tests {
         let scratch = tempfile::tempdir().unwrap();
         let above = Utf8Path::from_path(scratch.path()).unwrap();
         std::fs::create_dir(above.join("app")).unwrap();
+        std::fs::write(above.join("app/main.ts"), "first").unwrap();
         let paths = ["", "app", "app/main.ts", "package.json"].map(|name| above.join(name).into());
         let watched = FxHashSet::from_iter([above.join("app")]);
         let polled = Polled::new(&watched, &FxHashSet::from_iter(paths), &FxHashSet::default());
