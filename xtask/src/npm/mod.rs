@@ -10,7 +10,7 @@ use anyhow::Result;
 use camino::{Utf8Path, Utf8PathBuf};
 
 use crate::tools;
-pub use pack::{pack, pack_built};
+pub use pack::{addon_in, pack, pack_built};
 pub use project::Project;
 
 #[derive(clap::Args, Default)]

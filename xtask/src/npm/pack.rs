@@ -50,18 +50,21 @@ fn build_native(profile: &str) -> Result<Vec<Value>> {
     Ok(messages.lines().filter_map(|line| serde_json::from_str(line).ok()).collect())
 }
 
-fn native_package(folder: &Utf8Path, platform: &str, built: &[Value]) -> Result<Value> {
-    let command = built.iter().find_map(|message| message["executable"].as_str());
-    let command = Utf8Path::new(command.context("cargo built no command")?);
-    let addon = built
+pub fn addon_in(built: &[Value]) -> Result<&str> {
+    built
         .iter()
         .filter(|message| message["target"]["name"] == "gen_schemas_node")
         .flat_map(|message| message["filenames"].as_array().into_iter().flatten())
         .filter_map(Value::as_str)
         .find(|file| [".so", ".dylib", ".dll"].iter().any(|suffix| file.ends_with(suffix)))
-        .context("cargo built no addon")?;
+        .context("cargo built no addon")
+}
+
+fn native_package(folder: &Utf8Path, platform: &str, built: &[Value]) -> Result<Value> {
+    let command = built.iter().find_map(|message| message["executable"].as_str());
+    let command = Utf8Path::new(command.context("cargo built no command")?);
     fs::copy(command, folder.join(command.file_name().unwrap_or_default()))?;
-    fs::copy(addon, folder.join("gen-schemas.node"))?;
+    fs::copy(addon_in(built)?, folder.join("gen-schemas.node"))?;
     let parts: Vec<_> = platform.split('-').collect();
     let mut manifest = json!({
         "name": package_name(platform),

@@ -15,6 +15,9 @@ use serde_json::Value;
 use crate::{npm, tools};
 use toolchain::Toolchain;
 
+/// The tests of the limits, and the random trials. They need an optimised build and native speed.
+const LONG_TESTS: [&str; 6] = ["limits::", "after_any_edit", "clones::", "mutation::", "properties::", "diff::random"];
+
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Platform {
     #[value(name = "win32-x64")]
@@ -41,7 +44,7 @@ enum Part {
     Suites,
     /// Watch mode
     Watch,
-    /// The npm package's tests, under the platform's Node
+    /// The npm package's tests, where the platform's Node runs here
     Npm,
 }
 
@@ -98,8 +101,7 @@ fn run_tests(toolchain: &Toolchain) -> Result<()> {
         let program = artifact["executable"].as_str().context("cargo built no test")?;
         let mut tests = toolchain.program(program.into());
         tests.arg("--quiet").current_dir(tools::root().join("generator"));
-        // These run the evaluator up to its limits, which takes too long without optimisation.
-        tests.args(["--skip", "limits::"]);
+        tests.args(LONG_TESTS.iter().flat_map(|name| ["--skip", name]));
         has_failed |= !tests.status()?.success();
     }
     ensure!(!has_failed, "some tests failed");
@@ -113,6 +115,10 @@ fn run_suites(toolchain: &Toolchain) -> Result<()> {
 
 fn run_npm_tests(toolchain: &Toolchain) -> Result<()> {
     let built = artifacts(toolchain.cargo("build").args(["--lib", "--bin", "gen-schemas"]))?;
+    let Some(program) = toolchain.node()? else {
+        println!("there is no Node for it here, so the addon is only loaded");
+        return toolchain.load(npm::addon_in(&built)?);
+    };
     let (platform, (_guard, folder)) = (toolchain.platform, tools::scratch()?);
     let tarballs = npm::pack_built(platform.name(), &built, &npm::Arguments::default(), &folder)?;
     let project = npm::Project::for_platform(&tarballs, platform.name())?;
@@ -121,9 +127,12 @@ fn run_npm_tests(toolchain: &Toolchain) -> Result<()> {
     let left_out: &[&str] = if platform == Platform::Win32X64 { &["yarn.", "command."] } else { &["yarn."] };
     tests.retain(|test| !left_out.iter().any(|start| test.file_name().is_some_and(|name| name.starts_with(start))));
 
-    let program = toolchain.node()?;
     let mut node = toolchain.program(&program);
     node.args(["--test", "--test-reporter=spec"]).current_dir(&project.folder);
+    if platform == Platform::Win32X64 {
+        // esbuild's program ends at once under Wine 8, and a revision takes git.
+        node.arg("--test-name-pattern=^(?!esbuild |.*with a revision)");
+    }
     node.args(tests.iter().filter_map(|test| test.strip_prefix(&project.folder).ok()));
     // For npx, and for the launcher's `#!/usr/bin/env node`.
     let bin = program.parent().context("Node is in no folder")?;

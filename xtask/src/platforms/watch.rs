@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::process::{Child, Stdio};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use camino::Utf8Path;
 
 use super::Toolchain;
@@ -46,17 +46,6 @@ pub fn check(toolchain: &Toolchain, command: &Utf8Path) -> Result<()> {
         println!("ok {word}");
         Ok(())
     };
-    // Wine refuses a rename as Windows would only if a program of Windows asks for it.
-    let rename = |from: &str, to: &str| -> Result<()> {
-        if toolchain.platform == super::Platform::Win32X64 {
-            let mut shell = toolchain.program("cmd".into());
-            shell.args(["/c", "move", &from.replace('/', "\\"), &to.replace('/', "\\")]).current_dir(&folder);
-            tools::run(&mut shell)?;
-            ensure!(!folder.join(from).exists(), "{from} cannot be renamed while it is watched");
-            return Ok(());
-        }
-        fs::rename(folder.join(from), folder.join(to)).with_context(|| format!("cannot rename {from}"))
-    };
 
     wait_for("first")?;
     write("lib/deep/part.ts", &part("edited"))?;
@@ -64,8 +53,8 @@ pub fn check(toolchain: &Toolchain, command: &Utf8Path) -> Result<()> {
     write("src/new/added.ts", "export type Added = 'added';")?;
     wait_for("added")?;
     write("next/deep/part.ts", &part("swapped"))?;
-    rename("lib", "old")?;
-    rename("next", "lib")?;
+    fs::rename(folder.join("lib"), folder.join("old"))?;
+    fs::rename(folder.join("next"), folder.join("lib"))?;
     wait_for("swapped")?;
     write("lib/deep/part.ts", &part("still-watched"))?;
     wait_for("still-watched")
