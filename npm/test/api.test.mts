@@ -68,13 +68,20 @@ test("the declarations have every option and every choice", () => {
   const { stdout } = spawnSync(process.execPath, [installed("bin.js"), "config-schema"], { encoding: "utf8" });
   const { Settings, ...choices } = (JSON.parse(stdout) as Schema).definitions as Record<string, Schema>;
   const renamed = ["id", "no-top-ref", "ref-encode", "no-ref-encode", "validation-keywords"];
+  let offered = "";
   for (const [key, property] of Object.entries(Settings.properties ?? {}).filter(([key]) => !renamed.includes(key))) {
     const name = key.replace(/-./g, (start) => start[1].toUpperCase());
-    if (declared.includes(` ${name}?:`)) continue;
+    if (declared.includes(` ${name}?:`)) {
+      offered += JSON.stringify(property);
+      continue;
+    }
     const { message } = failure(() => createGenerator({ [name]: (property as Schema).default }));
     assert.match(message, /unknown option/);
   }
-  for (const choice of Object.values(choices).flatMap(({ oneOf }) => (oneOf ?? []) as Schema[])) {
+  // Some keys, such as `compare`, are only for `schemas.toml`.
+  const used = Object.entries(choices).filter(([name]) => offered.includes(`"#/definitions/${name}"`));
+  assert.ok(used.length > 5);
+  for (const choice of used.flatMap(([, { oneOf }]) => (oneOf ?? []) as Schema[])) {
     assert.ok(declared.includes(JSON.stringify(choice.const)), JSON.stringify(choice.const));
   }
 });
