@@ -80,7 +80,7 @@ impl<'a> Builder<'_, 'a> {
         }
     }
 
-    fn json_type(&mut self, leaf: TypeId) -> JsonType {
+    pub(super) fn json_type(&mut self, leaf: TypeId) -> JsonType {
         let resolved = self.evaluator.resolve(leaf);
         match self.evaluator.primitive_of(resolved) {
             Some(TypeId::STRING) => JsonType::String,

@@ -2,6 +2,8 @@
 
 use Rule::*;
 
+use crate::schema::graph::JsonType;
+
 /// The package whose decorators [`DECORATORS`] describes.
 pub const DECORATOR_PACKAGE: &str = "class-validator";
 /// The property that makes an object type one of typia's tags. Its type has the tag's `kind`, `value` and `schema`.
@@ -19,9 +21,11 @@ pub enum Rule {
     Arguments(&'static [&'static str]),
     /// By the first argument as text, empty where there is none: the keywords.
     Versions(&'static [(&'static str, &'static str)]),
-    /// The `type`, where TypeScript leaves that open.
-    Sort(&'static str),
-    /// A string has a character.
+    /// The value is of this type.
+    Sort(JsonType),
+    /// There is a value, and it is not `null`.
+    Defined,
+    /// The same, and a string has a character.
     NotEmpty,
     /// The argument is a list of the values, or an enum.
     OneOf,
@@ -40,18 +44,18 @@ pub enum Rule {
 /// A decorator of the package that is not here has no keyword.
 pub const DECORATORS: &[(&str, Rule)] = &[
     ("Allow", Nothing),
-    ("IsDefined", Nothing),
-    ("IsDate", Nothing),
-    ("IsInstance", Nothing),
+    ("IsDefined", Defined),
+    ("IsDate", Defined),
+    ("IsInstance", Defined),
     ("ValidateNested", Nothing),
     ("ValidatePromise", Nothing),
     ("IsOptional", Optional),
     ("ValidateIf", Condition),
-    ("IsString", Sort("string")),
-    ("IsNumber", Sort("number")),
-    ("IsBoolean", Sort("boolean")),
-    ("IsArray", Sort("array")),
-    ("IsObject", Sort("object")),
+    ("IsString", Sort(JsonType::String)),
+    ("IsNumber", Sort(JsonType::Number)),
+    ("IsBoolean", Sort(JsonType::Boolean)),
+    ("IsArray", Sort(JsonType::Array)),
+    ("IsObject", Sort(JsonType::Object)),
     ("IsInt", Fixed(r#"{ "type": "integer" }"#)),
     ("IsNotEmpty", NotEmpty),
     ("IsEnum", OneOf),
@@ -115,6 +119,15 @@ pub const DECORATORS: &[(&str, Rule)] = &[
     ("IsMongoId", Fixed(r#"{ "pattern": "^[\\da-fA-F]{24}$" }"#)),
     ("IsMilitaryTime", Fixed(r#"{ "pattern": "^(?:[01]\\d|2[0-3]):?[0-5]\\d$" }"#)),
 ];
+
+/// A field's own decorator hides those of its group that the field inherits. Nearly all are in one group.
+pub fn group_of(name: &str) -> &str {
+    match name {
+        "IsOptional" | "ValidateIf" => "condition",
+        "IsDefined" | "Allow" | "ValidateNested" | "ValidatePromise" => name,
+        _ => "check",
+    }
+}
 
 const UUID: &str = r#"{ "format": "uuid" }"#;
 /// A date, with or without a time and a zone, which no one `format` takes.
