@@ -136,7 +136,11 @@ pub enum Command {
     /// Tell whether a change to a schema breaks existing data
     Diff(DiffArguments),
     /// Write a first schemas.toml for the project in this folder
-    Init,
+    Init {
+        /// Who reads the schemas: fastify, codegen, editor, openai, anthropic or mcp
+        #[arg(long = "for", hide_possible_values = true)]
+        reader: Option<Reader>,
+    },
     /// Install `--check --staged` as git's pre-commit hook
     InstallHook,
     /// Print completions for a shell

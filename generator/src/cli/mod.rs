@@ -141,10 +141,14 @@ impl Call<'_> {
             }
             Some(Command::Expand { types, out, inputs }) => self.expand(types, out.as_deref(), inputs)?,
             Some(Command::Diff(arguments)) => self.diff(arguments)?,
-            Some(Command::Init) => {
-                let (path, types) = project::init(&self.folder)?;
-                let (path, types) = (display_path(&path), count(types, "type"));
+            Some(Command::Init { reader }) => {
+                let made = project::init(&self.folder, *reader)?;
+                let (path, types) = (display_path(&made.path), count(made.types, "type"));
                 console.say(&format!("wrote {path} for {types}; now run `{}`", self.name));
+                if let Some((package, reader)) = made.proposal {
+                    console
+                        .say(&format!("if {package} is to read the schemas, first turn on `for = \"{reader}\"` there"));
+                }
             }
             Some(Command::InstallHook) => {
                 let config = self.config_path(workspace().sources)?;

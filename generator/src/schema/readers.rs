@@ -1,6 +1,6 @@
 //! The options that each reader of schemas needs.
 
-use super::{Dialect, DiscriminatorType, Layout, Naming, Options, Reader, Reading};
+use super::{Dialect, DiscriminatorType, Expose, Layout, Naming, Options, Reader, Reading};
 
 impl Options {
     /// The options that `reader` needs, as `--for` sets them. Change any of them afterwards.
@@ -8,6 +8,11 @@ impl Options {
         let mut options = Self { reader: Some(reader), ..Self::default() };
         match reader {
             Reader::Fastify => {
+                // @fastify/swagger drops the definitions of a route's schema, and reads a query's keys from its top.
+                options.expose = Expose::None;
+                options.top_ref = false;
+                // A response has its keys in the order of the schema.
+                options.unstable = true;
                 options.names = Naming::Identifiers;
                 options.discriminator_type = DiscriminatorType::AnyOf;
             }

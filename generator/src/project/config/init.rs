@@ -8,7 +8,7 @@ use super::CONFIG_NAME;
 use crate::diagnostics::{Code, Diagnostic, relative_path};
 use crate::project::outputs::is_file_name;
 use crate::project::{Job, Workspace, write_files};
-use crate::schema::Reading;
+use crate::schema::{Options, Reader, Reading};
 use crate::sources::{Disk, FileSet, Sources};
 use crate::syntax::ParseCache;
 use crate::types::quoted;
@@ -19,6 +19,35 @@ const FILES_CHOSEN: usize = 5;
 const HINTS: [&str; 8] = ["type", "model", "schema", "api", "dto", "entit", "interface", "config"];
 const NOT_SOURCES: [&str; 9] =
     ["!dist", "!build", "!out", "!coverage", "!**/*.test.*", "!**/*.spec.*", "!**/__tests__", "!test", "!tests"];
+
+/// The packages that tell which reader a project has, the surest first.
+const READERS: [(&str, Reader); 6] = [
+    ("@modelcontextprotocol/sdk", Reader::Mcp),
+    ("fastify", Reader::Fastify),
+    ("@anthropic-ai/sdk", Reader::Anthropic),
+    ("openai", Reader::OpenAi),
+    ("quicktype", Reader::Codegen),
+    ("quicktype-core", Reader::Codegen),
+];
+
+fn likely_reader(sources: &Sources, folder: &Utf8Path) -> Option<(&'static str, Reader)> {
+    let manifest = sources.read(&folder.join("package.json")).ok()?;
+    let manifest: serde_json::Value = serde_json::from_str(&manifest.source.text).ok()?;
+    let has = |name| ["dependencies", "devDependencies"].iter().any(|list| manifest[list].get(name).is_some());
+    READERS.into_iter().find(|(name, _)| has(*name))
+}
+
+/// The config's lines about its reader. One that is only likely is proposed, since it may refuse some of the types.
+fn reader_lines(given: Option<Reader>, likely: Option<(&str, Reader)>) -> String {
+    const ALL: &str = r#"# Who reads the schemas: "fastify", "codegen", "editor", "openai", "anthropic" or "mcp"."#;
+    match (given, likely) {
+        (Some(reader), _) => format!("{ALL}\nfor = \"{reader}\""),
+        (None, Some((package, reader))) => {
+            format!("{ALL}\n# package.json has {package}, so you may want:\n# for = \"{reader}\"")
+        }
+        (None, None) => format!("{ALL}\n# for = \"editor\""),
+    }
+}
 
 /// The files that export types, the likeliest first.
 fn candidates(sources: &Sources, folder: &Utf8Path) -> Vec<String> {
@@ -40,8 +69,15 @@ fn candidates(sources: &Sources, folder: &Utf8Path) -> Vec<String> {
     ranked.into_iter().map(|(_, name)| name).collect()
 }
 
-/// Returns the config's path, and the number of types that it will describe.
-pub fn init(folder: &Utf8Path) -> Result<(Utf8PathBuf, usize), Vec<Diagnostic>> {
+pub struct Initialized {
+    pub path: Utf8PathBuf,
+    /// How many types the config describes.
+    pub types: usize,
+    /// A package of the project, and the reader that the config proposes for it.
+    pub proposal: Option<(&'static str, Reader)>,
+}
+
+pub fn init(folder: &Utf8Path, reader: Option<Reader>) -> Result<Initialized, Vec<Diagnostic>> {
     let path = folder.join(CONFIG_NAME);
     if path.symlink_metadata().is_ok() {
         return Err(vec![Diagnostic::new(Code::Usage, format!("{CONFIG_NAME} exists already, and is left as it is"))]);
@@ -52,7 +88,8 @@ pub fn init(folder: &Utf8Path) -> Result<(Utf8PathBuf, usize), Vec<Diagnostic>> 
     for candidate in candidates(&sources, folder).into_iter().take(FILES_TRIED) {
         roots.push(candidate);
         let mut job = Job::new(folder.to_owned(), roots.clone(), ["*".to_owned()]);
-        job.options.with = vec![Reading::MoreTags, Reading::EditorDocs];
+        job.options = reader.map_or_else(Options::default, Options::for_reader);
+        job.options.with.extend([Reading::MoreTags, Reading::EditorDocs]);
         let names = match job.build(workspace) {
             Ok(built) => built.roots,
             Err(errors) => {
@@ -77,6 +114,8 @@ pub fn init(folder: &Utf8Path) -> Result<(Utf8PathBuf, usize), Vec<Diagnostic>> 
         return Err(first_errors.into_iter().flatten().chain([error]).collect());
     }
     let roots: Vec<_> = roots.iter().map(|root| quoted(root)).collect();
+    let proposal = likely_reader(&sources, folder).filter(|_| reader.is_none());
+    let reader_lines = reader_lines(reader, proposal);
     let text = format!(
         r#"# `gen-schemas` writes these schemas, `--watch` keeps them current, and `--check` verifies them.
 
@@ -87,6 +126,7 @@ roots = [{}]
 types = ["*"]
 # Without {{type}}, all types share one file.
 out = "schemas/{{type}}.json"
+{reader_lines}
 # Deletes the file of a type that was renamed or removed.
 prune = true
 # A formatter such as Prettier may reformat the files.
@@ -101,5 +141,5 @@ with = ["more-tags", "editor-docs"]
         roots.join(", ")
     );
     write_files([(path.as_path(), text.as_str())]).map_err(|error| vec![error])?;
-    Ok((path, types))
+    Ok(Initialized { path, types, proposal })
 }

@@ -2,6 +2,7 @@
 
 mod anthropic_strict;
 mod draft04;
+mod fastify;
 mod json_schema;
 mod mcp;
 mod openai_strict;
@@ -15,7 +16,7 @@ use super::graph::{Graph, NodeId};
 use super::layout::Links;
 use super::options::Features;
 use super::render::{Backend, Purpose, Standard, render_with};
-use super::{Dialect, Options, json};
+use super::{Dialect, Options, Reader, json};
 use crate::diagnostics::Diagnostic;
 
 impl Dialect {
@@ -34,9 +35,12 @@ impl Dialect {
     }
 }
 
-fn backend(options: &Options) -> Box<dyn Backend> {
+fn backend(options: &Options, purpose: Purpose) -> Box<dyn Backend> {
     match options.dialect {
         Dialect::Draft04 => Box::new(draft04::Draft04),
+        Dialect::Draft07 if options.reader == Some(Reader::Fastify) && purpose == Purpose::Output => {
+            Box::new(fastify::Fastify::default())
+        }
         Dialect::Draft07 | Dialect::Draft2019 | Dialect::Draft2020 => Box::new(Standard),
         Dialect::OpenApi30 => Box::new(openapi30::OpenApi30),
         Dialect::OpenApi31 => Box::new(openapi::OpenApi31),
@@ -54,7 +58,7 @@ pub struct Document {
 
 pub fn render(graph: &Graph, roots: &[(String, NodeId)], options: &Options, purpose: Purpose) -> Document {
     let (schema, warnings) =
-        render_with(graph, roots, options, &*backend(options), purpose, None, |json| json.to_value());
+        render_with(graph, roots, options, &*backend(options, purpose), purpose, None, |json| json.to_value());
     Document { schema, warnings }
 }
 
@@ -66,7 +70,9 @@ pub fn render_linked(
     links: Option<&Links<'_>>,
 ) -> Document {
     let (schema, warnings) =
-        render_with(graph, roots, options, &*backend(options), Purpose::Output, links, |json| json.to_value());
+        render_with(graph, roots, options, &*backend(options, Purpose::Output), Purpose::Output, links, |json| {
+            json.to_value()
+        });
     Document { schema, warnings }
 }
 
@@ -78,7 +84,9 @@ pub fn render_text(
     links: Option<&Links<'_>>,
 ) -> (String, Vec<Diagnostic>) {
     let style = options.text_style();
-    render_with(graph, roots, options, &*backend(options), Purpose::Output, links, |json| json::print(json, style))
+    render_with(graph, roots, options, &*backend(options, Purpose::Output), Purpose::Output, links, |json| {
+        json::print(json, style)
+    })
 }
 
 /// The errors for what a tool's reader would refuse, found while they can still stop a run before anything is written.

@@ -4,9 +4,9 @@ use serde_json::Value;
 
 use super::Renderer;
 use crate::program::Site;
-use crate::schema::DiscriminatorType;
 use crate::schema::graph::{Annotations, Case, Field, JsonType, Keyword, Label, NodeId, Object, Others, Shape, Tuple};
 use crate::schema::json::{Draft, Entry, Json, JsonMap, js_order};
+use crate::schema::{DiscriminatorType, Reader};
 
 /// The provided methods as they are, for a dialect to fall back on.
 pub struct Standard;
@@ -154,8 +154,12 @@ pub trait Backend {
             let part = if merge.is_none_or(|merge| merge.has_own_required) { &mut written } else { &mut late };
             part.set("required", Json::list(required));
         }
+        // These readers drop the keys of an index signature unless the schema mentions them.
+        let drops_keys = matches!(out.options.reader, Some(Reader::Fastify | Reader::Codegen));
         match object.others {
-            Others::Anything if object.says_open => written.set("additionalProperties", true),
+            Others::Anything if object.says_open || (drops_keys && object.others_site.is_some()) => {
+                written.set("additionalProperties", true)
+            }
             Others::Anything => {}
             Others::Refused => written.set("additionalProperties", false),
             Others::Typed(others) => written.set("additionalProperties", out.child(others)),
