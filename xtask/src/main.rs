@@ -54,8 +54,8 @@ enum Task {
     Bench(bench::Arguments),
     /// Damage Vega-Lite's example charts, and count the reports that point at the damage
     Damage(damage::Arguments),
-    /// Feed the example project's schemas to Ajv, a code generator and an OpenAPI validator
-    Consumers,
+    /// Feed our schemas to their real readers: Ajv, Fastify, code generators, an editor and the SDKs
+    Consumers(consumers::Arguments),
     /// Compare our verdicts on data with Ajv's, and check the OpenAPI outputs
     Verdicts(verdicts::Arguments),
     /// Run the manual's set-ups for make, ninja, husky, lefthook and pre-commit
@@ -93,7 +93,7 @@ fn main() -> ExitCode {
         Task::Differential(arguments) => differential::run(&arguments),
         Task::Bench(arguments) => bench::run(&arguments),
         Task::Damage(arguments) => damage::run(&arguments),
-        Task::Consumers => consumers::run(),
+        Task::Consumers(arguments) => consumers::run(&arguments),
         Task::Verdicts(arguments) => verdicts::run(&arguments),
         Task::Integrations => integrations::run(),
         Task::Modules { parts } => modules::run(&parts),

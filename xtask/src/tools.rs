@@ -58,7 +58,7 @@ pub fn built_program(name: &str, profile: &str) -> Result<Utf8PathBuf> {
 
 /// With no arguments, it runs every suite.
 pub fn conformance(arguments: &[String]) -> Result<Command> {
-    let all = "peer vega-lite reports packages inference resolution libraries switching requests commands applications javascript";
+    let all = "peer vega-lite reports packages inference resolution libraries switching requests commands applications javascript programs";
     let all: Vec<_> = all.split(' ').map(str::to_owned).collect();
     Ok(conformance_of(&binary()?, if arguments.is_empty() { &all } else { arguments }))
 }
@@ -139,6 +139,27 @@ pub fn script(name: &str) -> Result<Command> {
     Ok(node)
 }
 
+const CONSUMER_SCRIPTS: [&str; 8] = [
+    "consumers/tsconfig.json",
+    "consumers/subjects.mts",
+    "consumers/editor.mts",
+    "consumers/fastify.mts",
+    "consumers/quicktype.mts",
+    "consumers/recipes.mts",
+    "consumers/tools.mts",
+    "consumers/validators.mts",
+];
+
+/// Node, running `xtask/tools/consumers/NAME.mts`. These scripts have packages of their own.
+pub fn consumer_script(name: &str) -> Result<Command> {
+    let pins = ["consumers/package.json", "consumers/package-lock.json", ".npmrc"];
+    let tsc = installed("consumers", &pins, npm_install)?.join("node_modules/typescript/bin/tsc");
+    let compile = |folder: &Utf8Path| run(Command::new("node").arg(tsc).current_dir(folder));
+    let mut node = Command::new("node");
+    node.arg(installed("consumers/scripts", &CONSUMER_SCRIPTS, compile)?.join(format!("{name}.mjs")));
+    Ok(node)
+}
+
 /// With the linter, the formatter and the rules of the npm package.
 pub fn check_scripts() -> Result<()> {
     let package = crate::npm::sources()?;
@@ -150,6 +171,7 @@ pub fn check_scripts() -> Result<()> {
             .args(SCRIPTS)
             .args(crate::modules::SCRIPTS)
             .arg(root().join("generator/src/module/runtime"))
+            .args(CONSUMER_SCRIPTS)
             .current_dir(root().join("xtask/tools")))
     };
     run(tsc()?.arg("--noEmit").current_dir(scripts()?))?;
