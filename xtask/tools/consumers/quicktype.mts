@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { compileFunction } from "node:vm";
 import { InputData, JSONSchemaInput, quicktype } from "quicktype-core";
-import { checkEach } from "./subjects.mjs";
+import { checkEach, type Subject } from "./subjects.mjs";
 
 interface Converters {
   toTop: (text: string) => unknown;
@@ -14,7 +14,10 @@ function parse(text: string): unknown {
   return JSON.parse(text.replaceAll('.000Z"', 'Z"'));
 }
 
-await checkEach("quicktype's converters keep the samples", async ({ schema, valid }) => {
+// It makes one class of a union of objects, and overflows its stack on some recursive unions.
+const BEYOND = ["unions/Records", "packages/type-fest/PackageJson"];
+
+async function roundTrip({ schema, valid }: Subject): Promise<void> {
   const [inputData, input] = [new InputData(), new JSONSchemaInput(undefined)];
   await input.addSource({ name: "Top", schema: JSON.stringify(schema) });
   inputData.addInput(input);
@@ -24,4 +27,6 @@ await checkEach("quicktype's converters keep the samples", async ({ schema, vali
   for (const text of valid.map((value) => JSON.stringify(value))) {
     assert.deepEqual(parse(module.exports.topToJson(module.exports.toTop(text))), parse(text));
   }
-});
+}
+
+await checkEach("quicktype's converters keep the samples", roundTrip, BEYOND);

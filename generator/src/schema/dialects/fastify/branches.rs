@@ -3,7 +3,7 @@
 use crate::schema::graph::{Graph, JsonType, KindCache, Kinds, NodeId, Shape, constrained_by};
 use crate::schema::layout::Plan;
 
-/// The members for each branch of the `anyOf`. Those that coerce nothing come first, and the shared branch last.
+/// The members for each branch of the `anyOf`. Those that coerce nothing come first.
 pub fn branches(graph: &Graph, plan: &Plan<'_>, members: &[NodeId]) -> Vec<Vec<NodeId>> {
     let mut cache = KindCache::default();
     let mut members: Vec<_> = members.iter().map(|&member| (member, cache.of(graph, member))).collect();
@@ -12,10 +12,13 @@ pub fn branches(graph: &Graph, plan: &Plan<'_>, members: &[NodeId]) -> Vec<Vec<N
     }
     let has_several_objects = members.iter().filter(|(_, kinds)| kinds.has(JsonType::Object)).count() > 1;
     let (mut alone, mut shared, mut shared_kinds) = (Vec::new(), Vec::new(), Kinds::default());
+    let mut last = Vec::new();
     for (member, kinds) in members {
         let is_taken =
             kinds.shared_with(shared_kinds) != Kinds::default() || (has_several_objects && kinds.has(JsonType::Object));
-        if !is_taken && is_plain(graph, plan, member) {
+        if is_container_of_definition(graph, plan, member) {
+            last.push(vec![member]);
+        } else if !is_taken && is_plain(graph, plan, member) {
             shared.push(member);
             shared_kinds = shared_kinds.and(kinds);
         } else {
@@ -24,7 +27,9 @@ pub fn branches(graph: &Graph, plan: &Plan<'_>, members: &[NodeId]) -> Vec<Vec<N
     }
     let is_null =
         |member: NodeId| matches!(&graph[graph.core(member)].shape, Shape::Types(all) if all == &[JsonType::Null]);
-    if let Some(null) = shared.iter().position(|&member| is_null(member)).filter(|_| !alone.is_empty()) {
+    if let Some(null) =
+        shared.iter().position(|&member| is_null(member)).filter(|_| !alone.is_empty() || !last.is_empty())
+    {
         alone.insert(0, shared.remove(null));
     }
     alone.sort_by_key(|&member| !is_null(member) && !matches!(graph[graph.core(member)].shape, Shape::Values(_)));
@@ -32,7 +37,15 @@ pub fn branches(graph: &Graph, plan: &Plan<'_>, members: &[NodeId]) -> Vec<Vec<N
     if !shared.is_empty() {
         branches.push(shared);
     }
+    branches.append(&mut last);
     branches
+}
+
+/// Such an object or list must keep its one type: the serializer never ends on a recursion through lists of types alone.
+fn is_container_of_definition(graph: &Graph, plan: &Plan<'_>, member: NodeId) -> bool {
+    let core = graph.core(member);
+    matches!(graph[core].shape, Shape::Object(_) | Shape::Array(_) | Shape::Tuple(_))
+        && plan.definitions.keys().any(|&definition| graph.leaves(definition).contains(&core))
 }
 
 /// Whether the node is written in place, with a `type` and with keywords that are about that type alone.
