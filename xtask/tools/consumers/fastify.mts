@@ -8,7 +8,7 @@ import { checkEach, type Subject } from "./subjects.mjs";
 
 let documents = "";
 
-// The serializer overflows its stack on an `allOf` with a recursive part.
+// The serializer merges the parts of an `allOf`, and fails where two members of theirs have no type in common.
 const BEYOND = ["packages/type-fest/PackageJson"];
 
 async function echo({ label, schema, valid, invalid }: Subject): Promise<void> {

@@ -15,7 +15,7 @@ function parse(text: string): unknown {
 }
 
 // It makes one class of a union of objects, and overflows its stack on some recursive unions.
-const BEYOND = ["unions/Records", "packages/type-fest/PackageJson"];
+const BEYOND = ["unions/Records", "unions/Tree", "packages/type-fest/PackageJson"];
 
 async function roundTrip({ schema, valid }: Subject): Promise<void> {
   const [inputData, input] = [new InputData(), new JSONSchemaInput(undefined)];

@@ -16,7 +16,7 @@ export function isObject(value: unknown): value is Record<string, unknown> {
 
 /**
  * Runs `check` on each subject in the file that the first argument names, and reports those for which it throws.
- * `beyond` has the labels of those that the reader cannot take in any spelling.
+ * `beyond` has the labels of those that the reader is known not to take.
  */
 export async function checkEach(
   claim: string,

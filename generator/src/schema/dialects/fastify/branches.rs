@@ -16,7 +16,7 @@ pub fn branches(graph: &Graph, plan: &Plan<'_>, members: &[NodeId]) -> Vec<Vec<N
     for (member, kinds) in members {
         let is_taken =
             kinds.shared_with(shared_kinds) != Kinds::default() || (has_several_objects && kinds.has(JsonType::Object));
-        if is_container_of_definition(graph, plan, member) {
+        if has_container_of_definition(graph, plan, member) {
             last.push(vec![member]);
         } else if !is_taken && is_plain(graph, plan, member) {
             shared.push(member);
@@ -37,15 +37,21 @@ pub fn branches(graph: &Graph, plan: &Plan<'_>, members: &[NodeId]) -> Vec<Vec<N
     if !shared.is_empty() {
         branches.push(shared);
     }
+    last.sort_by_key(|branch| graph.leaves(branch[0]).into_iter().all(|leaf| is_container(graph, leaf)));
     branches.append(&mut last);
     branches
 }
 
 /// Such an object or list must keep its one type: the serializer never ends on a recursion through lists of types alone.
-fn is_container_of_definition(graph: &Graph, plan: &Plan<'_>, member: NodeId) -> bool {
-    let core = graph.core(member);
-    matches!(graph[core].shape, Shape::Object(_) | Shape::Array(_) | Shape::Tuple(_))
-        && plan.definitions.keys().any(|&definition| graph.leaves(definition).contains(&core))
+fn has_container_of_definition(graph: &Graph, plan: &Plan<'_>, member: NodeId) -> bool {
+    let mut containers = graph.leaves(member);
+    containers.retain(|&leaf| is_container(graph, leaf));
+    let shares_one = |&definition: &NodeId| graph.leaves(definition).iter().any(|leaf| containers.contains(leaf));
+    !containers.is_empty() && plan.definitions.keys().any(shares_one)
+}
+
+fn is_container(graph: &Graph, node: NodeId) -> bool {
+    matches!(graph[node].shape, Shape::Object(_) | Shape::Array(_) | Shape::Tuple(_))
 }
 
 /// Whether the node is written in place, with a `type` and with keywords that are about that type alone.
