@@ -36,7 +36,9 @@ impl GeneratedFiles {
 impl Job {
     /// For a job that stands alone: the same job, which also makes a module at `path`.
     pub fn with_module(self, path: &str) -> Result<Self, Diagnostic> {
-        let job = Self { module: Some(path.to_owned().into()), ..self };
+        // Outside of tools nobody wants a guard for each exported function.
+        let star_takes_functions = self.star_takes_functions && self.options.dialect.features().is_for_tools;
+        let job = Self { module: Some(path.to_owned().into()), star_takes_functions, ..self };
         job.check_module()?;
         Ok(Self { generated: GeneratedFiles::of([&job]), ..job })
     }
