@@ -167,10 +167,12 @@ impl<'a> Evaluator<'a> {
         for (subject, value) in both_ways {
             match (object_of(subject), boolean_literal(&value)) {
                 (None, Some(expected)) => return self.narrow(query, ty, subject, expected == is_equal),
-                (Some(object), _) if is_equal && self.matches(query.path, object) => {
-                    if self.accessed(subject) == Some(Accessed::Key(Key::Name("constructor"))) {
-                        return self.narrow_by_constructor(query, ty, value);
-                    }
+                (Some(object), _)
+                    if is_equal
+                        && self.matches(query.path, object)
+                        && self.accessed(subject) == Some(Accessed::Key(Key::Name("constructor"))) =>
+                {
+                    return self.narrow_by_constructor(query, ty, value);
                 }
                 _ => {}
             }

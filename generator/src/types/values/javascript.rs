@@ -121,12 +121,12 @@ impl<'a> Evaluator<'a> {
         let Some(last_open) = (arguments.len()..params.len()).rfind(|&index| is_open(self, index)) else {
             return arguments;
         };
-        for index in arguments.len()..=last_open {
+        for (index, &param) in params.iter().enumerate().take(last_open + 1).skip(arguments.len()) {
             let argument = if is_open(self, index) {
                 TypeId::ANY
             } else {
                 let env = self.instance_env(symbol, &arguments, Env::EMPTY);
-                self.argument(env, file, params[index])
+                self.argument(env, file, param)
             };
             arguments.push(argument);
         }
