@@ -38,7 +38,7 @@ export interface Options {
   topRef?: boolean;
   /** How much of JSDoc is read. Default: `"extended"`. */
   jsDoc?: JsDoc;
-  /** Further readings of the source, which ts-json-schema-generator lacks. */
+  /** Opt-in features, which ts-json-schema-generator lacks. */
   with?: readonly Reading[];
   /** What `number` becomes. Default: `"number"`. */
   defaultNumberType?: "number" | "integer";

@@ -205,7 +205,7 @@ pub struct Shape {
     /// How much of JSDoc is read [default: extended]
     #[arg(short, long, visible_alias = "jsDoc", hide_possible_values = true, value_name = "none|basic|extended")]
     js_doc: Option<JsDoc>,
-    /// Further readings of the source
+    /// Opt-in features
     #[arg(long, value_name = "NAME,…", value_delimiter = ',')]
     with: Vec<Reading>,
     /// What `number` becomes [default: number]
@@ -220,7 +220,7 @@ pub struct Shape {
     /// `identifiers` names `Page<Order>` as `PageOrder` [default: written]
     #[arg(long, hide_possible_values = true, value_name = "written|identifiers")]
     names: Option<Naming>,
-    /// How a union with a @discriminator is spelt: json-schema, open-api or any-of [default: json-schema]
+    /// How a union with a @discriminator is written: json-schema, open-api or any-of [default: json-schema]
     #[arg(long, hide_possible_values = true, value_name = "STYLE")]
     discriminator_type: Option<DiscriminatorType>,
     /// With a file for each type, let the files refer to each other

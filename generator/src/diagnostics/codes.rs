@@ -79,7 +79,7 @@ codes! {
     AcceptedSample "accepted-sample" Error 1 "A file of `invalid-samples` fits the type."
     Stale "stale" Error 1 "`--check` found a schema that is missing or out of date, or with `prune` one whose type is gone."
     NotStaged "not-staged" Warning 0 "`--check --staged` failed, and a file that it would have read is on the disk but not in the commit."
-    Depfile "depfile" Warning 0 "make has no spelling for a file's name, so the depfile's rule always runs."
+    Depfile "depfile" Warning 0 "make cannot escape a file's name, so the depfile's rule always runs."
     BreakingChange "breaking-change" Error 1 "`diff` found a value that one version of a schema accepts and the other refuses, or a removed root."
     AllowedBreak "allowed-break" Warning 0 "The same, in a schema with `allow-breaking`."
     CannotTell "cannot-tell" Warning 0 "`diff` found a change that it can prove neither breaking nor compatible."

@@ -61,7 +61,7 @@ choices! {
         Hide = "hide",
     }
 
-    /// How a union with a `@discriminator` is spelt.
+    /// How a union with a `@discriminator` is written.
     #[derive(Default)]
     DiscriminatorType {
         /// As the dialect has it.
@@ -73,7 +73,7 @@ choices! {
         AnyOf = "any-of",
     }
 
-    /// How the key of a definition is spelt.
+    /// How the key of a definition is written.
     #[derive(Default)]
     Naming {
         /// As the type is written, such as `Page<Order>`, where the dialect allows that.
@@ -143,7 +143,7 @@ choices! {
         Integer = "integer",
     }
 
-    /// A reading of the source that ts-json-schema-generator lacks.
+    /// An opt-in feature that ts-json-schema-generator lacks.
     Reading {
         /// The tags of TSDoc and typescript-json-schema, and values as people write them.
         MoreTags = "more-tags",
@@ -176,7 +176,7 @@ pub struct Options {
     pub expose: Expose,
     /// How much of JSDoc is read.
     pub js_doc: JsDoc,
-    /// Further readings of the source.
+    /// Opt-in features.
     pub with: Vec<Reading>,
     /// What `number` becomes.
     pub default_number_type: NumberType,
@@ -186,7 +186,7 @@ pub struct Options {
     pub full_description: bool,
     /// What becomes of functions.
     pub functions: Functions,
-    /// How a union with a `@discriminator` is spelt.
+    /// How a union with a `@discriminator` is written.
     pub discriminator_type: DiscriminatorType,
     /// The root is a `$ref` to a definition.
     pub top_ref: bool,
@@ -198,7 +198,7 @@ pub struct Options {
     pub additional_properties: bool,
     /// How the schema is divided into definitions.
     pub layout: Layout,
-    /// How the key of a definition is spelt.
+    /// How the key of a definition is written.
     pub names: Naming,
     /// With one file for each type, a named type that several files need has a file of its own.
     pub cross_refs: bool,

@@ -61,7 +61,7 @@ pub struct Settings {
     reader: Option<Reader>,
     /// How the schema is divided into definitions.
     layout: Layout,
-    /// How the key of a definition is spelt: `Page<Order>`, or the identifier `PageOrder`.
+    /// How the key of a definition is written: `Page<Order>`, or the identifier `PageOrder`.
     names: Naming,
     /// With `{type}` in `out`, the files refer to each other, and a named type that several need has a file of its own.
     cross_refs: bool,
@@ -75,7 +75,7 @@ pub struct Settings {
     expose: Expose,
     /// How much of JSDoc is read.
     js_doc: JsDoc,
-    /// Further readings of the source, which ts-json-schema-generator lacks.
+    /// Opt-in features, which ts-json-schema-generator lacks.
     with: Vec<Reading>,
     /// What `number` becomes.
     default_number_type: NumberType,
@@ -85,7 +85,7 @@ pub struct Settings {
     full_description: bool,
     /// What becomes of functions, and of other types with no JSON form.
     functions: Functions,
-    /// How a union with a `@discriminator` is spelt. `open-api` gives OpenAPI's keyword in JSON Schema too, and `any-of` a plain `anyOf`.
+    /// How a union with a `@discriminator` is written. `open-api` gives OpenAPI's keyword in JSON Schema too, and `any-of` a plain `anyOf`.
     discriminator_type: DiscriminatorType,
     /// Objects without an index signature allow other properties.
     additional_properties: bool,
@@ -93,11 +93,11 @@ pub struct Settings {
     validation_keywords: Vec<String>,
     /// The root is a `$ref` to a definition.
     top_ref: bool,
-    /// The same as `top-ref = false`, spelt like the flag.
+    /// The same as `top-ref = false`, named like the flag.
     no_top_ref: bool,
     /// Names in a `$ref` are percent-encoded.
     ref_encode: bool,
-    /// The same as `ref-encode = false`, spelt like the flag.
+    /// The same as `ref-encode = false`, named like the flag.
     no_ref_encode: bool,
     /// Writes the schema without white space.
     minify: bool,
