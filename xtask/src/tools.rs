@@ -160,7 +160,7 @@ pub fn consumer_script(name: &str) -> Result<Command> {
     Ok(node)
 }
 
-/// With the linter, the formatter and the rules of the npm package.
+/// TypeScript with the linter, the formatter and the rules of the npm package; Python with ruff and mypy.
 pub fn check_scripts() -> Result<()> {
     let package = crate::npm::sources()?;
     let check = |tool: &str, mode: &str, config: &str| {
@@ -176,7 +176,14 @@ pub fn check_scripts() -> Result<()> {
     };
     run(tsc()?.arg("--noEmit").current_dir(scripts()?))?;
     check("oxlint", "--deny-warnings", ".oxlintrc.json")?;
-    check("prettier", "--check", ".prettierrc.json")
+    check("prettier", "--check", ".prettierrc.json")?;
+    // Neither tool leaves a cache among the sources.
+    for tool in
+        ["ruff check --no-cache", "mypy --strict --ignore-missing-imports --follow-imports=skip --cache-dir=/dev/null"]
+    {
+        run(Command::new(python()?).arg("-m").args(tool.split(' ')).arg(root().join("xtask/tools/consumers")))?;
+    }
+    Ok(())
 }
 
 /// A Python that has the code generator and the OpenAPI validator.

@@ -32,7 +32,7 @@ reports = []
 for index, subject in enumerate(subjects):
     try:
         check(subject, f"models{index}")
-    except Exception as error:
+    except Exception as error:  # noqa: BLE001 - whatever goes wrong counts against this subject alone
         reports.append(f"{subject['label']}: {str(error)[:700]}")
 print(f"datamodel-code-generator's models keep the samples: {len(subjects) - len(reports)} of {len(subjects)} types")
 sys.exit("\n".join(reports) or None)

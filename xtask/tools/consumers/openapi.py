@@ -6,7 +6,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from openapi_spec_validator.schemas import openapi_v30_schema_validator, openapi_v31_schema_validator
+from openapi_spec_validator.schemas import (
+    openapi_v30_schema_validator,
+    openapi_v31_schema_validator,
+)
 
 
 def objects(value: Any) -> Iterator[dict[str, Any]]:
