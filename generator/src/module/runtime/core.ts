@@ -1,6 +1,7 @@
 // The parts that a generated module may need. It gets a copy of those that it uses, and of no others.
 // A value that is being checked is `any`, so that the generated code can read its members without casts.
-/* oxlint-disable typescript/no-explicit-any */
+// An array of a known length is the quickest way to a path.
+/* oxlint-disable typescript/no-explicit-any, typescript/explicit-module-boundary-types, unicorn/no-new-array */
 
 /** One thing that is wrong with a value. */
 export interface ValidationIssue {
@@ -82,7 +83,9 @@ export function addIssue(report: Report, path: Path, message: string): void {
   for (let step = path; step; step = step.parent) length++;
   const keys: (string | number)[] = new Array(length);
   for (let step = path; step; step = step.parent) keys[--length] = step.key;
-  report.isFull = report.issues.push({ message, path: keys }) >= MAX_ISSUES;
+  // Most values have one issue, for which a new array is quicker than a push.
+  if (report.issues.length === 0) report.issues = [{ message, path: keys }];
+  else report.isFull = report.issues.push({ message, path: keys }) >= MAX_ISSUES;
 }
 
 /** The message never repeats the value, which may be a secret. */

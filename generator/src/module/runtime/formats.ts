@@ -162,7 +162,8 @@ export function relativePointerFormat(text: string): boolean {
 
 export function regexFormat(text: string): boolean {
   try {
-    return new RegExp(text) !== undefined && !/[^\\]\\Z/.test(text);
+    RegExp(text);
+    return !/[^\\]\\Z/.test(text);
   } catch {
     return false;
   }
