@@ -125,14 +125,19 @@ async function measureVegaLite(): Promise<object> {
   const lines = fs.readFileSync(charts, "utf8").trim().split("\n");
   const specs = lines.map((line) => (JSON.parse(line) as { spec: unknown }).spec);
   const ajv = ajvCode("vega-lite-ajv", schema, { inlineRefs: false });
+  // A few of the charts do not fit.
+  const agrees = (guard: Guard) => (chart: unknown) => {
+    const { spec, fits } = chart as { spec: unknown; fits: boolean };
+    return guard(spec) === fits;
+  };
   return {
     charts: specs.length,
     nanoseconds: race(
       [
-        ["gen-schemas", is],
-        ["Ajv", ajv],
+        ["gen-schemas", agrees(is)],
+        ["Ajv", agrees(ajv)],
       ],
-      specs,
+      specs.map((spec) => ({ spec, fits: ajv(spec) })),
     ),
     bytes: {
       "gen-schemas": bundled(project, 'export { isTopLevelSpec } from "./vega-lite.mjs";'),
