@@ -104,8 +104,12 @@ fn a_closed_pipe_gives_no_message() {
 #[test]
 fn running_out_of_watches_names_the_limit() {
     let (sandbox, _) = stale_project();
-    let expected = "error[watch]\n  × cannot watch the files: Too many open files (os error 24)\n  help: use `--poll`, or on Linux raise \
-                    `fs.inotify.max_user_watches` and `fs.inotify.max_user_instances` with sysctl\n\n";
+    // Each C library has its own words for the error.
+    let cause = std::io::Error::from_raw_os_error(libc::EMFILE);
+    let expected = format!(
+        "error[watch]\n  × cannot watch the files: {cause}\n  help: use `--poll`, or on Linux raise \
+         `fs.inotify.max_user_watches` and `fs.inotify.max_user_instances` with sysctl\n\n"
+    );
     assert_eq!(sandbox.shell("ulimit -n 4; exec \"$0\" --watch").expect(1, &[]).stderr, expected);
 }
 
