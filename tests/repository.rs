@@ -1,5 +1,6 @@
 //! The repository itself: its stages, its generated files, and its example.
 
+use std::collections::BTreeSet;
 use std::fs;
 
 use crate::support::{PROGRAM, Run, Sandbox, files_under, repository};
@@ -62,6 +63,36 @@ fn each_folder_of_a_stage_uses_only_those_before_it() {
                 }
             }
         }
+    }
+}
+
+/// The methods of the evaluator in this text that other folders can call.
+fn exported_methods(text: &str, is_folder_root: bool) -> Vec<&str> {
+    let (mut methods, mut is_evaluator) = (Vec::new(), false);
+    for line in text.lines() {
+        if line.starts_with("impl") {
+            is_evaluator = line.contains("Evaluator<");
+        }
+        let Some((visibility, rest)) = line.trim_start().split_once(" fn ").filter(|_| is_evaluator) else { continue };
+        if ["pub", "pub(in crate::types)"].contains(&visibility) || (is_folder_root && visibility == "pub(super)") {
+            methods.extend(rest.split(['(', '<']).next());
+        }
+    }
+    methods
+}
+
+#[test]
+fn each_folder_of_the_evaluator_exports_only_the_entry_points_that_it_lists() {
+    for folder in ["declarations", "operators", "relations", "inference", "values", "flow", "printing"] {
+        let header = read(&format!("generator/src/types/{folder}/mod.rs"));
+        let items = header.lines().filter_map(|line| Some(line.strip_prefix("//! - ")?.split_once(": ")?.0));
+        let listed: BTreeSet<_> = items.flat_map(|names| names.split(", ")).map(|name| name.replace('`', "")).collect();
+        let mut exported = BTreeSet::new();
+        for path in files_under(&repository().join("generator/src/types").join(folder)) {
+            let text = fs::read_to_string(&path).unwrap();
+            exported.extend(exported_methods(&text, path.ends_with("mod.rs")).into_iter().map(str::to_owned));
+        }
+        assert_eq!(exported, listed, "in {folder}");
     }
 }
 

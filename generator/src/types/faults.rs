@@ -98,4 +98,33 @@ impl<'a> Evaluator<'a> {
             }
         }
     }
+
+    /// A help line that names the string literal in `choices` that `wrong` may be a misspelling of.
+    pub(in crate::types) fn nearest_literal(&mut self, wrong: TypeId, choices: TypeId) -> Option<String> {
+        let text = |this: &mut Self, ty| {
+            if let Type::Literal(Literal::String(text)) = this.kind(ty) { Some(text) } else { None }
+        };
+        let choices: Vec<_> = self.leaves(choices).into_iter().filter_map(|choice| text(self, choice)).collect();
+        crate::diagnostics::did_you_mean(text(self, wrong)?, choices)
+    }
+
+    /// The error for an access that `try_indexed` refused.
+    pub(in crate::types) fn missing_property(&mut self, object: TypeId, key: TypeId, site: Site) -> TypeId {
+        let message = format!(
+            "`{}` has no property `{}`",
+            self.brief(object),
+            self.text_of(key).unwrap_or_else(|| self.brief(key))
+        );
+        let keys = self.keyof(object);
+        let help = self.nearest_literal(key, keys);
+        self.error(Fault::new(Code::UnknownProperty, message, site).with_help(help))
+    }
+
+    /// Whether the type, or a member of it, is defined by itself. In JavaScript such a field is `any`.
+    pub(in crate::types) fn is_circular(&mut self, ty: TypeId) -> bool {
+        self.leaves(ty).into_iter().any(|leaf| {
+            let leaf = self.resolve(leaf);
+            matches!(self.fault(leaf), Some((Fault::At { code: Code::Circular, .. }, _)))
+        })
+    }
 }

@@ -3,8 +3,9 @@
 //! A type is syntax evaluated in an [`Env`]. Names, members and property types are worked out only when they are looked
 //! into, so recursion needs no special case, and a fault is reported only if a root type depends on it.
 //!
-//! Each folder keeps its own state, and its `mod.rs` names its entry points. What is `pub(super)` serves one folder,
-//! and only what is `pub` serves later stages. A name such as `getWidenedType` is the counterpart in the compiler.
+//! Any file may call `model`, `queries` and the files beside this one. Of another folder it may call only the entry
+//! points that the folder's `mod.rs` lists; the rest is `pub(super)` or private, and a test compares the two. Later stages
+//! see what is `pub`. A name such as `getWidenedType` is the counterpart in the compiler.
 
 /// The value of a `Result` whose error is an error type, or else returns that type.
 macro_rules! or_error {
@@ -24,9 +25,11 @@ mod inference;
 mod model;
 mod operators;
 mod printing;
+mod queries;
 mod relations;
 mod surface;
 mod values;
+mod widening;
 
 use rustc_hash::FxHashMap;
 
@@ -35,8 +38,9 @@ use crate::program::{Fault, Node, Program, Site, SymbolId};
 use crate::syntax::{Reference, Unsupported};
 pub use model::*;
 pub use printing::{Notation, Printed, expand, quoted};
+use queries::*;
 use relations::{Verdict, Verdicts};
-pub use values::constants::{Constant, Decorator};
+pub use surface::constants::{Constant, Decorator};
 
 /// Tells by their comments the declarations that are to have no values: unions leave them out, and conditions see `never`.
 pub type Voids = fn(&Evaluator<'_>, Doc<'_>) -> bool;
@@ -61,6 +65,7 @@ pub struct Evaluator<'a> {
     store: Store<'a>,
     declarations: declarations::Declarations<'a>,
     operators: operators::Operators<'a>,
+    queries: Queries,
     relations: relations::Relations,
     values: values::Values<'a>,
     flow: flow::Flow<'a>,
@@ -85,6 +90,7 @@ impl<'a> Evaluator<'a> {
             store: Store::new(),
             declarations: Default::default(),
             operators: Default::default(),
+            queries: Default::default(),
             relations: Default::default(),
             values: Default::default(),
             flow: Default::default(),

@@ -1,25 +1,8 @@
 //! Type syntax to types.
 
 use crate::program::{FileId, Meaning};
-use crate::syntax::{Head, Keyword, TypeKind, TypeNode, TypeParam, TypeParamId};
+use crate::syntax::{TupleElement, TypeKind, TypeNode};
 use crate::types::*;
-
-pub(in crate::types) fn keyword_type(keyword: Keyword) -> TypeId {
-    match keyword {
-        Keyword::Any | Keyword::Intrinsic => TypeId::ANY,
-        Keyword::Unknown => TypeId::UNKNOWN,
-        Keyword::Never => TypeId::NEVER,
-        Keyword::Void => TypeId::VOID,
-        Keyword::Undefined => TypeId::UNDEFINED,
-        Keyword::Null => TypeId::NULL,
-        Keyword::String => TypeId::STRING,
-        Keyword::Number => TypeId::NUMBER,
-        Keyword::BigInt => TypeId::BIGINT,
-        Keyword::Boolean => TypeId::BOOLEAN,
-        Keyword::Symbol => TypeId::SYMBOL,
-        Keyword::Object => TypeId::OBJECT,
-    }
-}
 
 /// Whether evaluating the node looks into no other type, and so cannot meet a cycle.
 fn is_inert(node: &TypeNode) -> bool {
@@ -32,23 +15,6 @@ fn is_inert(node: &TypeNode) -> bool {
         TypeKind::Reference(reference) => reference.arguments.iter().all(is_inert),
         TypeKind::Union(members) => members.iter().all(is_inert),
         TypeKind::Tuple { elements, .. } => elements.iter().all(|element| !element.rest && is_inert(&element.ty)),
-        _ => false,
-    }
-}
-
-/// Whether the node surely means the same in every environment.
-pub(in crate::types) fn is_closed(node: &TypeNode) -> bool {
-    let is_free = |captures: &crate::syntax::Captures| captures.as_deref() == Some(&[]);
-    match &node.kind {
-        TypeKind::Keyword(_) | TypeKind::Literal(_) => true,
-        TypeKind::Reference(reference) | TypeKind::Typeof(reference, _) => {
-            matches!(reference.path.head, Head::Scope(_) | Head::Import) && reference.arguments.iter().all(is_closed)
-        }
-        TypeKind::Union(members) | TypeKind::Intersection(members) => members.iter().all(is_closed),
-        TypeKind::Indexed(parts) => parts.iter().all(is_closed),
-        TypeKind::Array { element: inner, .. } | TypeKind::Keyof(inner) => is_closed(inner),
-        TypeKind::Tuple { elements, .. } => elements.iter().all(|element| is_closed(&element.ty)),
-        TypeKind::Object(object) => is_free(&object.captures),
         _ => false,
     }
 }
@@ -122,10 +88,6 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub(in crate::types) fn eval_all(&mut self, file: FileId, nodes: &'a [TypeNode], env: Env) -> Vec<TypeId> {
-        nodes.iter().map(|syntax| self.eval(Node { file, syntax }, env)).collect()
-    }
-
     /// The node's type, left for later if working it out might lead back to what is being evaluated.
     pub(in crate::types) fn deferred(&mut self, node: Node<'a, TypeNode>, env: Env) -> TypeId {
         if is_inert(&node) { self.eval(node, env) } else { self.lazy(Thunk::Node(node, env)) }
@@ -137,15 +99,6 @@ impl<'a> Evaluator<'a> {
             TypeKind::Keyword(_) | TypeKind::Literal(_) | TypeKind::Parameter(_) => self.eval(node, env),
             _ => self.lazy(Thunk::Node(node, if env != Env::EMPTY && is_closed(&node) { Env::EMPTY } else { env })),
         }
-    }
-
-    pub(in crate::types) fn argument(&mut self, env: Env, file: FileId, id: TypeParamId) -> TypeId {
-        let key = self.param_key(file, id);
-        self.bound(env, key).unwrap_or(key)
-    }
-
-    pub(in crate::types) fn type_param(&self, file: FileId, id: TypeParamId) -> Option<Node<'a, TypeParam>> {
-        self.program.module(file).type_params.get(id.0 as usize).map(|syntax| Node { file, syntax })
     }
 
     fn reference(&mut self, reference: Node<'a, Reference>, env: Env) -> TypeId {
@@ -174,5 +127,35 @@ impl<'a> Evaluator<'a> {
             self.declarations.unchecked.push((reference, ty));
         }
         ty
+    }
+
+    fn eval_tuple(&mut self, file: FileId, nodes: &'a [TupleElement], readonly: bool, env: Env) -> TypeId {
+        let element = |element: &'a TupleElement| {
+            let node = Node { file, syntax: &element.ty };
+            let kind = match (element.rest, element.optional) {
+                (true, _) => ElementKind::Spread,
+                (_, true) => ElementKind::Optional,
+                _ => ElementKind::Required,
+            };
+            // In a generic, a lazy element would tie each step of a tuple-building loop to the one before.
+            let ty = if element.rest || env != Env::EMPTY { self.eval(node, env) } else { self.deferred(node, env) };
+            Element { ty, kind, label: element.label.as_deref() }
+        };
+        let elements: Vec<_> = nodes.iter().map(element).collect();
+        let tuple = self.tuple(&elements, readonly);
+        match (nodes, self.get(tuple)) {
+            // `[...T[]]` is `T[]` in every relation, but the peer spells it as a tuple.
+            ([TupleElement { ty: TypeNode { kind: TypeKind::Array { .. }, .. }, .. }], Type::Array { element, .. })
+                if env == Env::EMPTY =>
+            {
+                let elements = self.alloc(&[Element::new(element, ElementKind::Rest)]);
+                self.intern(Type::Tuple { elements, readonly })
+            }
+            _ => tuple,
+        }
+    }
+
+    pub(in crate::types) fn eval_all(&mut self, file: FileId, nodes: &'a [TypeNode], env: Env) -> Vec<TypeId> {
+        nodes.iter().map(|syntax| self.eval(Node { file, syntax }, env)).collect()
     }
 }

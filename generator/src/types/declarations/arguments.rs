@@ -52,13 +52,4 @@ impl Evaluator<'_> {
             !is_exempt && is_plain(self) && self.assignable(leaf, constraint) == Ok(false)
         })
     }
-
-    /// A help line that names the string literal in `choices` that `wrong` may be a misspelling of.
-    pub(in crate::types) fn nearest_literal(&mut self, wrong: TypeId, choices: TypeId) -> Option<String> {
-        let text = |this: &mut Self, ty| {
-            if let Type::Literal(Literal::String(text)) = this.kind(ty) { Some(text) } else { None }
-        };
-        let choices: Vec<_> = self.leaves(choices).into_iter().filter_map(|choice| text(self, choice)).collect();
-        crate::diagnostics::did_you_mean(text(self, wrong)?, choices)
-    }
 }

@@ -29,10 +29,6 @@ fn arithmetic(operator: &str, a: f64, b: f64) -> Option<f64> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(in crate::types) fn is_enum(&self, symbol: SymbolId) -> bool {
-        self.program.symbol(symbol).type_declaration().is_some_and(|one| matches!(one.kind, DeclarationKind::Enum(_)))
-    }
-
     pub(super) fn is_enum_member(&self, symbol: SymbolId) -> bool {
         let declaration = self.program.symbol(symbol).type_declaration();
         declaration.is_some_and(|one| matches!(one.kind, DeclarationKind::EnumMember { .. }))
@@ -69,14 +65,6 @@ impl<'a> Evaluator<'a> {
         match value {
             Some(error) if self.is_error(error) => error,
             _ => self.intern(Type::EnumMember { symbol, value: value.unwrap_or(TypeId::NUMBER) }),
-        }
-    }
-
-    pub(in crate::types) fn numeric_value(&mut self, ty: TypeId) -> Option<f64> {
-        match self.kind(ty) {
-            Type::Literal(Literal::Number(bits)) => Some(f64::from_bits(bits)),
-            Type::EnumMember { value, .. } => self.numeric_value(value),
-            _ => None,
         }
     }
 

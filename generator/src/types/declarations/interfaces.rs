@@ -1,7 +1,7 @@
 //! The members that interfaces, classes, object types, enums and namespaces declare.
 
 use crate::program::{FileId, Meaning, SymbolId};
-use crate::syntax::{self, Class, DeclarationKind, Function, FunctionId, Interface, Member, MemberKind};
+use crate::syntax::{self, Class, DeclarationKind, Function, Interface, Member, MemberKind};
 use crate::types::declarations::MembersBuilder;
 use crate::types::*;
 
@@ -15,10 +15,6 @@ fn is_block_scoped(kind: &DeclarationKind) -> bool {
 }
 
 impl<'a> Evaluator<'a> {
-    pub(in crate::types) fn function(&self, file: FileId, id: FunctionId) -> Node<'a, Function> {
-        Node { file, syntax: &self.program.module(file).functions[id.0 as usize] }
-    }
-
     /// The key of a member, or else the type of its computed name.
     pub(in crate::types) fn member_key(
         &mut self,
@@ -170,18 +166,6 @@ impl<'a> Evaluator<'a> {
             }
             _ => method,
         }
-    }
-
-    pub(in crate::types) fn is_class(&self, symbol: SymbolId) -> bool {
-        self.interfaces(symbol).iter().any(|node| node.class.is_some())
-    }
-
-    fn interfaces(&self, symbol: SymbolId) -> Vec<Node<'a, Interface>> {
-        let interface = |declaration: &Node<'a, syntax::Declaration>| match &declaration.syntax.kind {
-            DeclarationKind::Interface(interface) => Some(declaration.with(&**interface)),
-            _ => None,
-        };
-        self.program.symbol(symbol).declarations.iter().filter_map(interface).collect()
     }
 
     pub(super) fn instance_members(

@@ -108,7 +108,7 @@ impl<'a> Evaluator<'a> {
         let by_key = bump.alloc_slice_fill_with(indexed, |at| (properties[at].key.digest(), at as u32));
         by_key.sort_unstable_by_key(|(digest, _)| *digest);
         self.budget.work += properties.len() as u64 + 2;
-        operators::dedup(&mut built.errors);
+        dedup(&mut built.errors);
         bump.alloc(Members {
             properties,
             by_key,
@@ -160,7 +160,7 @@ impl<'a> Evaluator<'a> {
             }
             Type::Array { element, readonly } => self.array_members(element, readonly, this, built),
             Type::Tuple { elements, readonly } => {
-                for (index, element) in elements[..operators::fixed_start(elements)].iter().enumerate() {
+                for (index, element) in elements[..fixed_start(elements)].iter().enumerate() {
                     let key = Key::Name(self.alloc_str(&index.to_string()));
                     built.add(Property {
                         optional: element.kind == ElementKind::Optional,

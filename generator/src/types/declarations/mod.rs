@@ -1,17 +1,22 @@
-//! From syntax to types. Enter by `eval` for an annotation, `named` and `builtin` for a declared type, `members` for
-//! what a type has, `signature` for a function, and `constant` for a constant expression.
+//! From syntax to types. Its entry points:
+//!
+//! - `eval`, `eval_all`, `deferred`, `on_demand`: the type of an annotation, now or later.
+//! - `named`, `builtin`, `expand_named`, `instance_env`: a reference to a declared type, and what it stands for.
+//! - `members`, `member_key`, `add_property`: the members of a type.
+//! - `signature`, `parameter_type`: a function.
+//! - `constant`: a constant expression.
+//! - `check_arguments`: whether type arguments satisfy their constraints.
 
 mod annotations;
 mod arguments;
-mod comments;
 mod enums;
 mod interfaces;
+mod javascript;
 mod members;
 mod named;
 mod signatures;
 
 use super::*;
-pub(super) use annotations::{is_closed, keyword_type};
 pub(super) use members::MembersBuilder;
 
 #[derive(Default)]

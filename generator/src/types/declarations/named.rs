@@ -1,7 +1,6 @@
 //! References to declared types: their parameters, their defaults and what they stand for.
 
 use crate::diagnostics::count;
-use crate::program::{FileId, SymbolId};
 use crate::syntax::{DeclarationKind, Keyword, TypeKind, TypeNode, TypeParamId};
 use crate::types::*;
 
@@ -40,37 +39,6 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// Whether the symbol is the standard library's type of that name.
-    pub fn is_builtin(&self, symbol: SymbolId, name: &str) -> bool {
-        self.program.symbol(symbol).name == name
-            && self.program.declaration_site(symbol).is_some_and(|site| self.program.is_standard(site.file))
-    }
-
-    pub fn alias_body(&self, symbol: SymbolId) -> Option<Node<'a, TypeNode>> {
-        let declaration = self.program.symbol(symbol).type_declaration()?;
-        let DeclarationKind::Alias { body, .. } = &declaration.syntax.kind else { return None };
-        Some(declaration.with(body))
-    }
-
-    /// Whether the symbol is a generic alias that computes a type, where others describe one.
-    pub fn is_helper(&self, symbol: SymbolId) -> bool {
-        let computes = |body: Node<'a, TypeNode>| {
-            !matches!(
-                body.kind,
-                TypeKind::Object(_) | TypeKind::Union(_) | TypeKind::Tuple { .. } | TypeKind::Keyword(_)
-            )
-        };
-        !self.type_params_of(symbol).1.is_empty() && self.alias_body(symbol).is_some_and(computes)
-    }
-
-    /// The parameters of the first declaration, which stand for those of merged ones too.
-    pub(in crate::types) fn type_params_of(&self, symbol: SymbolId) -> (FileId, &'a [TypeParamId]) {
-        match self.program.symbol(symbol).type_declaration() {
-            Some(declaration) => (declaration.file, declared_params(&declaration.syntax.kind)),
-            None => (FileId(0), &[]),
-        }
-    }
-
     /// A parameter's default, with the parameters of the declaration that gives it.
     fn default_of(&self, symbol: SymbolId, index: usize) -> Option<(Node<'a, TypeNode>, &'a [TypeParamId])> {
         self.program.symbol(symbol).declarations.iter().find_map(|declaration| {
@@ -92,12 +60,6 @@ impl<'a> Evaluator<'a> {
             values.push(default.unwrap_or(TypeId::UNKNOWN));
         }
         self.bind_params(outer, file, params, &values)
-    }
-
-    /// The arguments of an instance, in order.
-    pub fn instance_arguments(&mut self, symbol: SymbolId, env: Env) -> Vec<TypeId> {
-        let (file, params) = self.type_params_of(symbol);
-        params.iter().map(|&id| self.argument(env, file, id)).collect()
     }
 
     /// What a reference stands for (`getDeclaredTypeOfSymbol`).
@@ -130,13 +92,5 @@ impl<'a> Evaluator<'a> {
             DeclarationKind::EnumMember { .. } => self.enum_member(symbol),
             _ => self.intern(Type::Instance { symbol, env }),
         }
-    }
-}
-
-fn declared_params(kind: &DeclarationKind) -> &[TypeParamId] {
-    match kind {
-        DeclarationKind::Alias { type_params, .. } => type_params,
-        DeclarationKind::Interface(interface) => &interface.type_params,
-        _ => &[],
     }
 }

@@ -1,21 +1,23 @@
-//! Narrowing: the type that a reference has at its place in the flow graph.
+//! Narrowing: the type that a reference has at its place in the flow graph. Its entry points:
 //!
-//! Enter by `narrow_name` or `narrow_access` for a reference, `constructed_type` for a field that a constructor types,
-//! `inferred_predicate` for a function that is a type guard without saying so, and `is_reachable` for a node.
+//! - `narrow_name`, `narrow_access`, `is_variable`: a reference.
+//! - `constructed_type`, `field_under_construction`: a field that its constructor gives a type.
+//! - `inferred_predicate`: a function that is a type guard without saying so.
+//! - `is_reachable`: a node of the graph.
+//! - `provisionally`, `outside_loops`: keep the unfinished types of a loop out of the caches.
 
 mod conditions;
-mod facts;
 mod guards;
 mod paths;
 mod reachability;
 mod references;
 mod switches;
+mod type_names;
 mod walk;
 
 use crate::program::FileId;
 use crate::syntax::{Expr, ExprKind, FlowId, FlowNode};
 use crate::types::*;
-pub(super) use facts::Facts;
 use paths::AccessPath;
 
 /// A reference whose type is asked for.

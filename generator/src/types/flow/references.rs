@@ -77,11 +77,6 @@ impl<'a> Evaluator<'a> {
         self.flow_type(query, flow)
     }
 
-    /// A function, a class, an enum and its members are what they are declared to be.
-    pub(in crate::types) fn is_variable(&self, symbol: SymbolId) -> bool {
-        self.binding(symbol).is_some() || self.program.symbol(symbol).is_property
-    }
-
     fn is_exported_value(&self, symbol: Option<SymbolId>) -> bool {
         let parent = symbol.and_then(|symbol| self.program.symbol(symbol).parent);
         parent.is_none_or(|parent| !self.program.is_global_holder(parent))
@@ -219,6 +214,11 @@ impl<'a> Evaluator<'a> {
         let is_inside =
             constructor.file == access.file && self.container_of(access.file, *flow).span == constructor.span;
         is_inside.then(|| self.field_type_at(access.file, key, *flow, env))
+    }
+
+    /// A function, a class, an enum and its members are what they are declared to be.
+    pub(in crate::types) fn is_variable(&self, symbol: SymbolId) -> bool {
+        self.binding(symbol).is_some() || self.program.symbol(symbol).is_property
     }
 }
 

@@ -372,4 +372,13 @@ impl<'a> Evaluator<'a> {
     pub(super) fn is_subset(&mut self, part: TypeId, whole: TypeId) -> bool {
         part == whole || self.resolved_leaves(part).is_subset(&self.resolved_leaves(whole))
     }
+
+    /// `part`, spelt as a part of `whole` where it is one.
+    pub(super) fn as_part_of(&mut self, part: TypeId, whole: TypeId) -> TypeId {
+        if !self.is_subset(part, whole) {
+            return part;
+        }
+        let kept = self.resolved_leaves(part);
+        self.filter(whole, |this, leaf| kept.contains(&this.resolve(leaf)))
+    }
 }

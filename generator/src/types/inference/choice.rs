@@ -168,21 +168,6 @@ impl<'a> Evaluator<'a> {
         Ok(Some(self.widen_objects(widest)))
     }
 
-    pub(in crate::types) fn has_primitive_constraint(&mut self, constraint: TypeId) -> bool {
-        let constraint = if matches!(self.kind(constraint), Type::Conditional { .. }) {
-            self.constraint(constraint).unwrap_or(constraint)
-        } else {
-            constraint
-        };
-        let resolved = self.resolve(constraint);
-        match self.get(resolved) {
-            Type::Union(parts) | Type::Intersection(parts) => {
-                parts.iter().any(|&part| self.deeper(|this| this.has_primitive_constraint(part)) == Ok(true))
-            }
-            kind => kind.is_nullish() || matches!(kind, Type::Keyof(_)) || self.primitive_of(resolved).is_some(),
-        }
-    }
-
     /// Whether `param` is `ty`, one of its members or one of its branches (`isTypeParameterAtTopLevel`).
     fn is_at_top(&mut self, ty: TypeId, param: TypeId, branches: usize) -> bool {
         match self.kind(ty) {

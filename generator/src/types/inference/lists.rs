@@ -1,7 +1,6 @@
 //! The walk over an array or a tuple.
 
 use super::*;
-use crate::types::operators::{fixed_end, fixed_start};
 
 impl<'a> Evaluator<'a> {
     pub(super) fn infer_to_list(

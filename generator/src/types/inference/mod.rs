@@ -1,5 +1,9 @@
-//! Inference of type arguments, for `infer` and for calls. Make an [`Inference`], collect candidates with `infer`, and
-//! read them with `chosen_arguments` or `combined_candidates`. `instantiate_for` does all three for a signature.
+//! Inference of type arguments, for `infer` and for calls. Its entry points:
+//!
+//! - `infer`, `infer_with`, `infer_parameters`: collect candidates in an [`Inference`].
+//! - `combined_candidates`, `chosen_arguments`, `known_arguments`, `with_chosen`: read the result.
+//! - `instantiate_for`: both, for one signature against another.
+//! - `reverse_mapped_type`: the type that a mapped type was applied to.
 
 mod choice;
 mod lists;

@@ -1,7 +1,6 @@
 //! The walk over an object type: its properties, its signatures and its index signatures.
 
 use super::*;
-use crate::types::operators::fixed_start;
 
 impl<'a> Evaluator<'a> {
     pub(super) fn infer_from_object(

@@ -1,6 +1,8 @@
 //! Substitution of types for free parameters, and the constraints of those that stay free.
 
 use crate::diagnostics::limits::CONSTRAINT_STEPS;
+use crate::program::FileId;
+use crate::syntax::{Keyword, TypeKind, TypeParamId};
 use crate::types::*;
 
 pub(in crate::types) type Mapper<'m, 'a> = &'m mut dyn FnMut(&mut Evaluator<'a>, TypeId) -> TypeId;
@@ -209,5 +211,42 @@ impl<'a> Evaluator<'a> {
         let keys = self.eval(node.with(&node.syntax.keys), env);
         self.store.constraints.insert(key, keys);
         key
+    }
+
+    pub(in crate::types) fn argument(&mut self, env: Env, file: FileId, id: TypeParamId) -> TypeId {
+        let key = self.param_key(file, id);
+        self.bound(env, key).unwrap_or(key)
+    }
+
+    /// The arguments of an instance, in order.
+    pub fn instance_arguments(&mut self, symbol: SymbolId, env: Env) -> Vec<TypeId> {
+        let (file, params) = self.type_params_of(symbol);
+        params.iter().map(|&id| self.argument(env, file, id)).collect()
+    }
+
+    /// A type argument that JSDoc leaves out is `any`, also where its default is `{}` or `unknown`
+    /// (`fillMissingTypeArguments`).
+    pub(in crate::types) fn filled_arguments(&mut self, symbol: SymbolId, mut arguments: Vec<TypeId>) -> Vec<TypeId> {
+        let (file, params) = self.type_params_of(symbol);
+        let is_open = |this: &Self, index: usize| {
+            let param = this.type_param(file, params[index]);
+            param.and_then(|param| param.syntax.default.as_ref()).is_none_or(|default| match &default.kind {
+                TypeKind::Object(object) => object.members.is_empty(),
+                kind => matches!(kind, TypeKind::Keyword(Keyword::Unknown)),
+            })
+        };
+        let Some(last_open) = (arguments.len()..params.len()).rfind(|&index| is_open(self, index)) else {
+            return arguments;
+        };
+        for (index, &param) in params.iter().enumerate().take(last_open + 1).skip(arguments.len()) {
+            let argument = if is_open(self, index) {
+                TypeId::ANY
+            } else {
+                let env = self.instance_env(symbol, &arguments, Env::EMPTY);
+                self.argument(env, file, param)
+            };
+            arguments.push(argument);
+        }
+        arguments
     }
 }

@@ -211,12 +211,6 @@ impl<'a> Evaluator<'a> {
         self.site_of(ty).is_some_and(|site| self.program.is_standard(site.file))
     }
 
-    /// Whether a resolved type is `{}`.
-    pub(in crate::types) fn is_empty_literal(&self, resolved: TypeId) -> bool {
-        resolved == TypeId::EMPTY_OBJECT
-            || matches!(self.get(resolved), Type::Shape { node, .. } if node.members.is_empty())
-    }
-
     /// The type of a property that several members of an intersection declare. The first one's comment describes it.
     pub(in crate::types) fn meet(&mut self, types: &[TypeId]) -> TypeId {
         let mut docs = Vec::new();

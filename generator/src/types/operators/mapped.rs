@@ -4,14 +4,6 @@ use crate::syntax::{MappedType, TypeKind, TypeNode, TypeParamId};
 use crate::types::declarations::MembersBuilder;
 use crate::types::*;
 
-/// The `T` of `[K in keyof T]`, where it is a type parameter (`getHomomorphicTypeVariable`).
-pub(in crate::types) fn homomorphic_param(node: &MappedType) -> Option<TypeParamId> {
-    match &node.keys.kind {
-        TypeKind::Keyof(operand) if let TypeKind::Parameter(id) = operand.kind => (!node.has_tested_keys).then_some(id),
-        _ => None,
-    }
-}
-
 /// Whether `ty` is a `T[K]`, with the mapped type's own key as `K`.
 fn is_member_at_key(node: &MappedType, ty: &TypeNode) -> bool {
     matches!(&ty.kind, TypeKind::Indexed(parts) if matches!(parts[1].kind, TypeKind::Parameter(id) if id == node.key))
@@ -69,7 +61,7 @@ impl<'a> Evaluator<'a> {
                 self.intern(Type::Array { element, readonly: node.readonly.unwrap_or(readonly) })
             }
             Type::Tuple { elements, readonly } if keeps_lists => {
-                let fixed = operators::fixed_start(elements);
+                let fixed = fixed_start(elements);
                 let element = |(index, &element): (usize, &Element<'a>)| {
                     let strip = node.optional == Some(false) && element.kind == ElementKind::Optional;
                     let ty = if index < fixed {
@@ -127,16 +119,6 @@ impl<'a> Evaluator<'a> {
             value = self.with_docs(value, docs);
         }
         if strip_undefined { self.without_undefined(value) } else { value }
-    }
-
-    /// Whether a property's type was not written for it, but made by a mapped type or an intersection.
-    pub fn is_mapped_value(&self, ty: TypeId) -> bool {
-        matches!(self.get(ty), Type::Lazy(Thunk::MappedValue { .. } | Thunk::Meet(_)))
-    }
-
-    /// The `T` of `[K in keyof T]`, where it is a type parameter and no key is renamed.
-    pub fn whole_source(&mut self, node: Node<'a, MappedType>, env: Env) -> Option<TypeId> {
-        homomorphic_param(&node).filter(|_| node.rename.is_none()).map(|param| self.argument(env, node.file, param))
     }
 
     /// The type whose modifiers carry over: the `T` of `[K in keyof T]`, or of `[P in K]` with `K extends keyof T`.

@@ -1,67 +1,9 @@
-//! Tuples: spreads worked in, and their parts.
+//! Tuples, with their spreads worked in.
 
 use crate::diagnostics::limits::{TUPLE_ELEMENTS, UNION_MEMBERS};
-use crate::program::FileId;
-use crate::syntax::{TupleElement, TypeKind, TypeNode};
 use crate::types::*;
 
-impl<'a> Element<'a> {
-    pub fn new(ty: TypeId, kind: ElementKind) -> Self {
-        Self { ty, kind, label: None }
-    }
-
-    pub fn is_variable(&self) -> bool {
-        matches!(self.kind, ElementKind::Rest | ElementKind::Spread)
-    }
-}
-
-/// How many elements stand before the first one of variable length.
-pub fn fixed_start(elements: &[Element<'_>]) -> usize {
-    elements.iter().take_while(|element| !element.is_variable()).count()
-}
-
-/// How many stand after the last one of variable length; none where there is no such element.
-pub fn fixed_end(elements: &[Element<'_>]) -> usize {
-    elements.iter().rev().position(Element::is_variable).unwrap_or(0)
-}
-
-pub fn min_length(elements: &[Element<'_>]) -> usize {
-    elements.iter().filter(|element| element.kind == ElementKind::Required).count()
-}
-
 impl<'a> Evaluator<'a> {
-    pub(in crate::types) fn eval_tuple(
-        &mut self,
-        file: FileId,
-        nodes: &'a [TupleElement],
-        readonly: bool,
-        env: Env,
-    ) -> TypeId {
-        let element = |element: &'a TupleElement| {
-            let node = Node { file, syntax: &element.ty };
-            let kind = match (element.rest, element.optional) {
-                (true, _) => ElementKind::Spread,
-                (_, true) => ElementKind::Optional,
-                _ => ElementKind::Required,
-            };
-            // In a generic, a lazy element would tie each step of a tuple-building loop to the one before.
-            let ty = if element.rest || env != Env::EMPTY { self.eval(node, env) } else { self.deferred(node, env) };
-            Element { ty, kind, label: element.label.as_deref() }
-        };
-        let elements: Vec<_> = nodes.iter().map(element).collect();
-        let tuple = self.tuple(&elements, readonly);
-        match (nodes, self.get(tuple)) {
-            // `[...T[]]` is `T[]` in every relation, but the peer spells it as a tuple.
-            ([TupleElement { ty: TypeNode { kind: TypeKind::Array { .. }, .. }, .. }], Type::Array { element, .. })
-                if env == Env::EMPTY =>
-            {
-                let elements = self.alloc(&[Element::new(element, ElementKind::Rest)]);
-                self.intern(Type::Tuple { elements, readonly })
-            }
-            _ => tuple,
-        }
-    }
-
     pub(in crate::types) fn tuple(&mut self, elements: &[Element<'a>], readonly: bool) -> TypeId {
         let mut flat = Vec::with_capacity(elements.len());
         for (index, &element) in elements.iter().enumerate() {
@@ -119,56 +61,5 @@ impl<'a> Evaluator<'a> {
             elements[first].ty = self.elements_union(&elements[first..=last]);
             elements.drain(first + 1..=last);
         }
-    }
-
-    /// What reading the element gives.
-    pub(in crate::types) fn element_read(&mut self, element: Element<'a>) -> TypeId {
-        match element.kind {
-            ElementKind::Optional => self.union([element.ty, TypeId::UNDEFINED]),
-            ElementKind::Spread => self.indexed(element.ty, TypeId::NUMBER),
-            _ => element.ty,
-        }
-    }
-
-    pub fn elements_union(&mut self, elements: &[Element<'a>]) -> TypeId {
-        let types: Vec<_> = elements.iter().map(|&element| self.element_read(element)).collect();
-        self.union(types)
-    }
-
-    /// An array as one rest element, or a tuple's elements, and whether it is readonly.
-    pub fn as_elements(&mut self, ty: TypeId) -> Option<(&'a [Element<'a>], bool)> {
-        match self.kind(ty) {
-            Type::Array { element, readonly } => {
-                Some((self.alloc(&[Element::new(element, ElementKind::Rest)]), readonly))
-            }
-            Type::Tuple { elements, readonly } => Some((elements, readonly)),
-            _ => None,
-        }
-    }
-
-    /// What a number index gives, for an array or anything like one.
-    pub(in crate::types) fn element_type(&mut self, ty: TypeId) -> Option<TypeId> {
-        match self.kind(ty) {
-            Type::Array { element, .. } => Some(element),
-            Type::Tuple { elements, .. } => Some(self.elements_union(elements)),
-            Type::Instance { .. } | Type::Intersection(_) => {
-                self.members(ty).indexes.iter().find(|index| index.key == TypeId::NUMBER).map(|index| index.value)
-            }
-            _ => None,
-        }
-    }
-
-    /// The array with the elements of something like one.
-    pub fn array_like(&mut self, ty: TypeId) -> Option<TypeId> {
-        self.element_type(ty).map(|element| self.array(element))
-    }
-
-    pub(in crate::types) fn tuple_length(&mut self, elements: &[Element<'a>]) -> TypeId {
-        if fixed_start(elements) < elements.len() {
-            return TypeId::NUMBER;
-        }
-        let lengths: Vec<_> =
-            (min_length(elements)..=elements.len()).map(|length| self.number(length as f64)).collect();
-        self.union(lengths)
     }
 }

@@ -1,4 +1,6 @@
-//! A type on one line, as it was written: for the names of definitions, and for messages.
+//! Types as text. [`expand`](expand::expand) writes whole declarations. The other entry points:
+//!
+//! - `print`, `brief`: a type on one line, as it was written, for the names of definitions and for messages.
 
 pub mod expand;
 
@@ -50,7 +52,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The text of a type that has no parts.
-    pub(super) fn atom_text(&self, ty: TypeId) -> Option<String> {
+    fn atom_text(&self, ty: TypeId) -> Option<String> {
         let keyword = match self.get(ty) {
             Type::Literal(Literal::String(text)) => return Some(quoted(text)),
             Type::Literal(Literal::Number(bits)) => return Some(number_text(f64::from_bits(bits))),

@@ -152,6 +152,5 @@ impl<'a> Evaluator<'a> {
 
 /// Whether a branch may differ from one member of the tested union to the next.
 fn depends_on_distribution(node: &crate::syntax::ConditionalType) -> bool {
-    matches!(node.check.kind, TypeKind::Parameter(_))
-        && ![&node.then, &node.otherwise].into_iter().all(declarations::is_closed)
+    matches!(node.check.kind, TypeKind::Parameter(_)) && ![&node.then, &node.otherwise].into_iter().all(is_closed)
 }

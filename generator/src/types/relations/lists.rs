@@ -1,22 +1,8 @@
 //! Comparing arrays and tuples.
 
 use super::*;
-use crate::types::operators::{fixed_end, fixed_start, min_length};
 
 impl Evaluator<'_> {
-    /// The array or tuple type that an interface or a class extends.
-    pub fn list_base(&mut self, ty: TypeId) -> Option<TypeId> {
-        match self.kind(ty) {
-            Type::Array { .. } | Type::Tuple { .. } => Some(ty),
-            Type::Instance { .. } => {
-                let members = self.members(ty);
-                let bases = members.bases.iter().filter(|_| members.errors.is_empty() && !members.indexes.is_empty());
-                bases.into_iter().find_map(|&base| self.list_base(base))
-            }
-            _ => None,
-        }
-    }
-
     pub(super) fn lists_related(&mut self, source: TypeId, target: TypeId, relation: Relation) -> Verdict {
         let offered = self.list_base(source).and_then(|list| self.as_elements(list));
         let Some(((from, from_readonly), (to, to_readonly))) = offered.zip(self.as_elements(target)) else {

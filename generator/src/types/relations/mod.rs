@@ -1,11 +1,17 @@
-//! Whether one type is assignable to another, a subtype of it or the same. Enter by `assignable`, `related` or
-//! `identical`. A pair that is being compared is assumed to be related, which ends recursion.
+//! Whether one type is assignable to another, a subtype of it or the same. A pair that is being compared is assumed
+//! to be related, which ends recursion. Its entry points:
+//!
+//! - `assignable`, `related`, `identical`, `has_identical_arguments`: compare two types.
+//! - `has_excess_property`: the stricter check of an object literal.
+//! - `variance`, `paired_arguments`, `is_deeply_nested`: two instances of one generic.
+//! - `fits_template`, `split_by_template`, `parse_as`: a string against a template literal type.
 
 mod generics;
 mod identity;
 mod lists;
 mod objects;
 mod signatures;
+mod templates;
 mod variance;
 
 use crate::diagnostics::limits::{COMPARISON_DEPTH, GROWING_INSTANCES};

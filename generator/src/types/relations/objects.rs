@@ -2,7 +2,6 @@
 
 use super::*;
 use crate::diagnostics::limits::DISCRIMINANT_COMBINATIONS;
-use crate::types::operators::fixed_start;
 
 impl<'a> Evaluator<'a> {
     pub(super) fn objects_related(&mut self, pair: Pair) -> Verdict {
@@ -165,41 +164,6 @@ impl<'a> Evaluator<'a> {
                 };
                 objects.iter().try_any(|&object| self.related(variant, object, relation))
             })?)
-    }
-
-    /// Whether the objects differ in this property, and it is a literal in some (`isDiscriminantProperty`).
-    pub(in crate::types) fn discriminates(&mut self, key: Key<'a>, objects: &[TypeId]) -> bool {
-        let found: Vec<_> = objects.iter().filter_map(|&object| self.members(object).get(key)).collect();
-        let declared: Vec<_> = found.iter().map(|property| self.resolve(property.ty)).collect();
-        declared.iter().any(|&ty| ty != declared[0])
-            && declared.iter().any(|&ty| self.leaves(ty).into_iter().all(|leaf| self.kind(leaf).is_unit()))
-    }
-
-    /// Whether a type's properties are all that it has, so that they can stand in for an index signature.
-    /// The compiler has `isObjectTypeWithInferableIndex`.
-    pub(in crate::types) fn has_implicit_index(&mut self, ty: TypeId) -> bool {
-        match self.kind(ty) {
-            Type::Intersection(parts) => parts.iter().all(|&part| self.has_implicit_index(part)),
-            Type::Shape { .. } | Type::Mapped { .. } | Type::Record { .. } | Type::Static { .. } => {
-                !self.members(ty).is_callable()
-            }
-            _ => false,
-        }
-    }
-
-    /// The types of the properties and index signatures that an index signature for `key` would cover.
-    pub(in crate::types) fn covered_values(&mut self, members: &Members<'a>, key: TypeId) -> Vec<TypeId> {
-        let mut values = Vec::new();
-        for property in members.properties {
-            let name = self.key_type(property);
-            if self.index_covers(key, name) {
-                let ty = self.force(property.ty);
-                values.push(if property.optional { self.without_undefined(ty) } else { ty });
-            }
-        }
-        values
-            .extend(members.indexes.iter().filter(|index| self.index_covers(key, index.key)).map(|index| index.value));
-        values
     }
 
     fn index_related(&mut self, source: TypeId, index: &Index, wanted: &Members<'a>, relation: Relation) -> Verdict {

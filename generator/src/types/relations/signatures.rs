@@ -1,7 +1,6 @@
 //! Comparing functions.
 
 use super::*;
-use crate::types::operators::{fixed_start, min_length};
 
 /// Where the compiler lets types be related in either direction.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -121,11 +120,5 @@ impl<'a> Evaluator<'a> {
                             && self.related(target.returns, source.returns, relation)?)
                 }
             })
-    }
-
-    /// How many arguments a call needs. Those at the end that take `void` may be left out (`getMinArgumentCount`).
-    pub(in crate::types) fn required_count(&mut self, parameters: &[Element<'a>]) -> usize {
-        let required = &parameters[..min_length(parameters).min(fixed_start(parameters))];
-        required.iter().rposition(|parameter| !self.includes(parameter.ty, TypeId::VOID)).map_or(0, |last| last + 1)
     }
 }

@@ -6,7 +6,6 @@ use super::context::{CallContext, OpenCall};
 use super::*;
 use crate::syntax::TypeKind;
 use crate::types::inference::{Inference, Priority};
-use crate::types::operators::fixed_start;
 use crate::types::relations::Relation;
 
 /// What the place of a call expects of its result.

@@ -125,14 +125,6 @@ impl<'a> Evaluator<'a> {
         members
     }
 
-    /// Like `leaves`, but `unknown` and `any` do not swallow what stands beside them.
-    fn written_members(&mut self, ty: TypeId) -> Vec<TypeId> {
-        match self.get(ty) {
-            Type::Union(members) => members.iter().flat_map(|&member| self.leaves(member)).collect(),
-            _ => self.leaves(ty),
-        }
-    }
-
     /// The types that a place expects, with type parameters replaced by their constraints and intersections taken apart.
     pub(super) fn alternatives(&mut self, expected: Option<Expected>) -> Vec<TypeId> {
         let mut found = Vec::new();
@@ -184,51 +176,12 @@ impl<'a> Evaluator<'a> {
     pub(super) fn keeps_literal(&mut self, ty: TypeId, expected: Option<Expected>) -> bool {
         let mut primitives: Vec<_> = self.leaves(ty).into_iter().map(|leaf| self.resolve(leaf)).collect();
         primitives = primitives.into_iter().filter_map(|leaf| self.primitive_of(leaf)).collect();
-        operators::dedup(&mut primitives);
+        dedup(&mut primitives);
         primitives.into_iter().any(|primitive| self.wants_literal(expected, primitive))
     }
 
     pub(super) fn is_const(&mut self, expected: Option<Expected>) -> bool {
         expected.is_some_and(|expected| expected.is_const || expected.ty.is_some_and(|ty| self.is_const_param(ty)))
-    }
-
-    pub(in crate::types) fn is_const_param(&mut self, ty: TypeId) -> bool {
-        let inside = |this: &mut Self, inner| this.deeper(|this| this.is_const_param(inner)) == Ok(true);
-        self.has_params(ty)
-            && self.written_members(ty).into_iter().any(|leaf| match self.kind(leaf) {
-                Type::Param { file, id, .. } => self.type_param(file, id).is_some_and(|param| param.is_const),
-                Type::Indexed(object, _) => inside(self, object),
-                Type::Intersection(parts) => parts.iter().any(|&part| inside(self, part)),
-                Type::Conditional { .. } => {
-                    let base = self.constraints_of(leaf);
-                    base.into_iter()
-                        .any(|branch| !matches!(self.kind(branch), Type::Conditional { .. }) && inside(self, branch))
-                }
-                Type::Mapped { node, env } => operators::homomorphic_param(&node).is_some_and(|param| {
-                    let source = self.argument(env, node.file, param);
-                    inside(self, source)
-                }),
-                Type::Tuple { elements, .. } => {
-                    elements.iter().any(|element| element.kind == ElementKind::Spread && inside(self, element.ty))
-                }
-                _ => false,
-            })
-    }
-
-    /// The branches of a conditional type that waits, and those of the conditional types that they are.
-    fn constraints_of(&mut self, conditional: TypeId) -> Vec<TypeId> {
-        let mut branches = vec![conditional];
-        for _ in 0..crate::diagnostics::limits::CONSTRAINT_STEPS {
-            let opened = |&branch: &TypeId| match self.kind(branch) {
-                Type::Conditional { .. } => {
-                    self.constraint(branch).map_or_else(Vec::new, |both| self.written_members(both))
-                }
-                _ => vec![branch],
-            };
-            branches = branches.iter().flat_map(opened).collect();
-            operators::dedup(&mut branches);
-        }
-        branches
     }
 
     /// What the alternatives expect at a property or an element.

@@ -2,8 +2,6 @@
 
 use super::*;
 use crate::syntax::Name;
-use crate::types::declarations::keyword_type;
-use crate::types::flow::Facts;
 
 impl<'a> Evaluator<'a> {
     /// The type of an expression in a place that expects something of it, or nothing (`checkExpression`).
@@ -153,14 +151,6 @@ impl<'a> Evaluator<'a> {
         let present = if optional { self.with_facts(ty, Facts::PRESENT) } else { self.non_nullish(ty) };
         let result = then(self, present);
         if optional && present != ty { self.union([result, TypeId::UNDEFINED]) } else { result }
-    }
-
-    pub(in crate::types) fn non_nullish(&mut self, ty: TypeId) -> TypeId {
-        self.map_union(ty, &mut |this, leaf| match this.kind(leaf) {
-            Type::Unknown => TypeId::EMPTY_OBJECT,
-            kind if kind.is_nullish() => TypeId::NEVER,
-            _ => leaf,
-        })
     }
 
     fn template_value(

@@ -4,7 +4,6 @@ use super::context::CallContext;
 use super::*;
 use crate::syntax::MemberKind;
 use crate::types::inference::Inference;
-use crate::types::operators::fixed_start;
 
 impl<'a> Evaluator<'a> {
     /// Whether the type of an expression depends on what its callbacks are given for their parameters.
@@ -35,31 +34,6 @@ impl<'a> Evaluator<'a> {
             && (function.params.iter().any(|param| param.annotation.is_none())
                 || returns_callback
                 || (function.uses_own_this && function.this.is_none()))
-    }
-
-    /// The signature of a plain function type that has one.
-    pub(in crate::types) fn sole_call_signature(&mut self, ty: TypeId) -> Option<Signature<'a>> {
-        self.sole_signature(ty).filter(|(_, constructs)| !constructs).map(|(signature, _)| signature)
-    }
-
-    /// The same, or of a constructor; with whether it is that.
-    fn sole_signature(&mut self, ty: TypeId) -> Option<(Signature<'a>, bool)> {
-        let may_be_plain = matches!(
-            self.kind(ty),
-            Type::Shape { .. }
-                | Type::Function { .. }
-                | Type::Signed { .. }
-                | Type::Instance { .. }
-                | Type::Applied { .. }
-        );
-        let members = may_be_plain
-            .then(|| self.members(ty))
-            .filter(|members| members.properties.is_empty() && members.indexes.is_empty())?;
-        match (members.calls, members.constructs) {
-            ([only], []) => Some((*only, false)),
-            ([], [only]) => Some((*only, true)),
-            _ => None,
-        }
     }
 
     /// The signatures that a place expects of a function, from each of its alternatives.

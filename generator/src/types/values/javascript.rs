@@ -1,15 +1,10 @@
-//! Where the compiler types JavaScript otherwise than TypeScript.
+//! Where the compiler types a value in JavaScript otherwise than in TypeScript.
 
 use std::sync::Arc;
 
 use super::*;
-use crate::syntax::{Keyword, TypeKind};
 
 impl<'a> Evaluator<'a> {
-    pub fn is_javascript(&self, file: FileId) -> bool {
-        self.program.module(file).is_javascript
-    }
-
     /// The type of a property that assignments declare (`getWidenedTypeForAssignmentDeclaration`).
     pub(super) fn assigned_type(&mut self, file: FileId, values: &'a [Arc<Expr>], is_late: bool, env: Env) -> TypeId {
         let mut types = Vec::new();
@@ -28,22 +23,6 @@ impl<'a> Evaluator<'a> {
         if is_late { self.union([ty, TypeId::UNDEFINED]) } else { ty }
     }
 
-    /// A method that assigns to a property of the base class declares none of its own.
-    pub(in crate::types) fn inherit_assigned(&self, base: &Members<'a>, built: &mut MembersBuilder<'a>) {
-        for property in built.properties.values_mut() {
-            let mut ty = property.ty;
-            while let Type::Documented { inner, .. } = self.get(ty) {
-                ty = inner;
-            }
-            if let Type::Lazy(Thunk::Initialized { value, .. }) = self.get(ty)
-                && matches!(value.kind, ExprKind::Assigned { is_late: true, .. })
-                && let Some(inherited) = base.get(property.key)
-            {
-                *property = *inherited;
-            }
-        }
-    }
-
     /// Whether JavaScript may read a property that the type lacks: that of an object literal, or by a computed key.
     pub(super) fn is_open_ended(&mut self, object: TypeId, key: TypeId) -> bool {
         let is_literal = |this: &mut Self, leaf| matches!(this.kind(leaf), Type::Record { .. });
@@ -51,30 +30,12 @@ impl<'a> Evaluator<'a> {
             || self.leaves(object).into_iter().any(|leaf| is_literal(self, leaf))
     }
 
-    /// Whether the type, or a member of it, is defined by itself. In JavaScript such a field is `any`.
-    pub(in crate::types) fn is_circular(&mut self, ty: TypeId) -> bool {
-        self.leaves(ty).into_iter().any(|leaf| {
-            let leaf = self.resolve(leaf);
-            matches!(self.fault(leaf), Some((Fault::At { code: Code::Circular, .. }, _)))
-        })
-    }
-
     /// The type of a value that gives its place a type. In JavaScript, `[]` may come to hold anything.
-    pub(in crate::types) fn initial_type(&mut self, value: Node<'a, Expr>, env: Env) -> TypeId {
+    pub(super) fn initial_type(&mut self, value: Node<'a, Expr>, env: Env) -> TypeId {
         let ty = self.type_of(value, env, None);
         let is_empty = matches!(self.get(ty), Type::Array { element: TypeId::NEVER, readonly: false });
         let is_stated = matches!(value.kind, ExprKind::As(_));
         if is_empty && !is_stated && self.is_javascript(value.file) { self.array(TypeId::ANY) } else { ty }
-    }
-
-    /// Whether nothing gives any parameter a type. A call may then leave them all out (`isUntypedSignatureInJSFile`).
-    pub(in crate::types) fn is_untyped_signature(&mut self, function: Node<'a, Function>, env: Env) -> bool {
-        self.is_javascript(function.file)
-            && function.is_implementation
-            && function.syntax.params.iter().all(|param| {
-                let slot = self.intern(Type::Slot(function.with(param)));
-                param.annotation.is_none() && self.bound(env, slot).is_none()
-            })
     }
 
     /// In JSDoc the name of a value stands for its type (`getTypeFromJSDocValueReference`).
@@ -93,43 +54,5 @@ impl<'a> Evaluator<'a> {
             }
             _ => self.regular(ty),
         })
-    }
-
-    /// The type arguments of an `extends`, which JavaScript may leave out.
-    pub(in crate::types) fn filled_base_arguments(&mut self, base: TypeId, mut arguments: Vec<TypeId>) -> Vec<TypeId> {
-        if let Type::Static { symbol, .. } = self.kind(base) {
-            return self.filled_arguments(symbol, arguments);
-        }
-        let constructors = self.members(base).constructs.iter();
-        let fewest =
-            constructors.map(|signature| signature.type_params.len()).filter(|&count| count >= arguments.len()).min();
-        arguments.resize(fewest.unwrap_or(arguments.len()), TypeId::ANY);
-        arguments
-    }
-
-    /// A type argument that JSDoc leaves out is `any`, also where its default is `{}` or `unknown`
-    /// (`fillMissingTypeArguments`).
-    pub(in crate::types) fn filled_arguments(&mut self, symbol: SymbolId, mut arguments: Vec<TypeId>) -> Vec<TypeId> {
-        let (file, params) = self.type_params_of(symbol);
-        let is_open = |this: &Self, index: usize| {
-            let param = this.type_param(file, params[index]);
-            param.and_then(|param| param.syntax.default.as_ref()).is_none_or(|default| match &default.kind {
-                TypeKind::Object(object) => object.members.is_empty(),
-                kind => matches!(kind, TypeKind::Keyword(Keyword::Unknown)),
-            })
-        };
-        let Some(last_open) = (arguments.len()..params.len()).rfind(|&index| is_open(self, index)) else {
-            return arguments;
-        };
-        for (index, &param) in params.iter().enumerate().take(last_open + 1).skip(arguments.len()) {
-            let argument = if is_open(self, index) {
-                TypeId::ANY
-            } else {
-                let env = self.instance_env(symbol, &arguments, Env::EMPTY);
-                self.argument(env, file, param)
-            };
-            arguments.push(argument);
-        }
-        arguments
     }
 }

@@ -21,7 +21,7 @@ impl<'a> Evaluator<'a> {
     ) -> TypeId {
         let (is_const, alternatives) = (self.is_const(expected), self.alternatives(expected));
         let wants_tuple = alternatives.iter().any(|&wanted| match self.kind(wanted) {
-            Type::Mapped { node, .. } => operators::homomorphic_param(&node).is_some() && self.is_generic(wanted),
+            Type::Mapped { node, .. } => homomorphic_param(&node).is_some() && self.is_generic(wanted),
             Type::Tuple { .. } => true,
             Type::Array { .. } => false,
             kind => kind.is_object() && self.members(wanted).get(Key::Name("0")).is_some(),

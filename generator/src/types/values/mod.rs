@@ -1,8 +1,11 @@
-//! The types of values. Enter by `type_of` for an expression, `type_query` for `typeof`, `value_of` for a declared
-//! value, and `infer_return` for a function's result.
+//! The types of values. Its entry points:
+//!
+//! - `type_of`, `type_query`, `value_as_type`: an expression, a `typeof`, and a value that JSDoc uses as a type.
+//! - `value_of`, `compute_value`, `function_value`, `evolving_start`, `namespace_member`: a declared value.
+//! - `initialized_type`, `infer_return`: a field, a parameter or a result that has no annotation.
+//! - `resolved_signature`: the overload that a call takes.
 
 mod calls;
-pub(super) mod constants;
 mod context;
 mod expressions;
 mod functions;
@@ -10,7 +13,6 @@ mod javascript;
 mod literals;
 mod operations;
 mod results;
-mod widening;
 
 use crate::program::{FileId, Meaning, SymbolId};
 use crate::syntax::{

@@ -1,7 +1,6 @@
 //! The types that unary and binary operators give.
 
 use super::*;
-use crate::types::flow::Facts;
 
 const TYPE_NAMES: [&str; 8] = ["string", "number", "bigint", "boolean", "symbol", "undefined", "object", "function"];
 

@@ -1,8 +1,9 @@
 //! What becomes of a value's type in a place that keeps it: literals widen, and the objects of a union are aligned.
 
-use super::*;
 use crate::diagnostics::limits::SUBTYPE_CANDIDATES;
+use crate::types::declarations::MembersBuilder;
 use crate::types::relations::Relation;
+use crate::types::*;
 
 impl<'a> Evaluator<'a> {
     /// `ty` with each literal that came from an expression replaced by `replace`'s result.
@@ -160,16 +161,6 @@ impl<'a> Evaluator<'a> {
             return Ok(false);
         }
         Ok(self.related(source, target, Relation::Subtype)? && !self.has_excess_property(source, target))
-    }
-
-    /// Whether an instance is of the other's class, or of one that extends it.
-    pub(in crate::types) fn derives_from(&mut self, source: TypeId, target: TypeId) -> bool {
-        matches!((self.kind(source), self.kind(target)), (Type::Instance { symbol, .. }, Type::Instance { symbol: same, .. }) if symbol == same)
-            || self
-                .members(source)
-                .bases
-                .iter()
-                .any(|&base| self.deeper(|this| this.derives_from(base, target)) == Ok(true))
     }
 
     /// The type without the places that its properties were written at.

@@ -2,7 +2,7 @@
 
 use std::ops::BitOr;
 
-use super::*;
+use crate::types::*;
 
 /// A set of possibilities. A type has a fact if some value of it may be so.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,8 +23,8 @@ impl Facts {
     const BIGINT: Self = Self(1 << 2);
     const BOOLEAN: Self = Self(1 << 3);
     const SYMBOL: Self = Self(1 << 4);
-    const OBJECT: Self = Self(1 << 5);
-    const FUNCTION: Self = Self(1 << 6);
+    pub const OBJECT: Self = Self(1 << 5);
+    pub const FUNCTION: Self = Self(1 << 6);
     pub const UNDEFINED: Self = Self(1 << 7);
     pub const NULL: Self = Self(1 << 8);
     pub const TRUTHY: Self = Self(1 << 9);
@@ -39,12 +39,17 @@ impl Facts {
         Self(!self.0 & Self::ANY_SORT.0)
     }
 
-    fn meets(self, other: Self) -> bool {
+    pub fn meets(self, other: Self) -> bool {
         self.0 & other.0 != 0
     }
 
     pub fn truthy(is_truthy: bool) -> Self {
         if is_truthy { Self::TRUTHY } else { Self::FALSY }
+    }
+
+    /// The primitive for which `typeof` gives this name.
+    pub fn primitive_named(name: &str) -> Option<TypeId> {
+        PRIMITIVES.iter().find(|(_, own, _)| *own == name).map(|(ty, ..)| *ty)
     }
 
     /// The values for which `typeof` gives this name.
@@ -70,7 +75,7 @@ const PRIMITIVES: [(TypeId, &str, Facts); 5] = [
 const PARTS_OF_UNKNOWN: [TypeId; 3] = [TypeId::EMPTY_OBJECT, TypeId::NULL, TypeId::UNDEFINED];
 
 impl<'a> Evaluator<'a> {
-    fn facts(&mut self, ty: TypeId) -> Facts {
+    pub(in crate::types) fn facts(&mut self, ty: TypeId) -> Facts {
         let ty = self.base_constraint(ty);
         let resolved = self.resolve(ty);
         let primitive = PRIMITIVES.iter().find(|(own, ..)| Some(*own) == self.primitive_of(resolved));
@@ -100,15 +105,6 @@ impl<'a> Evaluator<'a> {
                 Facts::TRUTHY | if is_callable { Facts::FUNCTION } else { Facts::OBJECT }
             }
             _ => Facts::ANY_SORT | Facts::EITHER,
-        }
-    }
-
-    /// `{}`, which a primitive fits too (`isEmptyAnonymousObjectType`).
-    pub(in crate::types) fn is_empty_object(&mut self, ty: TypeId) -> bool {
-        match self.kind(ty) {
-            Type::Record { properties: [], indexes: [], .. } => true,
-            Type::Shape { node, .. } => node.members.is_empty(),
-            _ => false,
         }
     }
 
@@ -154,63 +150,13 @@ impl<'a> Evaluator<'a> {
         self.step(named).unwrap_or(named)
     }
 
-    pub(super) fn split_unknown(&mut self, ty: TypeId) -> TypeId {
+    pub(in crate::types) fn split_unknown(&mut self, ty: TypeId) -> TypeId {
         if self.resolve(ty) == TypeId::UNKNOWN { self.union(PARTS_OF_UNKNOWN) } else { ty }
     }
 
-    pub(super) fn recombine_unknown(&mut self, ty: TypeId) -> TypeId {
+    pub(in crate::types) fn recombine_unknown(&mut self, ty: TypeId) -> TypeId {
         let is_whole = matches!(self.kind(ty), Type::Union([_, _, _]))
             && PARTS_OF_UNKNOWN.iter().all(|&part| self.includes(ty, part));
         if is_whole { TypeId::UNKNOWN } else { ty }
-    }
-
-    /// What `typeof value === name` leaves, or `!==` (`narrowTypeByLiteralExpression`).
-    pub(super) fn narrow_by_type_name(&mut self, ty: TypeId, name: &str, holds: bool) -> TypeId {
-        let facts = Facts::of_typeof(name);
-        let implied = match name {
-            _ if !holds => return self.with_facts(ty, facts.others()),
-            "object" | "function" if self.resolve(ty) == TypeId::ANY => return ty,
-            "object" => {
-                let object = self.narrow_to_sort(ty, TypeId::OBJECT, Facts::OBJECT);
-                let null = self.narrow_to_sort(ty, TypeId::NULL, Facts::NULL);
-                let both = self.union([object, null]);
-                return self.as_part_of(both, ty);
-            }
-            "function" => self.builtin("Function", &[]),
-            "undefined" => TypeId::UNDEFINED,
-            _ => PRIMITIVES.iter().find(|(_, own, _)| *own == name).map_or(TypeId::OBJECT, |(ty, ..)| *ty),
-        };
-        self.narrow_to_sort(ty, implied, facts)
-    }
-
-    /// `narrowTypeByTypeFacts`.
-    fn narrow_to_sort(&mut self, ty: TypeId, implied: TypeId, sort: Facts) -> TypeId {
-        self.map_union(ty, &mut |this, leaf| {
-            let (facts, is_generic) = (this.facts(leaf), this.is_generic(leaf));
-            match this.kind(leaf) {
-                Type::Error(_) => leaf,
-                Type::Void if implied == TypeId::UNDEFINED => implied,
-                _ if facts.meets(sort) && !facts.meets(sort.others()) => leaf,
-                _ if is_generic && facts.meets(sort) => this.intersection(&[leaf, implied]),
-                _ if facts.meets(sort) => implied,
-                Type::Object if sort == Facts::FUNCTION => implied,
-                // A string fits `{ length: number }`.
-                Type::Shape { .. } | Type::Instance { .. }
-                    if sort != Facts::OBJECT && this.is_subtype(implied, leaf) =>
-                {
-                    implied
-                }
-                _ => TypeId::NEVER,
-            }
-        })
-    }
-
-    /// `part`, spelt as a part of `whole` where it is one.
-    pub(super) fn as_part_of(&mut self, part: TypeId, whole: TypeId) -> TypeId {
-        if !self.is_subset(part, whole) {
-            return part;
-        }
-        let kept = self.resolved_leaves(part);
-        self.filter(whole, |this, leaf| kept.contains(&this.resolve(leaf)))
     }
 }

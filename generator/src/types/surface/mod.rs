@@ -1,5 +1,8 @@
 //! What later stages may ask about the program: roots, names and places.
 
+pub(super) mod constants;
+mod properties;
+
 use std::sync::Arc;
 
 use super::*;
