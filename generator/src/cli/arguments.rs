@@ -15,60 +15,60 @@ use crate::syntax::is_identifier;
 
 const EXAMPLES: &str = "\
 Examples:
-  gen-schemas init                          write a first schemas.toml
-  gen-schemas                               write the schemas of schemas.toml, and check its samples
-  gen-schemas --watch                       the same, after each change
-  gen-schemas --check                       fail if a schema is stale or a sample is wrong
-  gen-schemas diff --against main           say which changes since then break existing data
-  gen-schemas -p 'src/*.ts' -t Order        print one schema, with no config
-  gen-schemas validate -t Order order.json  check data against a type
-  gen-schemas expand -p src/api.ts -t Order print the type with everything worked out
+  gen-schemas init                           create schemas.toml
+  gen-schemas                                write the schemas in schemas.toml and validate its samples
+  gen-schemas --watch                        do the same after every change
+  gen-schemas --check                        fail if a schema is out of date or a sample fails
+  gen-schemas diff --against main            list the breaking changes since main
+  gen-schemas -p 'src/*.ts' -t Order         print one schema, without a config
+  gen-schemas validate -t Order order.json   validate data against a type
+  gen-schemas expand -p src/api.ts -t Order  print the fully evaluated type
 
-Exit status: 0 all is well, 1 a fault in sources, samples or outputs, 2 a wrong call or config.";
+Exit status: 0 success, 1 an error in the sources, samples or outputs, 2 invalid arguments or config.";
 
-/// Turns TypeScript types into JSON Schema.
+/// Generates JSON Schemas and validators from TypeScript types, and checks for breaking changes.
 #[derive(Parser)]
 #[command(name = "gen-schemas", version, after_help = EXAMPLES, args_override_self = true)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
-    /// The config to use [default: the nearest schemas.toml]
+    /// The config file [default: the nearest schemas.toml]
     #[arg(long, value_name = "FILE", global = true)]
     pub config: Option<Utf8PathBuf>,
-    /// Run again after each change
+    /// Rerun after every change
     #[arg(long, conflicts_with = "staged")]
     pub watch: bool,
     /// Watch by polling, for network drives and containers
     #[arg(long, requires = "watch")]
     pub poll: bool,
-    /// Write nothing; fail on a stale or missing schema, or a wrong sample
+    /// Write nothing; fail if a schema is missing or out of date, or a sample fails
     #[arg(long)]
     pub check: bool,
-    /// Check what git's index holds, not the work tree
+    /// Check the files staged in git instead of the working tree
     #[arg(long, requires = "check")]
     pub staged: bool,
-    /// Also fail if data that fitted the schemas at this git revision no longer does
+    /// Also fail on breaking changes since this git revision
     #[arg(long, value_name = "REV", requires = "check", conflicts_with = "watch")]
     pub against: Option<String>,
-    /// Which changes since that revision are breaks [default: the `direction` in schemas.toml]
+    /// Which changes count as breaking [default: the `direction` in schemas.toml]
     #[arg(long, requires = "against", hide_possible_values = true, value_name = "narrowing|widening|both")]
     pub direction: Option<Direction>,
-    /// Neither read nor write the cache
+    /// Do not read or write the cache
     #[arg(long)]
     pub no_cache: bool,
-    /// Write the inputs as a rule for make or ninja
+    /// Write a dependency file for make or ninja
     #[arg(long, value_name = "FILE")]
     pub depfile: Option<Utf8PathBuf>,
-    /// Name each schema that is made and say why, and list compatible changes
+    /// List each regenerated schema with the reason, and list compatible changes
     #[arg(short, long)]
     pub verbose: bool,
     /// Fail on warnings too
     #[arg(long, global = true)]
     pub deny_warnings: bool,
-    /// How reports are printed
+    /// The format of errors and warnings
     #[arg(long, value_enum, value_name = "FORMAT", default_value_t, global = true)]
     pub message_format: MessageFormat,
-    /// The types to describe, as names or type expressions; `*` is every exported one [default: *]
+    /// The types to generate, as names or type expressions; `*` means all exported types [default: *]
     #[arg(short = 't', long = "type", value_name = "NAME", num_args = 1.., help_heading = ONE_SCHEMA)]
     pub types: Vec<String>,
     /// The file to write [default: stdout]
@@ -77,7 +77,7 @@ pub struct Arguments {
     /// Write each type to DIR/TYPE.schema.json
     #[arg(long, value_name = "DIR", conflicts_with = "out", help_heading = ONE_SCHEMA)]
     outdir: Option<String>,
-    /// Write guards, parsers and schemas as TypeScript, or for `.js` as JavaScript and a `.d.ts`
+    /// Write validators (type guards and parsers) as TypeScript; a `.js` name gives JavaScript and a `.d.ts`
     #[arg(long, value_name = "FILE", help_heading = ONE_SCHEMA)]
     pub module: Option<String>,
     #[command(flatten)]
@@ -106,15 +106,15 @@ const ONE_SCHEMA: &str = "One schema, without schemas.toml";
 #[derive(Subcommand)]
 #[command(defer = true)]
 pub enum Command {
-    /// Check data files against a type
+    /// Validate data files against a type
     Validate {
-        /// The type; without `-p`, one of schemas.toml
+        /// The type to validate against; without `-p`, it is looked up in schemas.toml
         #[arg(short = 't', long = "type", value_name = "NAME")]
         name: String,
-        /// JSON, JSON with comments, JSON Lines or YAML; `-` or nothing reads stdin
+        /// JSON, JSONC, JSON Lines or YAML files; `-` or no file reads stdin
         #[arg(value_name = "FILE")]
         files: Vec<String>,
-        /// The files' format [default: by extension, or else by content]
+        /// The format of the files [default: detected from the extension, or else from the content]
         #[arg(long, value_enum)]
         format: Option<DataFormat>,
         #[command(flatten)]
@@ -122,7 +122,7 @@ pub enum Command {
         #[command(flatten)]
         shape: Shape,
     },
-    /// Print a type as plain, self-contained TypeScript
+    /// Print a fully evaluated type as self-contained TypeScript
     Expand {
         /// The types to print
         #[arg(short = 't', long = "type", value_name = "NAME", num_args = 1.., required = true)]
@@ -133,11 +133,11 @@ pub enum Command {
         #[command(flatten)]
         inputs: Inputs,
     },
-    /// Tell whether a change to a schema breaks existing data
+    /// Detect schema changes that break existing data
     Diff(DiffArguments),
-    /// Write a first schemas.toml for the project in this folder
+    /// Create a schemas.toml for the project in this folder
     Init {
-        /// Who reads the schemas: fastify, codegen, editor, openai, anthropic or mcp
+        /// The preset to use: fastify, codegen, editor, openai, anthropic or mcp
         #[arg(long = "for", hide_possible_values = true)]
         reader: Option<Reader>,
     },
@@ -161,10 +161,10 @@ pub struct Inputs {
     /// The source files, as a path or a glob [default: the tsconfig's files]
     #[arg(short, long, value_name = "GLOB")]
     pub path: Vec<String>,
-    /// The tsconfig [default: the nearest one above the current folder, or else above the sources]
+    /// The tsconfig [default: the nearest one to the current folder, or else to the sources]
     #[arg(short = 'f', long, value_name = "FILE")]
     pub tsconfig: Option<String>,
-    /// No effect: only what a type needs is ever checked
+    /// No effect: only the code that your types depend on is checked
     #[arg(long)]
     no_type_check: bool,
 }
@@ -193,43 +193,44 @@ impl Inputs {
 #[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = ONE_SCHEMA)]
 pub struct Shape {
-    /// Set the options that a reader needs: fastify, codegen, editor, openai, anthropic or mcp
+    /// Apply a preset of options: fastify, codegen, editor, openai, anthropic or mcp
     #[arg(long = "for", hide_possible_values = true)]
     reader: Option<Reader>,
     /// The schema's $id
     #[arg(short, long, value_name = "URI")]
     id: Option<String>,
-    /// Which types get a definition [default: export]
+    /// Which types get their own definition [default: export]
     #[arg(short, long, hide_possible_values = true, value_name = "all|none|export")]
     expose: Option<Expose>,
-    /// How much of JSDoc is read [default: extended]
+    /// Which JSDoc tags and text to read [default: extended]
     #[arg(short, long, visible_alias = "jsDoc", hide_possible_values = true, value_name = "none|basic|extended")]
     js_doc: Option<JsDoc>,
     /// Opt-in features
     #[arg(long, value_name = "NAME,…", value_delimiter = ',')]
     with: Vec<Reading>,
-    /// What `number` becomes [default: number]
+    /// The schema type to emit for `number` [default: number]
     #[arg(long, hide_possible_values = true, value_name = "number|integer")]
     default_number_type: Option<NumberType>,
-    /// What becomes of functions [default: comment]
+    /// How to handle functions and other types with no JSON form [default: comment]
     #[arg(long, hide_possible_values = true, value_name = "fail|comment|hide")]
     functions: Option<Functions>,
-    /// `compact` suits code generators [default: declared]
+    /// How to split the schema into definitions; use `compact` for code generators [default: declared]
     #[arg(long, hide_possible_values = true, value_name = "declared|compact")]
     layout: Option<Layout>,
-    /// `identifiers` names `Page<Order>` as `PageOrder` [default: written]
+    /// How to name definitions; `identifiers` turns `Page<Order>` into `PageOrder` [default: written]
     #[arg(long, hide_possible_values = true, value_name = "written|identifiers")]
     names: Option<Naming>,
-    /// How a union with a @discriminator is written: json-schema, open-api or any-of [default: json-schema]
+    /// How to emit a union with a @discriminator tag: json-schema, open-api or any-of [default: json-schema]
     #[arg(long, hide_possible_values = true, value_name = "STYLE")]
     discriminator_type: Option<DiscriminatorType>,
-    /// With a file for each type, let the files refer to each other
+    /// With one file per type, use $refs between the files instead of repeating shared types
     #[arg(long)]
     cross_refs: bool,
-    /// Allow a string "$schema" at the top of a document
+    /// Allow a "$schema" key in the top-level object of the data
     #[arg(long)]
     allow_schema_key: bool,
-    /// draft-04, draft-07, 2019-09, 2020-12, openapi-3.0, openapi-3.1, openai-strict, anthropic-strict or mcp [default: draft-07]
+    /// The dialect to emit: draft-04, draft-07, 2019-09, 2020-12, openapi-3.0, openapi-3.1, openai-strict,
+    /// anthropic-strict or mcp [default: draft-07]
     #[arg(long, hide_possible_values = true)]
     dialect: Option<Dialect>,
     /// Add `markdownDescription`, which keeps the comment's line breaks
@@ -238,25 +239,25 @@ pub struct Shape {
     /// Add `fullDescription`, the whole comment
     #[arg(long)]
     full_description: bool,
-    /// Allow other properties in objects without an index signature
+    /// Allow unknown properties in objects without an index signature
     #[arg(long)]
     additional_properties: bool,
-    /// Copy this JSDoc tag into the schema too; may be repeated
+    /// Copy this custom JSDoc tag into the schema; can be repeated
     #[arg(long, value_name = "TAG", num_args = 0..=1)]
     validation_keywords: Vec<String>,
-    /// Write the root in place, not as a $ref
+    /// Inline the root type instead of emitting a top-level $ref
     #[arg(long)]
     no_top_ref: bool,
     /// Do not percent-encode names in a $ref
     #[arg(long)]
     no_ref_encode: bool,
-    /// Leave out white space
+    /// Omit whitespace
     #[arg(long)]
     minify: bool,
-    /// Keep keys in the order of the source
+    /// Keep keys in source order instead of sorting them
     #[arg(long)]
     unstable: bool,
-    /// No effect: tuples never allow more items
+    /// No effect: tuples never allow extra items
     #[arg(long)]
     strict_tuples: bool,
 }

@@ -11,16 +11,16 @@ use crate::sources::{Sources, join};
 
 #[derive(Args)]
 pub struct DiffArguments {
-    /// The schema as it was, in JSON or YAML
+    /// The old schema, in JSON or YAML
     #[arg(value_name = "OLD", required_unless_present = "against", requires = "new")]
     old: Option<Utf8PathBuf>,
-    /// The schema as it is
+    /// The new schema
     #[arg(value_name = "NEW")]
     new: Option<Utf8PathBuf>,
-    /// Compare what schemas.toml gives now with the outputs at this git revision
+    /// Compare the schemas of schemas.toml with the ones committed at this git revision
     #[arg(long, value_name = "REV", conflicts_with = "old")]
     against: Option<String>,
-    /// Which changes are breaks [default: narrowing, or the `direction` in schemas.toml]
+    /// Which changes count as breaking [default: narrowing, or the `direction` in schemas.toml]
     #[arg(long, value_enum)]
     direction: Option<Direction>,
     /// List the compatible changes too

@@ -42,12 +42,12 @@ const LONGEST_WAY: usize = 8;
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Direction {
-    /// The new schema refuses a value that the old one accepts, so stored data may not fit.
+    /// The new schema rejects a value that the old one accepts, so stored data may become invalid.
     #[default]
     Narrowing,
-    /// The new schema accepts a value that the old one refuses, so old readers may fail.
+    /// The new schema accepts a value that the old one rejects, so old clients may fail.
     Widening,
-    /// Either.
+    /// Both kinds of change.
     Both,
 }
 

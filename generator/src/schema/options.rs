@@ -145,21 +145,21 @@ choices! {
 
     /// An opt-in feature that ts-json-schema-generator lacks.
     Reading {
-        /// The tags of TSDoc and typescript-json-schema, and values as people write them.
+        /// Supports the tags of TSDoc and typescript-json-schema, and parses tag values more leniently.
         MoreTags = "more-tags",
-        /// Descriptions as editors show them, `enumDescriptions` and `deprecationMessage`.
+        /// Formats descriptions as editors show them, and adds `enumDescriptions` and `deprecationMessage`.
         EditorDocs = "editor-docs",
-        /// The names of an enum's members, as `x-enum-varnames`.
+        /// Emits the names of enum members as `x-enum-varnames`.
         EnumNames = "enum-names",
-        /// The `readonly` modifier, as `readOnly`.
+        /// Emits `readOnly` for `readonly` properties.
         ReadOnly = "read-only",
-        /// The initial values of a class's fields, as `default`, and its getters.
+        /// Emits class field initializers as `default`, and includes getters.
         ClassMembers = "class-members",
-        /// A type with `toJSON` is what that returns.
+        /// Uses the return type of `toJSON` for a type that has that method.
         ToJson = "to-json",
-        /// A `Map` is an object, and a `Set` an array of unique items.
+        /// Converts a `Map` to an object, and a `Set` to an array of unique items.
         Collections = "collections",
-        /// The decorators of class-validator and the tags of typia, as constraints.
+        /// Converts class-validator decorators and typia tags to constraints.
         Validators = "validators",
     }
 }

@@ -39,7 +39,7 @@ fn likely_reader(sources: &Sources, folder: &Utf8Path) -> Option<(&'static str, 
 
 /// The config's lines about its reader. One that is only likely is proposed, since it may refuse some of the types.
 fn reader_lines(given: Option<Reader>, likely: Option<(&str, Reader)>) -> String {
-    const ALL: &str = r#"# Who reads the schemas: "fastify", "codegen", "editor", "openai", "anthropic" or "mcp"."#;
+    const ALL: &str = r#"# A preset of options: "fastify", "codegen", "editor", "openai", "anthropic" or "mcp"."#;
     match (given, likely) {
         (Some(reader), _) => format!("{ALL}\nfor = \"{reader}\""),
         (None, Some((package, reader))) => {
@@ -131,10 +131,10 @@ out = "schemas/{{type}}.json"
 prune = true
 # A formatter such as Prettier may reformat the files.
 compare = "json"
-# Further readings of the source. There are also "enum-names", "read-only", "class-members", "to-json",
+# Opt-in features. The others are "enum-names", "read-only", "class-members", "to-json",
 # "collections" and "validators".
 with = ["more-tags", "editor-docs"]
-# Data that must fit, and data that must be refused.
+# Sample data that must be valid, and sample data that must be rejected.
 # samples = ["samples/{{type}}/*.json"]
 # invalid-samples = ["samples/{{type}}/invalid/*.json"]
 "#,

@@ -19,10 +19,10 @@ use crate::schema::{
 #[schemars(title = "schemas.toml", deny_unknown_fields)]
 #[expect(dead_code, reason = "the file is read key by key, to report every fault at its line")]
 struct File {
-    /// Settings for every schema that does not give its own.
+    /// Default settings for every `[[schema]]`.
     #[schemars(default, skip_serializing_if = "is_unstated")]
     defaults: Settings,
-    /// The schemas to make.
+    /// The schemas to generate.
     schema: Vec<Settings>,
 }
 
@@ -33,79 +33,90 @@ fn is_unstated(_: &Settings) -> bool {
 #[derive(Deserialize, JsonSchema, serde::Serialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Settings {
-    /// The TypeScript files that declare or export the types, as paths or globs. One that starts with `!` excludes. Without it, the files of the tsconfig.
+    /// The TypeScript files that declare or export the types, as paths or globs. A leading `!` excludes files. The
+    /// default is the files that the tsconfig includes.
     pub roots: Vec<String>,
-    /// The types to describe. A name may be dotted (`Api.Order`), or a type expression (`Page<Order>`). `OrderPage=Page<Order>` gives it a name. `["*"]` is every exported type without type parameters.
+    /// The types to generate. Each is a name (`Order`, `Api.Order`) or a type expression (`Page<Order>`).
+    /// `OrderPage=Page<Order>` names an expression. `["*"]` means all exported types that are not generic.
     pub types: Vec<String>,
-    /// The file to write; only a schema with a `module` can do without. With `{type}` in it, one file for each type; without, one file for all.
+    /// The schema file to write. If the path contains `{type}`, each type gets its own file; otherwise all types share
+    /// one. It is required unless `module` is set.
     pub out: String,
-    /// A file of guards, parsers and schemas for all the types. A name that ends in `.js` gives JavaScript and a `.d.ts`.
+    /// The file to write validators to: type guards, parsers and schemas for all the types. A name that ends in `.js`
+    /// gives JavaScript and a `.d.ts`.
     pub module: String,
-    /// The tsconfig. Without it, the nearest one above the first root.
+    /// The tsconfig to use. The default is the nearest one to the first file in `roots`.
     pub tsconfig: String,
-    /// Data files that must fit, as globs. With `{type}`, each type has its own; without, a file must fit one of the types.
+    /// Globs of data files that must be valid. With `{type}`, each type has its own files; otherwise a file must match
+    /// at least one of the types.
     pub samples: Vec<String>,
-    /// Data files that must be refused, named like `samples`.
+    /// Globs of data files that must be rejected. `{type}` works as in `samples`.
     pub invalid_samples: Vec<String>,
-    /// With `{type}` in `out`, deletes the schema file of a type that was renamed or removed. `--check` reports such a file.
+    /// Deletes the schema file of a type that was renamed or removed, and makes `--check` fail on such a file. Needs
+    /// `{type}` in `out`.
     pub prune: bool,
-    /// When a file counts as up to date. With `"json"`, a formatter such as Prettier may reformat it.
+    /// How to decide whether an output is up to date. With `"json"`, a formatter such as Prettier can reformat it.
     pub compare: Compare,
-    /// With `--against`, which changes are breaking: `"narrowing"` for requests and stored data, `"widening"` for responses. `--direction` overrides it.
+    /// With `--against`, which changes are breaking: `"narrowing"` for requests and stored data, `"widening"` for
+    /// responses. `--direction` overrides it.
     pub direction: Direction,
-    /// With `--against`, changes that break existing data are only warnings.
+    /// With `--against`, reports breaking changes as warnings instead of errors.
     pub allow_breaking: bool,
-    /// Sets the options that this reader needs. A key that you write wins, and your `with` adds to the reader's unless it is empty.
+    /// Applies a preset of options. Keys that you set override the preset. Your `with` list is added to the preset's,
+    /// and `with = []` clears it.
     #[serde(rename = "for", skip_serializing_if = "Option::is_none")]
     #[schemars(with = "Reader")]
     reader: Option<Reader>,
-    /// How the schema is divided into definitions.
+    /// How to split the schema into definitions. Use `"compact"` for code generators.
     layout: Layout,
-    /// How the key of a definition is written: `Page<Order>`, or the identifier `PageOrder`.
+    /// How to name definitions: as written (`Page<Order>`) or as identifiers (`PageOrder`).
     names: Naming,
-    /// With `{type}` in `out`, the files refer to each other, and a named type that several need has a file of its own.
+    /// Uses `$ref`s between files, and gives each shared named type its own file. Needs `{type}` in `out`.
     cross_refs: bool,
-    /// A document may have a string `"$schema"` at its top.
+    /// Allows a string `"$schema"` key in the top-level object of the data.
     allow_schema_key: bool,
-    /// The schema language.
+    /// The version or subset of JSON Schema to emit.
     dialect: Dialect,
-    /// The schema's `$id`. It may hold `{type}` where `out` does.
+    /// The schema's `$id`. It can contain `{type}` if `out` does.
     id: String,
-    /// Which types get a definition of their own.
+    /// Which types get their own definition.
     expose: Expose,
-    /// How much of JSDoc is read.
+    /// Which JSDoc tags and text to read.
     js_doc: JsDoc,
-    /// Opt-in features, which ts-json-schema-generator lacks.
+    /// Opt-in features that ts-json-schema-generator does not have.
     with: Vec<Reading>,
-    /// What `number` becomes.
+    /// The schema type to emit for `number`.
     default_number_type: NumberType,
     /// Adds `markdownDescription`, which keeps the comment's line breaks.
     markdown_description: bool,
     /// Adds `fullDescription`, the whole comment with its tags.
     full_description: bool,
-    /// What becomes of functions, and of other types with no JSON form.
+    /// How to handle functions and other types with no JSON form: report an error, accept any value and add a
+    /// `$comment`, or omit them.
     functions: Functions,
-    /// How a union with a `@discriminator` is written. `open-api` gives OpenAPI's keyword in JSON Schema too, and `any-of` a plain `anyOf`.
+    /// How to emit a union with a `@discriminator` tag. `open-api` uses OpenAPI's `discriminator` keyword, even in JSON
+    /// Schema. `any-of` uses a plain `anyOf`.
     discriminator_type: DiscriminatorType,
-    /// Objects without an index signature allow other properties.
+    /// Allows unknown properties in objects without an index signature.
     additional_properties: bool,
-    /// More JSDoc tags to copy into the schema as keywords.
+    /// Custom JSDoc tags to copy into the schema as keywords.
     validation_keywords: Vec<String>,
-    /// The root is a `$ref` to a definition.
+    /// Emits the root type as a `$ref` to a definition, instead of inlining it.
     top_ref: bool,
     /// The same as `top-ref = false`, named like the flag.
     no_top_ref: bool,
-    /// Names in a `$ref` are percent-encoded.
+    /// Percent-encodes names in a `$ref`.
     ref_encode: bool,
     /// The same as `ref-encode = false`, named like the flag.
     no_ref_encode: bool,
-    /// Writes the schema without white space.
+    /// Writes the schema without whitespace.
     minify: bool,
-    /// Leaves keys in the order of the source instead of sorting them.
+    /// Keeps keys in source order instead of sorting them.
     unstable: bool,
-    /// Has no effect, as in ts-json-schema-generator 2.10: tuples never allow more items.
+    /// Has no effect, as in ts-json-schema-generator 2.10: tuples never allow extra items.
     strict_tuples: bool,
-    /// By a type's name, the schema that stands for it. The entries of `defaults` and of a schema add up.
+    /// Maps a type's name to a schema that replaces the generated one. Overrides in `[defaults]` and in a `[[schema]]`
+    /// are merged.
     overrides: BTreeMap<String, Map<String, Value>>,
 }
 
