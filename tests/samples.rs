@@ -60,7 +60,7 @@ fn nested_unions_are_explained_in_time_and_every_fault_is_counted() {
     let source = "export type Root = { next?: Root; list?: 1[]; a?: 1 } | { next?: Root; list?: 1[]; b?: 1 };";
     let data = format!("{}{{\"list\":[{}2]}}{}", "{\"next\":".repeat(100), "2,".repeat(999), "}".repeat(100));
     let sandbox = Sandbox::new([("main.ts", source), ("a.json", &data)]);
-    sandbox.run("validate -p main.ts -t Root a.json").expect(1, &["990 more faults"]);
+    sandbox.run("validate -p main.ts -t Root a.json").expect(1, &["990 more errors"]);
 }
 
 #[test]
@@ -72,5 +72,5 @@ fn a_pattern_that_runs_out_of_budget_gives_a_report_and_no_verdict() {
     let config = "[[schema]]\nroots = [\"main.ts\"]\nout = \"root.json\"\ninvalid-samples = [\"a.json\"]";
     let source = source(format!("@default \"{sentence}\""));
     let sandbox = Sandbox::new([("main.ts", source.as_str()), ("a.json", &data), ("schemas.toml", config)]);
-    sandbox.run("").expect(1, &["warning[refused-example]", "may not fit", "error[limit]", "wrote root.json"]);
+    sandbox.run("").expect(1, &["warning[refused-example]", "may not match", "error[limit]", "wrote root.json"]);
 }

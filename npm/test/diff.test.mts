@@ -39,7 +39,7 @@ test("files are compared with each other, and sources with a revision", () => {
   const config = sandbox.path("schemas.toml");
   const label = diffAgainst("HEAD", { config }).reports[0]?.labels[0];
   assert.deepEqual([label?.file.endsWith("order.ts"), label?.line], [true, 2]);
-  assert.match(failure(() => diffAgainst("nowhere", { config })).message, /no revision `nowhere`/);
+  assert.match(failure(() => diffAgainst("nowhere", { config })).message, /the revision `nowhere`/);
   appendFileSync(config, 'direction = "widening"\n');
   assert.equal(diffAgainst("HEAD", { config }).isBreaking, false);
   assert.equal(diffAgainst("HEAD", { config, direction: "narrowing" }).isBreaking, true);

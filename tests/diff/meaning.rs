@@ -92,7 +92,7 @@ fn arrays() {
     check(json!([
         [list(json!({ "type": ["string", "null"] })), list(json!({ "type": "string" })), "`[]` no longer accepts `null`: [null]"],
         [list(json!([{ "const": 1 }, { "const": 2 }])), { "prefixItems": [true, { "const": 3 }] }, "`[1]` no longer accepts `2`: [1,2]"],
-        [list(json!({ "const": 1 })), { "uniqueItems": true }, "the root must now have items that all differ: [1,1]"],
+        [list(json!({ "const": 1 })), { "uniqueItems": true }, "the root must now have unique items: [1,1]"],
         [{ "type": "array", "items": { "type": "boolean" }, "uniqueItems": true }, { "maxItems": 2 }],
         [{ "type": "array", "items": { "const": 1 }, "minItems": 1 }, { "contains": { "type": "number" } }],
         [
@@ -193,7 +193,7 @@ fn members_of_a_union_are_told_apart() {
         [by_if(&[("a", "number"), ("b", "number")]), by_if(&[("b", "integer")]), lost, narrowed],
         [
             { "oneOf": [{ "type": "integer" }, { "type": "string" }] }, { "oneOf": [{ "type": "integer" }, { "type": "string" }, { "const": 7 }] },
-            "the root must now fit only one member of its `oneOf`: 7"
+            "the root must now match only one member of its `oneOf`: 7"
         ],
     ]));
     assert_same(both, by_if(&[("b", "number"), ("a", "number")]));
@@ -221,7 +221,7 @@ fn members_of_a_one_of_that_overlap_are_one_cause_and_no_limit() {
     };
     let comparison = gen_schemas::diff(&all(&[]), &all(&[0, 1, 2]), Direction::Narrowing).unwrap();
     let messages: Vec<_> = comparison.reports.iter().map(|report| report.message()).collect();
-    assert_eq!(messages, ["the root must now fit only one member of its `oneOf`"]);
+    assert_eq!(messages, ["the root must now match only one member of its `oneOf`"]);
 }
 
 #[test]

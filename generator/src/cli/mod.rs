@@ -134,7 +134,7 @@ impl Call<'_> {
             None if is_direct => return self.one_schema(),
             None => return self.rounds(None),
             Some(_) if is_direct || arguments.watch || arguments.check || arguments.depfile.is_some() => {
-                return Err(usage("a command's options go after its name"));
+                return Err(usage("put the options after the subcommand's name"));
             }
             Some(Command::Validate { name, files, format, inputs, shape }) => {
                 self.validate(name, files, *format, inputs, shape)?
@@ -147,7 +147,7 @@ impl Call<'_> {
                 console.say(&format!("wrote {path} for {types}; now run `{}`", self.name));
                 if let Some((package, reader)) = made.proposal {
                     console
-                        .say(&format!("if {package} is to read the schemas, first turn on `for = \"{reader}\"` there"));
+                        .say(&format!("to use the schemas with {package}, first turn on `for = \"{reader}\"` there"));
                 }
             }
             Some(Command::InstallHook) => {
@@ -185,7 +185,9 @@ impl Call<'_> {
     fn one_schema(&self) -> Result<(), Failure> {
         let arguments = self.arguments;
         if arguments.config.is_some() {
-            return Err(usage("`--config` does not go with the options for one schema; set those in the config"));
+            return Err(usage(
+                "`--config` cannot be combined with the flags for one schema; set them as keys in the config",
+            ));
         }
         if !arguments.inputs.is_given()
             && let Ok(config) = self.config_path(workspace().sources)

@@ -185,7 +185,8 @@ impl Document {
             return Ok(document);
         }
         Err(vec![
-            document.fault(&top, if top.is_object() { "it has no keyword of one" } else { "a schema is an object" }),
+            document
+                .fault(&top, if top.is_object() { "it has no JSON Schema keyword" } else { "a schema is an object" }),
         ])
     }
 
@@ -266,7 +267,7 @@ impl Document {
 
     pub fn fault(&self, at: &Schema<'_>, why: &str) -> Diagnostic {
         let source = &self.part_of(&at.pointer).0.file.source;
-        let message = format!("{} is no schema: {why}", display_path(&source.path));
+        let message = format!("{} is not a schema: {why}", display_path(&source.path));
         Diagnostic::new(Code::NotASchema, message).at(source.locate(at.json.span), "")
     }
 
@@ -358,7 +359,7 @@ impl Document {
             None if from.file.holds(&address) => (name, from),
             None => return Ok(Target::Remote(format!("{}#{fragment}", from.remote_name(&link)))),
         };
-        let dangling = || self.fault(reference, &format!("`{}` leads nowhere", abbreviate(text, 80)));
+        let dangling = || self.fault(reference, &format!("`{}` does not resolve", abbreviate(text, 80)));
         let mut pointer = to.file.pointer_to(&address, fragment).ok_or_else(dangling)?;
         if pointer.is_empty() && from.followed.contains_key(&link) {
             pointer = self.behind_top(name).unwrap_or_default();

@@ -63,7 +63,7 @@ impl File {
         let Some(top) = values.pop().filter(|_| values.is_empty()) else {
             return Err(vec![Diagnostic::new(
                 Code::NotASchema,
-                format!("{} holds no single schema", display_path(&source.path)),
+                format!("{} does not hold exactly one schema", display_path(&source.path)),
             )]);
         };
         let draft = match top.get("$schema").and_then(Located::as_str).unwrap_or_default() {

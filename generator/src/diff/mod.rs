@@ -176,7 +176,7 @@ fn unread_change(old: &Version<'_>, new: &Version<'_>) -> Option<Change> {
         old: place.clone(),
         new: place,
         way: Vec::new(),
-        verdict: Verdict::Unknown("of an OpenAPI document, only the named schemas are compared".to_owned()),
+        verdict: Verdict::Unknown("only the named schemas of an OpenAPI document are compared".to_owned()),
     })
 }
 

@@ -174,9 +174,9 @@ fn report(change: &Change, code: Code, words: &str) -> Diagnostic {
         Verdict::Break { root, witness: Some(witness) } => {
             let what = if root.is_empty() { "value".to_owned() } else { format!("`{root}`") };
             let fate = if change.is_narrowing {
-                "fitted before, and is refused now"
+                "was valid before, and is rejected now"
             } else {
-                "fits now, and was refused before"
+                "is valid now, and was rejected before"
             };
             let witness = surrogates::escaped(witness.to_string());
             let help = format!("this {what} {fate}: {}", abbreviate(&witness, WITNESS_SHOWN));

@@ -154,7 +154,7 @@ pub fn demand(rule: &Rule) -> String {
         Rule::AtMost(kind, most) => format!("have at most {}", size(kind, most)),
         Rule::Pattern(pattern) => format!("match /{}/", abbreviate(pattern, 100)),
         Rule::Format(format) => format!("be in the format `{format}`"),
-        Rule::Unique => "have items that all differ".to_owned(),
+        Rule::Unique => "have unique items".to_owned(),
         Rule::Keys(_) => "have keys that meet its `propertyNames`".to_owned(),
         Rule::Items { .. } | Rule::Required(_) | Rule::Fields(_) => "have other parts".to_owned(),
     }
@@ -164,8 +164,8 @@ pub fn demand(rule: &Rule) -> String {
 pub fn exclusion(origin: Option<&Origin>) -> String {
     let under = |keyword| origin.is_some_and(|origin| origin.pointer.rsplit('/').take(2).any(|step| step == keyword));
     match origin.map(|origin| origin.keyword) {
-        _ if under("not") => "stay out of what its `not` describes",
-        _ if under("oneOf") => "fit only one member of its `oneOf`",
+        _ if under("not") => "not match its `not` schema",
+        _ if under("oneOf") => "match only one member of its `oneOf`",
         Some("contains") => "have an item that meets its `contains`",
         _ => "meet a condition",
     }

@@ -73,7 +73,7 @@ impl<'a> Program<'a> {
                 Some(&first) if found.iter().all(|&other| other == first) => return Ok(first),
                 Some(_) => {
                     return Err(Fault::new(Code::UnknownRoot, format!("several files have a `{name}`"), None)
-                        .with_help("name only the file that you mean as the root".to_owned()));
+                        .with_help("pass only the file that you mean to `-p` or `roots`".to_owned()));
                 }
                 None => {}
             }
@@ -82,7 +82,7 @@ impl<'a> Program<'a> {
             return Ok(global);
         }
         let root = self.find_root(name)?;
-        let other = || Fault::new(Code::UnknownRoot, format!("`{name}` is no {}", meaning.noun()), None);
+        let other = || Fault::new(Code::UnknownRoot, format!("`{name}` is not a {}", meaning.noun()), None);
         self.with_meaning(root.symbol, meaning)?.ok_or_else(other)
     }
 }

@@ -88,7 +88,7 @@ impl<'a> Program<'a> {
                     format!("several files have a type `{name}`: {}", places.join(", ")),
                     None,
                 )
-                .with_help("name only the file that you mean as the root".to_owned()));
+                .with_help("pass only the file that you mean to `-p` or `roots`".to_owned()));
             }
             if let Some((root, _)) = found.into_values().min_by_key(|(_, path)| is_in_package(path)) {
                 return Ok(root);

@@ -77,7 +77,7 @@ impl Entry {
         match self.written_id() {
             _ if !self.has_cross_refs() => Ok(()),
             _ if dialect.features().is_for_tools => refuse(
-                format!("`cross-refs` does not go with the dialect {dialect}"),
+                format!("`cross-refs` cannot be used with the dialect {dialect}"),
                 "a model is given one schema, and can read no other file",
             ),
             Some(id) if !names_files(id) => refuse(

@@ -81,7 +81,7 @@ impl Job {
         if old.trim().is_empty() || old.contains(GENERATED_HEADER) {
             return Ok(());
         }
-        let message = format!("{} exists, and is no generated module", display_path(path));
+        let message = format!("{} exists, and is not a generated module", display_path(path));
         Err(Diagnostic::new(Code::OutputClash, message)
             .at(self.module.as_ref().and_then(|module| module.at.clone()), "")
             .with_help("choose another name for the module, or delete the file".to_owned()))

@@ -117,12 +117,12 @@ fn find_duplicates(source: &SourceText, value: Cursor<'_>, reports: &mut Vec<Dia
     let mut repeated: Vec<_> = objects.flat_map(Cursor::repeated_keys).collect();
     repeated.sort_by_key(|(key, _)| key.address());
     for (key, first) in repeated.into_iter().take(REPORTS_PER_FILE - reports.len()) {
-        let message = format!("the key {} stands twice in one object", abbreviate(&quoted(key.name()), 60));
+        let message = format!("the key {} appears twice in one object", abbreviate(&quoted(key.name()), 60));
         reports.push(
             Diagnostic::new(Code::DuplicateKey, message)
                 .at(source.locate(key.span()), "again here")
                 .at(source.locate(first.span()), "first here")
-                .with_help("remove one: readers disagree on which counts".to_owned())
+                .with_help("remove one: parsers disagree on which value wins".to_owned())
                 .with_path(path_text(key.path())),
         );
     }

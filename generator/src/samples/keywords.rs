@@ -92,7 +92,7 @@ impl Checks {
                 let schema = branches.chain([(name, limit.clone())]).collect();
                 let expected = match name {
                     "format" => format!("a string in the format `{text}`"),
-                    "uniqueItems" => "items that all differ".to_owned(),
+                    "uniqueItems" => "unique items".to_owned(),
                     _ => format!("a value that meets `@{name}`"),
                 };
                 (self.compiled(&schema).is_none_or(|compiled| compiled.fits(value)), expected)

@@ -95,10 +95,12 @@ pub fn check_examples(graph: &Graph) -> Vec<Diagnostic> {
             let tape = Tape::of_value(value);
             let (message, label) = match decided(|| Explainer::new(graph, &mut checks).faults(&[node], tape.root())) {
                 Ok(faults) => match faults.list.first() {
-                    Some(fault) => (format!("this `@{tag}` does not fit its own type"), reports::message(graph, fault)),
+                    Some(fault) => {
+                        (format!("this `@{tag}` does not match its own type"), reports::message(graph, fault))
+                    }
                     None => continue,
                 },
-                Err(undecided) => (format!("this `@{tag}` may not fit its own type"), undecided_message(&undecided)),
+                Err(undecided) => (format!("this `@{tag}` may not match its own type"), undecided_message(&undecided)),
             };
             warnings.insert(Diagnostic::new(Code::RefusedExample, message).at(graph.locate(site), label));
         }
@@ -173,9 +175,9 @@ impl Validator {
             let names: Vec<_> = self.roots.iter().map(|(name, _)| name.as_str()).collect();
             Diagnostic::new(
                 Code::AcceptedSample,
-                format!("this invalid sample fits `{}`", abbreviate(&names.join(" | "), 80)),
+                format!("this invalid sample is accepted by `{}`", abbreviate(&names.join(" | "), 80)),
             )
-            .at(source.locate(value.span()), "expected to be refused")
+            .at(source.locate(value.span()), "expected to be rejected")
             .at(self.graph.locate(self.graph[self.roots[0].1].site), "accepted by this type")
             .with_help("tighten the type, or move the file to the valid samples".to_owned())
         };
@@ -212,8 +214,8 @@ impl Findings {
     fn into_reports(self, path: &Utf8Path) -> Vec<Diagnostic> {
         let Self { mut reports, total, undecided, .. } = self;
         if total > reports.len() {
-            let more = count(total - reports.len(), "more fault");
-            reports.push(Diagnostic::new(Code::WrongValue, format!("{} has {more} besides these", display_path(path))));
+            let more = count(total - reports.len(), "more error");
+            reports.push(Diagnostic::new(Code::WrongValue, format!("{} has {more}", display_path(path))));
         }
         reports.extend(undecided);
         reports

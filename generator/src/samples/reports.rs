@@ -93,7 +93,7 @@ pub fn message(graph: &Graph, fault: &Fault<'_>) -> String {
     match &fault.problem {
         Problem::Wrong(expected) => format!("expected `{}`, found {}", type_text(graph, expected), found(fault.value)),
         Problem::Unmet(expected) => format!("expected {expected}, found {}", found(fault.value)),
-        Problem::Refused(why) => format!("refused by the type's override: {why}"),
+        Problem::Refused(why) => format!("rejected by the type's override: {why}"),
         Problem::Missing(field) => {
             format!("missing the property `{}` of type `{}`", key_text(&field.name), type_text(graph, &[field.node]))
         }
@@ -119,7 +119,7 @@ pub fn report(graph: &Graph, source: &SourceText, fault: &Fault<'_>) -> Diagnost
             )
         }
         Problem::Unmet(_) | Problem::Refused(_) => {
-            (Code::BrokenConstraint, fault.value.span(), in_value, "demanded here", None)
+            (Code::BrokenConstraint, fault.value.span(), in_value, "constraint declared here", None)
         }
         Problem::Missing(field) => {
             let opening = Span { end: fault.value.span().start + 1, ..fault.value.span() };
@@ -130,7 +130,7 @@ pub fn report(graph: &Graph, source: &SourceText, fault: &Fault<'_>) -> Diagnost
             Code::ExtraProperty,
             key.span(),
             "not declared".to_owned(),
-            "this one is",
+            "similar property declared here",
             did_you_mean(key.name(), [field.name.as_str()]),
         ),
         Problem::Extra { key, .. } => (

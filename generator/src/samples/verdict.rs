@@ -49,8 +49,9 @@ pub fn compile(schema: &Value, draft: Draft) -> Result<Compiled, ValidationError
         .with_number_format("int64", move |number| whole(number).is_some())
         .with_keyword(PATTERN, |_, source, _| {
             let source = source.as_str().unwrap_or_default();
-            let pattern = Pattern::new(source)
-                .map_err(|error| ValidationError::custom(format!("/{source}/ is no regular expression: {error}")))?;
+            let pattern = Pattern::new(source).map_err(|error| {
+                ValidationError::custom(format!("/{source}/ is not a valid regular expression: {error}"))
+            })?;
             Ok(rule(format!("match /{source}/"), move |value| {
                 value.as_str().is_none_or(|text| pattern.is_found_in(text))
             }))

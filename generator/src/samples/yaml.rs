@@ -30,7 +30,7 @@ fn tag_name(tag: Option<&Tag>, span: Span) -> Result<Option<String>, Malformed> 
 }
 
 fn misfit(tag: &str, span: Span) -> Malformed {
-    Malformed::new(format!("this is no `!!{tag}`"), span)
+    Malformed::new(format!("this is not a valid `!!{tag}`"), span)
 }
 
 /// The text for the parser, which refuses the surrogate escapes that JSON has, so those are read here. It counts

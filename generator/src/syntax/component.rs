@@ -5,7 +5,7 @@ use crate::diagnostics::Span;
 
 /// Only the framework's own compiler can work it out, from the template too.
 const OWN_TYPE: Unsupported =
-    Unsupported::Construct("a component's own type, but only the types that its scripts export");
+    Unsupported::Construct("the type of a component itself, only the types that its scripts export");
 
 /// Makes the component itself the default export, as a type and as a value.
 pub fn complete(module: &mut Module) {

@@ -56,7 +56,7 @@ impl<'a> Evaluator<'a> {
                 && !name.is_some_and(&is_replaced)
                 && seen.insert(message.clone())
             {
-                let warning = Diagnostic::new(Code::MissingInPackage, format!("{message}, so it stands for `any`"));
+                let warning = Diagnostic::new(Code::MissingInPackage, format!("{message}, so it is treated as `any`"));
                 reports.push(warning.at(site.and_then(|site| self.program.locate(site)), "").with_help(help));
             }
         }

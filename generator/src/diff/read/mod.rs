@@ -182,7 +182,7 @@ impl<'d> Reader<'_, 'd> {
         };
         let height = match std::mem::replace(&mut heights[id.index()], Height::Open) {
             Height::Known(height) => height,
-            Height::Open => return Err(fault("it is defined by itself, with no object or array in between")),
+            Height::Open => return Err(fault("it circularly references itself, with no object or array in between")),
             Height::Unknown if depth > DIFF_DEPTH => depth,
             Height::Unknown => {
                 let mut operands = self.written.terms[id.index()].operands().into_iter();

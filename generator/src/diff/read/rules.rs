@@ -41,7 +41,7 @@ impl<'d> Reader<'_, 'd> {
     }
 
     fn pattern(&mut self, source: &str, at: &Schema<'d>, examples: &[&str]) -> Outcome<String> {
-        let fault = |why| self.document.fault(at, &format!("a pattern is no regular expression: {why}"));
+        let fault = |why| self.document.fault(at, &format!("a pattern is not a valid regular expression: {why}"));
         self.texts.add_pattern(source, examples.iter().copied()).map_err(fault)?;
         Ok(source.to_owned())
     }

@@ -76,7 +76,7 @@ impl Lowering<'_> {
 
     fn refuse(&mut self, what: &str) -> RuleId {
         let error = Diagnostic::new(Code::Inexpressible, format!("a module cannot check {what}"));
-        let help = "say it with the type or with other keywords, or leave this type out of the module";
+        let help = "express it in the type or with other keywords, or leave this type out of the module";
         self.reports.insert(error.at(self.graph.locate(self.site), "").with_help(help.to_owned()));
         RuleId::ANY
     }
@@ -245,7 +245,7 @@ impl Lowering<'_> {
     fn reference(&mut self, target: &str, document: &Document<'_>, place: &str) -> RuleId {
         let subject = format!("the reference `{}`", abbreviate(target, 80));
         let Some(fragment) = target.strip_prefix('#') else {
-            self.warn(&format!("{subject}, which leads to another document"));
+            self.warn(&format!("{subject}, which points to another document"));
             return RuleId::ANY;
         };
         let pointer = percent_encoding::percent_decode_str(fragment).decode_utf8_lossy();
@@ -261,7 +261,7 @@ impl Lowering<'_> {
         };
         match node {
             Some(node) => self.node(node, place),
-            None => self.refuse(&format!("{subject}, which leads to no definition")),
+            None => self.refuse(&format!("{subject}, which resolves to no definition")),
         }
     }
 }

@@ -80,7 +80,7 @@ pub struct Initialized {
 pub fn init(folder: &Utf8Path, reader: Option<Reader>) -> Result<Initialized, Vec<Diagnostic>> {
     let path = folder.join(CONFIG_NAME);
     if path.symlink_metadata().is_ok() {
-        return Err(vec![Diagnostic::new(Code::Usage, format!("{CONFIG_NAME} exists already, and is left as it is"))]);
+        return Err(vec![Diagnostic::new(Code::Usage, format!("{CONFIG_NAME} already exists, and was not changed"))]);
     }
     let (sources, parses) = (Sources::new(Disk).unrecorded(), ParseCache::default());
     let workspace = Workspace { sources: &sources, parses: &parses, hook: None };
@@ -109,7 +109,8 @@ pub fn init(folder: &Utf8Path, reader: Option<Reader>) -> Result<Initialized, Ve
         }
     }
     if roots.is_empty() {
-        let error = Diagnostic::new(Code::Usage, "found no TypeScript file here whose exported types make a schema");
+        let error =
+            Diagnostic::new(Code::Usage, "found no TypeScript file here that exports a type to generate a schema for");
         let error = error.with_help("run this in the project's folder, with its packages installed".to_owned());
         return Err(first_errors.into_iter().flatten().chain([error]).collect());
     }

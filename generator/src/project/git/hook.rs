@@ -101,7 +101,7 @@ impl Hook {
             {
                 (None, None) => Ok((self.path, false)),
                 (line, mode) => {
-                    let message = format!("{} is another hook, and is left as it is", display_path(&self.path));
+                    let message = format!("{} is another hook, and was not changed", display_path(&self.path));
                     Err(Diagnostic::new(Code::Git, message).with_help(line).with_help(mode))
                 }
             };

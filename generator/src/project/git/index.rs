@@ -48,7 +48,7 @@ impl Index {
     pub fn of_revision(path: &Utf8Path, revision: &str) -> Result<Self, Diagnostic> {
         let repository = Repository::around(path)?;
         let unknown = |_| {
-            Diagnostic::new(Code::Git, format!("git knows no revision `{revision}`"))
+            Diagnostic::new(Code::Git, format!("git cannot find the revision `{revision}`"))
                 .with_help("a shallow clone may have to fetch it first".to_owned())
         };
         let commit = repository.ask(&["rev-parse", "--verify", "--end-of-options", revision]).map_err(unknown)?;
@@ -137,7 +137,7 @@ impl Index {
         }
         warnings.extend(untracked.iter().take(FILES_NAMED).map(|path| self.not_staged(path)));
         if let Some(more) = untracked.len().checked_sub(FILES_NAMED).filter(|&more| more > 0) {
-            warnings.push(Diagnostic::new(Code::NotStaged, format!("the same holds for {more} more")));
+            warnings.push(Diagnostic::new(Code::NotStaged, format!("the same applies to {more} more")));
         }
         warnings
     }

@@ -95,9 +95,11 @@ impl Manager {
                 Err(Diagnostic::new(Code::Git, format!("{file} has the check, but git does not run {name}"))
                     .with_help(install))
             }
-            (false, _) => Err(Diagnostic::new(Code::Git, format!("{name} manages the hooks, and is left as it is"))
-                .with_help(format!("add this to {file}, with no condition:\n{entry}"))
-                .with_help(install)),
+            (false, _) => {
+                Err(Diagnostic::new(Code::Git, format!("{name} manages the hooks, and its config was not changed"))
+                    .with_help(format!("add this to {file}, with no condition:\n{entry}"))
+                    .with_help(install))
+            }
         }
     }
 }

@@ -104,7 +104,7 @@ impl Snapshot {
             let mut header = String::new();
             answers.read_line(&mut header)?;
             let size = header.trim_end().rsplit(' ').next().and_then(|size| size.parse::<usize>().ok());
-            let mut bytes = vec![0; size.ok_or_else(|| io::Error::other("git has lost its content"))? + 1];
+            let mut bytes = vec![0; size.ok_or_else(|| io::Error::other("git cannot find its content"))? + 1];
             answers.read_exact(&mut bytes)?;
             bytes.pop();
             Ok(bytes)

@@ -226,7 +226,7 @@ impl Job {
                 }
                 if all.is_empty() && faults.is_empty() && !self.star_takes_functions {
                     errors.push(
-                        Diagnostic::new(Code::UnknownRoot, "the root files export no type without type parameters")
+                        Diagnostic::new(Code::UnknownRoot, "the root files export no non-generic type")
                             .at(wanted.at.clone(), ""),
                     );
                 }

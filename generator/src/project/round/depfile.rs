@@ -107,7 +107,7 @@ pub fn write_depfile(path: &Utf8Path, outcome: &Outcome, has_failed: bool) -> Ve
     // Writing would change the folder, which may be an input.
     let is_new = sources.read_output(path).as_deref() != Some(text.as_bytes());
     let warning = unnamed.map(|name| {
-        Diagnostic::new(Code::Depfile, format!("make has no way to name {name}, so the rule will always run"))
+        Diagnostic::new(Code::Depfile, format!("make cannot escape the file name {name}, so the rule will always run"))
     });
     warning.into_iter().chain(write_files(is_new.then_some((path, text.as_str()))).err()).collect()
 }

@@ -116,9 +116,11 @@ impl Round<'_> {
 fn misleading_name(out: &str) -> Option<String> {
     let name = out.to_ascii_lowercase();
     if is_typescript(&name) || is_javascript(&name) {
-        Some(format!("{out} gets JSON, whatever its name; for code, use `--module` or `module` in schemas.toml"))
+        Some(format!(
+            "{out} will contain JSON, despite its extension; for code, use `--module` or `module` in schemas.toml"
+        ))
     } else if [".yaml", ".yml", ".toml"].iter().any(|extension| name.ends_with(extension)) {
-        Some(format!("{out} gets JSON, whatever its name"))
+        Some(format!("{out} will contain JSON, despite its extension"))
     } else {
         None
     }

@@ -162,7 +162,11 @@ pub fn clashes<'p>(
         } else if let Some((first, first_at)) = seen.insert(folded, (path, at)) {
             let message = match first == path {
                 true => format!("two schemas would be written to {}", display_path(path)),
-                false => format!("{} and {} are one file on some systems", display_path(first), display_path(path)),
+                false => format!(
+                    "{} and {} are the same file on case-insensitive file systems",
+                    display_path(first),
+                    display_path(path)
+                ),
             };
             let error = Diagnostic::new(Code::OutputClash, message)
                 .at(at.clone(), "")

@@ -71,7 +71,7 @@ impl<'a> Builder<'_, 'a> {
             if is_identifier(name) && name.is_ascii() && !name.contains('$') { name.to_owned() } else { quoted(name) }
         });
         let advice = key.map(|key| {
-            format!("to get past it, give its schema under `overrides` in schemas.toml: {key} = {{ type = \"…\" }}")
+            format!("to fix this, add its schema under `overrides` in schemas.toml: {key} = {{ type = \"…\" }}")
         });
         way.into_iter().chain(advice).collect::<Vec<_>>().join("\n")
     }
@@ -177,10 +177,10 @@ impl<'a> Builder<'_, 'a> {
     pub(super) fn warn_uninferred(&mut self, call: Site) {
         let warning = Diagnostic::new(
             Code::Uninferred,
-            "nothing in this call says what a type argument is, so any value fits there",
+            "cannot infer a type argument of this call, so the schema accepts any value there",
         );
         self.diagnostics.insert(
-            warning.at(self.evaluator.locate(call), "").with_help("write the call's type arguments".to_owned()),
+            warning.at(self.evaluator.locate(call), "").with_help("add explicit type arguments to the call".to_owned()),
         );
     }
 
@@ -189,9 +189,8 @@ impl<'a> Builder<'_, 'a> {
         let pattern::Pattern { text, is_loose } = pattern::of_template(self.evaluator, ty);
         if is_loose {
             let message =
-                format!("the pattern for `{}` accepts some strings that the type refuses", self.evaluator.brief(ty));
-            let help =
-                "a pattern tells the case of ASCII letters only, and one form for each hole; `@pattern` can say more";
+                format!("the pattern for `{}` accepts some strings that the type rejects", self.evaluator.brief(ty));
+            let help = "it checks only the case of ASCII letters, and approximates some placeholders; add a `@pattern`";
             self.diagnostics.insert(
                 Diagnostic::new(Code::Loosened, message).at(self.use_location(), "").with_help(help.to_owned()),
             );

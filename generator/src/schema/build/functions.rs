@@ -38,7 +38,7 @@ impl<'a> Builder<'_, 'a> {
         let text = self.evaluator.brief(ty);
         let symbol = if let Type::Instance { symbol, .. } = self.evaluator.get(ty) { symbol } else { builtin };
         let (code, label) = match self.options.functions {
-            Functions::Fail => (Code::Function, "refused by `--functions fail`"),
+            Functions::Fail => (Code::Function, "rejected by `--functions fail`"),
             Functions::Comment => (Code::NoJsonForm, "the schema accepts any value for it"),
             Functions::Hide => (Code::NoJsonForm, "left out of the schema"),
         };
@@ -62,7 +62,7 @@ impl<'a> Builder<'_, 'a> {
         if self.options.functions == Functions::Fail {
             let help = format!("{}\nor choose `--functions hide` or `--functions comment`", self.way_here(None));
             let error = Diagnostic::new(Code::Function, "a function has no JSON form")
-                .at(self.use_location(), "refused by `--functions fail`");
+                .at(self.use_location(), "rejected by `--functions fail`");
             self.diagnostics.insert(error.with_help(help));
         }
         if self.options.functions != Functions::Comment {

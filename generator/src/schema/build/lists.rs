@@ -22,8 +22,10 @@ impl<'a> Builder<'_, 'a> {
             tail => {
                 let union = self.evaluator.elements_union(tail);
                 if tail.iter().any(|element| element.ty != tail[0].ty) {
-                    let warning =
-                        Diagnostic::new(Code::Loosened, "JSON Schema cannot say what the last items of a tuple are");
+                    let warning = Diagnostic::new(
+                        Code::Loosened,
+                        "JSON Schema cannot express tuple elements after a rest element",
+                    );
                     self.diagnostics.insert(
                         warning.at(self.use_location(), "from the rest element on, any of the types is accepted"),
                     );

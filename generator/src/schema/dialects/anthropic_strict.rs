@@ -57,7 +57,7 @@ impl Subset for Anthropic {
         count(out, &self.optional, usize::from(!is_required), OPTIONAL_PROPERTIES, "optional properties in all", help);
         let has_several = |name| schema.get(name).is_some_and(|members| members.as_list().len() > 1);
         let is_union = has_several("anyOf") || (has_several("type") && !schema.has("enum"));
-        let help = "a property that takes `null` is one too; leave some out, for example with `Pick` or `@hidden`";
+        let help = "a nullable property counts as a union; leave some out, for example with `Pick` or `@hidden`";
         count(out, &self.unions, usize::from(is_union), UNION_PROPERTIES, "properties with a union type in all", help);
     }
 

@@ -13,7 +13,7 @@ use crate::schema::render::{Backend, Renderer, Standard};
 
 pub const FEATURES: Features = Features { draft: Draft::Four, ..openapi::FEATURES };
 
-const TUPLE_POSITIONS: &str = "which type each place of a tuple has";
+const TUPLE_POSITIONS: &str = "the type at each position of a tuple";
 
 pub struct OpenApi30;
 
@@ -62,12 +62,12 @@ impl Backend for OpenApi30 {
         if items.is_empty() {
             return written.set("items", JsonMap::default());
         }
-        out.loosen(None, TUPLE_POSITIONS, "any of the tuple's types is accepted at each place");
+        out.loosen(None, TUPLE_POSITIONS, "any of the tuple's types is accepted at each position");
         written.set("items", self.union(out, &[items, rest.as_slice()].concat()));
     }
 
     fn add_key_patterns<'g>(&self, out: &mut Renderer<'g>, object: &'g Object, written: &mut JsonMap<'g>) {
-        out.loosen(object.patterns[0].site, "what the keys of an object look like", "any key is accepted");
+        out.loosen(object.patterns[0].site, "constraints on the keys of an object", "any key is accepted");
         let others = if let Others::Typed(others) = object.others { Some(others) } else { None };
         let members: Vec<_> = object.patterns.iter().map(|field| field.node).chain(others).collect();
         let union = self.union(out, &members);

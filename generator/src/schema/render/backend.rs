@@ -172,7 +172,7 @@ pub trait Backend {
         if out.features.draft > Draft::Four {
             written.set("propertyNames", out.annotate(JsonMap::default(), keys));
         } else if let Some(rule) = keys.keywords.iter().find(|keyword| keyword.is_constraint()) {
-            out.loosen(rule.site, "what the keys of an object look like", "any key is accepted");
+            out.loosen(rule.site, "constraints on the keys of an object", "any key is accepted");
         }
         written
     }

@@ -71,11 +71,11 @@ impl Ids<'_> {
         };
         if let Some(&first) = self.taken.get(id) {
             // A tag that is met again is on a type that is written out twice, or on a generic one.
-            return if first == tag.site || first.is_none() { Ok(None) } else { Err(refuse("is taken already")) };
+            return if first == tag.site || first.is_none() { Ok(None) } else { Err(refuse("is already in use")) };
         }
         self.taken.insert(id.to_owned(), tag.site);
         if self.overruled.is_some() && self.overruled == tag.site {
-            return Err(refuse("would take the place of the `id` that other files refer to"));
+            return Err(refuse("would replace the `id` that other files refer to"));
         }
         let mut schema = written.to_map().into();
         let has_links = keywords::has_reference(&mut schema, |target| self.links.contains(target));

@@ -175,14 +175,14 @@ impl<'g> Renderer<'g> {
     /// Warns that the schema accepts more than the type.
     pub fn loosen(&mut self, site: Option<Site>, what: &str, effect: &str) {
         let location = self.graph.locate(site).or_else(|| self.graph.locate(self.site));
-        let message = format!("{} cannot say {what}", self.options.dialect);
-        let help = (!self.features.is_for_tools).then(|| "a newer `dialect` says it exactly".to_owned());
+        let message = format!("{} cannot express {what}", self.options.dialect);
+        let help = (!self.features.is_for_tools).then(|| "a newer `dialect` can express it".to_owned());
         self.reports.insert(Diagnostic::new(Code::Loosened, message).at(location, effect).with_help(help));
     }
 
     /// Reports what the dialect's reader would not take, and gives a schema to go on with.
     pub fn refuse(&mut self, what: &str, help: &str) -> JsonMap<'g> {
-        let error = Diagnostic::new(Code::Inexpressible, format!("{} cannot take {what}", self.options.dialect));
+        let error = Diagnostic::new(Code::Inexpressible, format!("{} does not support {what}", self.options.dialect));
         self.reports.insert(error.at(self.graph.locate(self.site), "").with_help(help.to_owned()));
         JsonMap::default()
     }

@@ -133,7 +133,7 @@ impl Tsconfig {
             } else {
                 // A framework's build writes it, so a fresh clone lacks it.
                 let warning = Diagnostic::new(Code::MissingInput, format!("{} does not exist", display_path(&found)));
-                self.warnings.push(warning.at(source.locate(base.span), "its settings are missing"));
+                self.warnings.push(warning.at(source.locate(base.span), "its settings are ignored"));
             }
         }
         open.pop();

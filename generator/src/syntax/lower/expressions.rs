@@ -180,7 +180,7 @@ impl Lowering<'_> {
                     None => Expr { span, kind: ExprKind::Of(Keyword::Undefined) },
                 };
                 self.control.body.yielded.push(Arc::new(yielded));
-                unsupported("what a generator is sent")
+                unsupported("the value of `yield`")
             }
             Expression::JSXElement(_) | Expression::JSXFragment(_) => ExprKind::Jsx(self.scope),
             Expression::ImportMeta(_) => ExprKind::ImportMeta,

@@ -27,7 +27,7 @@ impl Evaluator<'_> {
                 if let Some(wrong) = self.plain_mismatch(argument, constraint) {
                     let (found, wanted) = (self.brief(wrong), self.brief(constraint));
                     let message = format!(
-                        "`{found}` is no valid argument for `{}`: expected `{wanted}`",
+                        "`{found}` is not a valid argument for `{}`: expected `{wanted}`",
                         self.program.symbol(symbol).name
                     );
                     let help = self.nearest_literal(wrong, constraint);

@@ -80,7 +80,7 @@ impl<'a> Evaluator<'a> {
             _ => "this type".to_owned(),
         };
         let site = self.site_of(ty).filter(|site| !self.program.is_standard(site.file)).or(self.budget.site);
-        let error = self.error(Fault::new(Code::Circular, format!("{subject} is defined by itself"), site));
+        let error = self.error(Fault::new(Code::Circular, format!("{subject} circularly references itself"), site));
         if self.budget.is_speculating {
             self.budget.aborted.get_or_insert(error);
         }

@@ -41,8 +41,7 @@ impl<'a> Evaluator<'a> {
             if let Some(common) = self.common_units(product, factor) {
                 product = common;
             } else if size > UNION_MEMBERS {
-                return self
-                    .past_limit(format!("this intersection multiplies out to more than {UNION_MEMBERS} members"));
+                return self.past_limit(format!("this intersection expands to more than {UNION_MEMBERS} members"));
             } else {
                 product = self.map_union(product, &mut |this, left| {
                     this.map_union(factor, &mut |this, right| {

@@ -76,7 +76,8 @@ impl<'a> Evaluator<'a> {
                 _ if self.is_generic(element.ty) => flat.push(element),
                 kind => {
                     let Some(ty) = self.element_type(element.ty).or((kind == Type::Any).then_some(TypeId::ANY)) else {
-                        let message = format!("cannot spread `{}` in a tuple: it is no list", self.brief(element.ty));
+                        let message =
+                            format!("cannot spread `{}` in a tuple: it is not an array type", self.brief(element.ty));
                         return self.failure(Code::Unsupported, message);
                     };
                     flat.push(Element { ty, kind: ElementKind::Rest, ..element });
@@ -97,7 +98,7 @@ impl<'a> Evaluator<'a> {
     fn spread_union(&mut self, elements: &[Element<'a>], index: usize, readonly: bool) -> TypeId {
         let spreads = elements.iter().filter(|element| element.kind == ElementKind::Spread);
         if spreads.fold(1_usize, |size, element| size.saturating_mul(self.leaves(element.ty).len())) > UNION_MEMBERS {
-            return self.past_limit(format!("this tuple multiplies out to more than {UNION_MEMBERS} members"));
+            return self.past_limit(format!("this tuple expands to more than {UNION_MEMBERS} members"));
         }
         self.map_union(elements[index].ty, &mut |this, ty| {
             let mut one = elements.to_vec();

@@ -176,7 +176,7 @@ impl<'a> Evaluator<'a> {
                 assignable = Some(attempt.signature);
             }
         }
-        let what = Unsupported::Construct("this call: no signature takes its arguments");
+        let what = Unsupported::Construct("this call: no signature accepts its arguments");
         assignable.ok_or_else(|| self.unsupported(what, call.at(call.callee.span)))
     }
 

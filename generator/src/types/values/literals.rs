@@ -235,7 +235,7 @@ impl<'a> Evaluator<'a> {
             objects.push(TypeId::EMPTY_OBJECT);
         }
         if self.leaves(left).len() * objects.len() > UNION_MEMBERS {
-            return self.past_limit(format!("this spread multiplies out to more than {UNION_MEMBERS} members"));
+            return self.past_limit(format!("this spread expands to more than {UNION_MEMBERS} members"));
         }
         self.map_union(left, &mut |this, left| {
             let merged: Vec<_> =

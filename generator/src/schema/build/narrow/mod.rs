@@ -139,7 +139,7 @@ impl Narrower<'_> {
                 if keyword.name == "const" && !kinds.is_unknown() && !kinds.has(JsonType::of(&keyword.value)) {
                     self.refuse(
                         &keyword,
-                        format!("`{}` is no value of this type", keyword.value),
+                        format!("`{}` is not a value of this type", keyword.value),
                         "left out of the schema",
                     );
                 } else {
@@ -258,7 +258,7 @@ impl Narrower<'_> {
         }
         let help = suits_elements.then(|| "`--with more-tags` applies it to the elements".to_owned());
         let warning = Diagnostic::new(Code::IdleTag, format!("`{}` checks nothing here", keyword.name))
-            .at(self.graph.locate(Some(site)), format!("it is for {}s, and this is none", target.name()));
+            .at(self.graph.locate(Some(site)), format!("it is for {}s only", target.name()));
         self.idle.entry(site).or_insert(Some(warning.with_help(help)));
     }
 }

@@ -129,7 +129,7 @@ impl<'r, 'a> Reader<'r, 'a> {
             }
             None if is_marked && !(path.is_empty() && ["ignore", "nullable", "example"].contains(&name)) => {
                 let warning = Diagnostic::new(Code::InvalidTag, format!("`@{written}` names no keyword"))
-                    .with_help(format!("to copy it as it is, add `{name}` to `validation-keywords`"));
+                    .with_help(format!("to copy it unchanged, add `{name}` to `validation-keywords`"));
                 self.warnings.push(warning.at(self.evaluator.locate(site), "left out of the schema"));
             }
             None => {}

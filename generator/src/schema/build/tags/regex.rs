@@ -24,7 +24,7 @@ pub fn split_literal(text: &str) -> Option<(&str, &str)> {
 pub fn portable(source: &str, flags: &str) -> Result<String, String> {
     let expected = |why: String| format!("a regular expression ({why})");
     if let Some(flag) = flags.chars().find(|&flag| !"dgisu".contains(flag)) {
-        return Err(expected(format!("a schema has nothing like the flag `{flag}`")));
+        return Err(expected(format!("JSON Schema has no equivalent of the flag `{flag}`")));
     }
     let mut speller =
         Speller { rest: source, out: String::new(), folds_case: flags.contains('i'), dot_is_all: flags.contains('s') };

@@ -61,7 +61,7 @@ impl Strict {
             }
             _ if names.is_null() || is("object") => {
                 let help = "give the override a `type`, and for an object list its `properties`";
-                return out.refuse("an override that takes a value of any shape", help);
+                return out.refuse("an override that accepts a value of any shape", help);
             }
             _ => JsonMap::default(),
         };

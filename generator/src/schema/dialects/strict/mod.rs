@@ -162,7 +162,7 @@ impl Backend for Strict {
     }
 
     fn any<'g>(&self, out: &mut Renderer<'g>) -> JsonMap<'g> {
-        out.refuse("a value of any shape", "give it a type that says what it holds")
+        out.refuse("a value of any shape", "give it a more specific type")
     }
 
     fn never<'g>(&self, out: &mut Renderer<'g>) -> JsonMap<'g> {
@@ -210,7 +210,7 @@ impl Backend for Strict {
             [] => Standard.types(out, &[JsonType::Null]),
             [first, ..] if tuple.is_uniform || items.len() == 1 => self.child(out, first),
             _ => {
-                out.loosen(None, "which type each place of a tuple has", "the order is kept in the description");
+                out.loosen(None, "the type at each position of a tuple", "the order is kept in the description");
                 let mut names: Vec<_> = items.iter().map(|&item| summary(out.graph, item)).collect();
                 if let (Some(rest), Some(_)) = (names.last_mut(), tuple.rest) {
                     rest.insert_str(0, "then any number of ");
@@ -236,7 +236,7 @@ impl Backend for Strict {
         if is_record || !object.patterns.is_empty() {
             let site = object.patterns.first().map_or(object.others_site, |field| field.site);
             let help = "list the keys, or use an array of `{ key, value }`";
-            out.at(site, |out| out.refuse("an object whose keys are not listed", help));
+            out.at(site, |out| out.refuse("an object with arbitrary keys", help));
         }
         let required = object.fields_in_order().filter(|field| field.required).map(|field| field.name.as_str());
         closed(out.properties(object), required.collect())

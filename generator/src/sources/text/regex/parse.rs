@@ -140,7 +140,7 @@ fn members(class: &CharacterClass<'_>) -> Result<ClassUnicode, String> {
             CharacterClassContents::CharacterClassRange(range) => set_of(&[(range.min.value, range.max.value)]),
             CharacterClassContents::CharacterClassEscape(escape) => class_escape(escape.kind),
             CharacterClassContents::UnicodePropertyEscape(escape) => property(escape)?,
-            _ => return Err("a schema has nothing like the flag `v`".to_owned()),
+            _ => return Err("JSON Schema has no equivalent of the flag `v`".to_owned()),
         };
         ranges.extend(set.iter());
     }
