@@ -39,7 +39,7 @@ fn likely_reader(sources: &Sources, folder: &Utf8Path) -> Option<(&'static str, 
 
 /// The config's lines about its reader. One that is only likely is proposed, since it may refuse some of the types.
 fn reader_lines(given: Option<Reader>, likely: Option<(&str, Reader)>) -> String {
-    const ALL: &str = r#"# Who reads the schemas: "fastify", "codegen", "editor", "openai", "anthropic" or "mcp"."#;
+    const ALL: &str = r#"# A preset of options: "fastify", "codegen", "editor", "openai", "anthropic" or "mcp"."#;
     match (given, likely) {
         (Some(reader), _) => format!("{ALL}\nfor = \"{reader}\""),
         (None, Some((package, reader))) => {
@@ -80,7 +80,7 @@ pub struct Initialized {
 pub fn init(folder: &Utf8Path, reader: Option<Reader>) -> Result<Initialized, Vec<Diagnostic>> {
     let path = folder.join(CONFIG_NAME);
     if path.symlink_metadata().is_ok() {
-        return Err(vec![Diagnostic::new(Code::Usage, format!("{CONFIG_NAME} exists already, and is left as it is"))]);
+        return Err(vec![Diagnostic::new(Code::Usage, format!("{CONFIG_NAME} already exists, and was not changed"))]);
     }
     let (sources, parses) = (Sources::new(Disk).unrecorded(), ParseCache::default());
     let workspace = Workspace { sources: &sources, parses: &parses, hook: None };
@@ -109,7 +109,8 @@ pub fn init(folder: &Utf8Path, reader: Option<Reader>) -> Result<Initialized, Ve
         }
     }
     if roots.is_empty() {
-        let error = Diagnostic::new(Code::Usage, "found no TypeScript file here whose exported types make a schema");
+        let error =
+            Diagnostic::new(Code::Usage, "found no TypeScript file here that exports a type to generate a schema for");
         let error = error.with_help("run this in the project's folder, with its packages installed".to_owned());
         return Err(first_errors.into_iter().flatten().chain([error]).collect());
     }
@@ -131,10 +132,10 @@ out = "schemas/{{type}}.json"
 prune = true
 # A formatter such as Prettier may reformat the files.
 compare = "json"
-# Further readings of the source. There are also "enum-names", "read-only", "class-members", "to-json",
+# Opt-in features. The others are "enum-names", "read-only", "class-members", "to-json",
 # "collections" and "validators".
 with = ["more-tags", "editor-docs"]
-# Data that must fit, and data that must be refused.
+# Sample data that must be valid, and sample data that must be rejected.
 # samples = ["samples/{{type}}/*.json"]
 # invalid-samples = ["samples/{{type}}/invalid/*.json"]
 "#,
