@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { get as httpGet, type IncomingMessage } from "node:http";
+import { text as readText } from "node:stream/consumers";
 import { test, type TestContext } from "node:test";
 
 import forVite from "gen-schemas/vite";
@@ -14,7 +16,12 @@ async function serve(context: TestContext, root: string, more: InlineConfig = {}
   const server = await createServer({ root, logLevel: "silent", plugins: [forVite()], ...more, server: address });
   context.after(() => server.close());
   const [base] = (await server.listen()).resolvedUrls?.local ?? [];
-  return [server, async (url) => (await fetch(base + url)).text()];
+  // `fetch` asks for TCP keep-alive, which Wine 8 lacks.
+  const request = (url: string) =>
+    new Promise<IncomingMessage>((resolve, reject) => {
+      httpGet(base + url, { agent: false, headers: { accept: "*/*" } }, resolve).on("error", reject);
+    });
+  return [server, async (url) => readText(await request(url))];
 }
 
 /** What the browser gets for each import of a module. */

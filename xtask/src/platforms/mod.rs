@@ -130,8 +130,8 @@ fn run_npm_tests(toolchain: &Toolchain) -> Result<()> {
     let mut node = toolchain.program(&program);
     node.args(["--test", "--test-reporter=spec"]).current_dir(&project.folder);
     if platform == Platform::Win32X64 {
-        // esbuild's program ends at once under Wine 8, and a revision takes git.
-        node.arg("--test-name-pattern=^(?!esbuild |.*with a revision)");
+        // That test takes git. Node 20 runs every test if the pattern matches their root.
+        node.arg("--test-name-pattern=^(?!<root>|.*with a revision)");
     }
     node.args(tests.iter().filter_map(|test| test.strip_prefix(&project.folder).ok()));
     // For npx, and for the launcher's `#!/usr/bin/env node`.

@@ -90,7 +90,9 @@ impl Toolchain {
 
     fn prepare_windows(&self) -> Result<()> {
         let prng = tools::root().join("xtask/tools/platforms/prng.c");
-        tools::run(self.tool(MINGW).args(["-shared", "-o", "bcryptprimitives.dll", prng.as_str(), "-ladvapi32"]))?;
+        // Wine 8 lacks this library. Go programs such as esbuild look for it in the system's folder alone.
+        let library = "wine/drive_c/windows/system32/bcryptprimitives.dll";
+        tools::run(self.tool(MINGW).args(["-shared", "-o", library, prng.as_str(), "-ladvapi32"]))?;
         // napi-rs links to this with MinGW, though it looks Node's functions up when the addon is loaded.
         tools::run(self.tool(MINGW).args(["-shared", "-o", "libnode.dll", "-x", "c", "/dev/null"]))?;
         // Node refuses Windows 7, which Wine 8 claims to be.
