@@ -115,7 +115,7 @@ fn malformed(source: &SourceText, format: DataFormat, fault: Malformed) -> Diagn
 fn find_duplicates(source: &SourceText, value: Cursor<'_>, reports: &mut Vec<Diagnostic>) {
     let objects = value.descendants().filter(|inner| inner.kind() == Kind::Object);
     let mut repeated: Vec<_> = objects.flat_map(Cursor::repeated_keys).collect();
-    repeated.sort_by_key(|(key, _)| key.address());
+    repeated.sort_by_cached_key(|(key, _)| key.address());
     for (key, first) in repeated.into_iter().take(REPORTS_PER_FILE - reports.len()) {
         let message = format!("the key {} appears twice in one object", abbreviate(&quoted(key.name()), 60));
         reports.push(

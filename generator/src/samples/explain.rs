@@ -183,7 +183,7 @@ impl<'x, 'c> Explainer<'x, 'c> {
         };
         let mut faults = faults.under(None, self.graph[roots[0]].site);
         // What an object lacks comes after what is wrong inside it.
-        faults.list.sort_by_key(|fault| match fault.problem {
+        faults.list.sort_by_cached_key(|fault| match fault.problem {
             Problem::Missing(_) => fault.value.span().end,
             Problem::Extra { key, .. } => key.span().start,
             _ => fault.value.span().start,

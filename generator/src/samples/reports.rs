@@ -123,7 +123,13 @@ pub fn report(graph: &Graph, source: &SourceText, fault: &Fault<'_>) -> Diagnost
         }
         Problem::Missing(field) => {
             let opening = Span { end: fault.value.span().start + 1, ..fault.value.span() };
-            let help = format!("add it, or make it optional: `{}?`", key_text(&field.name));
+            let help = if field.is_null_when_absent {
+                "add it as `null`: this dialect requires every property".to_owned()
+            } else if field.is_required_by_decorator {
+                "add it, or give the field `@IsOptional()`: its decorators reject a missing value".to_owned()
+            } else {
+                format!("add it, or make it optional: `{}?`", key_text(&field.name))
+            };
             (Code::MissingProperty, opening, "in this object".to_owned(), "required here", Some(help))
         }
         Problem::Extra { key, meant: Some(field), .. } => (

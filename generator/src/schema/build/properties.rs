@@ -26,8 +26,14 @@ impl<'a> Builder<'_, 'a> {
     pub(super) fn field(&mut self, name: &str, property: Property<'a>, is_open: bool) -> Option<Field> {
         // `JSON.stringify` leaves a getter out, and other serialisers put it in.
         let required = !property.optional && property.kind != PropertyKind::Accessor;
-        let mut field =
-            Field { name: name.to_owned(), node: NodeId(0), required, is_null_when_absent: false, site: property.site };
+        let mut field = Field {
+            name: name.to_owned(),
+            node: NodeId(0),
+            required,
+            is_null_when_absent: false,
+            is_required_by_decorator: false,
+            site: property.site,
+        };
         let mut ty = property.ty;
         if !self.is_replaced_by_ref(ty) && self.evaluator.includes(ty, TypeId::UNDEFINED) {
             field.required = false;

@@ -174,6 +174,8 @@ pub struct Field {
     pub required: bool,
     /// The dialect requires it though the type does not, so its node is one that adds `null`.
     pub is_null_when_absent: bool,
+    /// The type lets it be absent, but a class-validator decorator does not.
+    pub is_required_by_decorator: bool,
     pub site: Option<Site>,
 }
 

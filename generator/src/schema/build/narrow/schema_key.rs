@@ -76,6 +76,7 @@ impl Copier<'_> {
             node: self.text,
             required: false,
             is_null_when_absent: false,
+            is_required_by_decorator: false,
             site: None,
         });
         for field in &mut object.patterns {

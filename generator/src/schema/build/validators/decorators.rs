@@ -97,6 +97,7 @@ impl<'a> Builder<'_, 'a> {
         let needs_value = checks.iter().any(|check| !matches!(check.rule, Rule::NoneOf))
             && class.is_some()
             && self.evaluator.initial_value(property).is_none();
+        field.is_required_by_decorator = needs_value && !is_optional && !field.required;
         field.required = (field.required || needs_value) && !is_optional;
         if !checks.is_empty() && !self.is_replaced_by_ref(property.ty) {
             field.node = self.checked(field.node, property.ty, &checks, is_optional);

@@ -32,12 +32,13 @@ pub fn branches(graph: &Graph, plan: &Plan<'_>, members: &[NodeId]) -> Vec<Vec<N
     {
         alone.insert(0, shared.remove(null));
     }
-    alone.sort_by_key(|&member| !is_null(member) && !matches!(graph[graph.core(member)].shape, Shape::Values(_)));
+    alone
+        .sort_by_cached_key(|&member| !is_null(member) && !matches!(graph[graph.core(member)].shape, Shape::Values(_)));
     let mut branches: Vec<_> = alone.into_iter().map(|member| vec![member]).collect();
     if !shared.is_empty() {
         branches.push(shared);
     }
-    last.sort_by_key(|branch| graph.leaves(branch[0]).into_iter().all(|leaf| is_container(graph, leaf)));
+    last.sort_by_cached_key(|branch| graph.leaves(branch[0]).into_iter().all(|leaf| is_container(graph, leaf)));
     branches.append(&mut last);
     branches
 }

@@ -9,7 +9,9 @@ const COERCED: [JsonType; 5] = [JsonType::String, JsonType::Number, JsonType::Bo
 
 /// A response is written as the first type that it can be turned into: an array as a string, a date as an object.
 fn type_list(mut names: Vec<Json<'_>>) -> Json<'_> {
-    names.sort_by_key(|name| ["array", "string"].iter().position(|first| name.as_str() == Some(first)).unwrap_or(2));
+    names.sort_by_cached_key(|name| {
+        ["array", "string"].iter().position(|first| name.as_str() == Some(first)).unwrap_or(2)
+    });
     Json::Array(names)
 }
 

@@ -56,7 +56,7 @@ impl Fastify {
         if let Some(Json::Object(properties)) = written.get_mut("properties") {
             // Ajv takes properties in order, so a tag ends a wrong member before any other is coerced.
             let tags: Vec<_> = object.fields.iter().filter(|field| is_tag(out.graph, field)).collect();
-            properties.entries_mut().sort_by_key(|(name, _)| !tags.iter().any(|tag| tag.name == *name));
+            properties.entries_mut().sort_by_cached_key(|(name, _)| !tags.iter().any(|tag| tag.name == *name));
         }
         if object.others != Others::Refused {
             return;
