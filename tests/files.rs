@@ -138,3 +138,25 @@ fn samples_in_one_folder_go_to_the_types_in_their_names() {
     ]);
     sandbox.run("").expect(0, &["5 samples"]);
 }
+
+#[test]
+fn a_large_file_of_a_package_means_the_same_with_its_interfaces_parsed_on_demand() {
+    let filler: String = (0..40).map(|n| format!("  /** Filler. */\n  filler{n}?: 1;\n")).collect();
+    let interface = |head: &str, members: &str| format!("export interface {head} {{\n{members}\n{filler}}}\n");
+    let mut package: String = (0..40).map(|n| interface(&format!("Unused{n}"), "")).collect();
+    package += &interface("Base", "/** Inherited. */ id: string; self?: this; pick(): 'first'; call(a: 1): 1;");
+    package += &interface("Base", "merged: Block; pick(): 'second';");
+    package += &interface("Block", "name: 'own';");
+    package += &interface("Order extends Base, Block", "id: 'a' | 'b'; [key: `x-${string}`]: number;");
+    package += &interface("Page<T> extends Block", "items: T[];");
+    let main = "import { Order, Page } from 'api';
+        export type Root = { order: Order; page: Page<1>; picked: ReturnType<Order['pick']> };";
+    let sandbox = Sandbox::new([("main.ts", main), ("node_modules/api/index.d.ts", &package)]);
+    let arguments = ["-p", "main.ts", "--unstable"];
+    let whole = sandbox.command(PROGRAM).args(arguments).env("GEN_SCHEMAS_LAZY", "never").output().unwrap();
+    let schema = sandbox.run(&arguments.join(" ")).expect(0, &[]).stdout;
+    assert!(schema.contains("Inherited.") && schema.as_bytes() == whole.stdout);
+
+    sandbox.write("node_modules/api/index.d.ts", package.replace("name: 'own';", "name: = ;"));
+    sandbox.run("-p main.ts").expect(1, &["syntax error in node_modules/api/index.d.ts", "name: = ;"]);
+}

@@ -193,7 +193,7 @@ impl<'a> Program<'a> {
             names.extend(self.index(layer).libraries.iter().cloned());
             names.extend(["decorators", "decorators.legacy"].map(String::from));
             // The compiler reads the language's libraries before those of a host, however they are listed.
-            names.sort_by_key(|name| !name.starts_with("es"));
+            names.sort_by_cached_key(|name| !name.starts_with("es"));
             self.take_libraries(&names, true, &mut files);
             files
         })

@@ -35,7 +35,7 @@ impl<'a> Program<'a> {
                 let passed_on = self.import(Node { file, syntax: star }).and_then(|module| self.export_names(module));
                 met.extend(passed_on.into_iter().flatten().map(|name| (star.span.start, name)));
             }
-            met.sort_by_key(|(start, _)| *start);
+            met.sort_by_cached_key(|(start, _)| *start);
             names.extend(met.into_iter().map(|(_, name)| name));
         }
         roots.sort_by_cached_key(|root| {

@@ -12,7 +12,7 @@ use crate::sources::{Directive, ImportStyle, Outline, Resolver, Sources, is_decl
 
 /// Fewer files than this are done sooner than another thread starts.
 pub const FILES_WORTH_HELP: usize = 8;
-/// A thread takes megabytes for itself. One is started for more files than this, and than have been scanned before.
+/// A thread takes megabytes for itself. One is started for more files than this.
 const FILES_WORTH_A_SCANNER: usize = 64;
 /// The file system sets the pace beyond this many.
 const MOST_HELPERS: usize = 5;
@@ -149,9 +149,12 @@ impl<'a> Scan<'a> {
         }
         let mut work = Work::default();
         work.waiting = start.into_iter().filter(|path| work.seen.insert(path.to_string())).collect();
-        let (shared, worth) = ((Mutex::new(work), Condvar::new()), FILES_WORTH_A_SCANNER.max(self.files.count()));
+        let shared = (Mutex::new(work), Condvar::new());
+        let wants_help = |work: &Work| {
+            work.waiting.len() > FILES_WORTH_HELP && self.files.count() + work.seen.len() > FILES_WORTH_A_SCANNER
+        };
         std::thread::scope(|scope| {
-            self.work(&shared, is_wanted, |work| work.waiting.len() > FILES_WORTH_HELP && work.seen.len() > worth);
+            self.work(&shared, is_wanted, wants_help);
             if !shared.0.lock().unwrap_or_else(PoisonError::into_inner).waiting.is_empty() {
                 for _ in 1..thread_count().min(MOST_HELPERS + 1) {
                     let _ = std::thread::Builder::new()

@@ -26,7 +26,7 @@ impl<'a> Visit<'a> for Types {
 pub fn erase_types(code: &str) -> String {
     let (allocator, mut types) = (Allocator::default(), Types(Vec::new()));
     types.visit_program(&Parser::new(&allocator, code, SourceType::ts()).parse().program);
-    types.0.sort_by_key(|span| span.start);
+    types.0.sort_by_cached_key(|span| span.start);
     let (mut erased, mut from) = (String::with_capacity(code.len()), 0);
     for span in types.0 {
         erased += &code[from..span.start as usize];

@@ -199,6 +199,8 @@ pub struct Interface {
     /// An interface's `extends`, or a class's `implements`.
     pub supertypes: Box<[TypeNode]>,
     pub members: Box<[Member]>,
+    /// The offset of its `{`.
+    pub body_start: u32,
     pub uses_this: bool,
     pub class: Option<Class>,
 }

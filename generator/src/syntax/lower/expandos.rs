@@ -205,7 +205,7 @@ impl Lowering<'_> {
         mut assigned: Vec<(Place, Assignment)>,
         constructor: Option<FunctionId>,
     ) {
-        assigned.sort_by_key(|(place, _)| *place != Place::Constructor);
+        assigned.sort_by_cached_key(|(place, _)| *place != Place::Constructor);
         let mut fields = IndexMap::<_, (Vec<_>, Vec<_>)>::new();
         for (place, assignment) in assigned {
             let (places, assignments) = fields.entry(assignment.names[1].name.clone()).or_default();

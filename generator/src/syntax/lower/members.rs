@@ -96,7 +96,9 @@ impl Lowering<'_> {
         let supertypes = node.extends.iter().map(supertype).collect();
         let members = self.signatures(&node.body.body);
         let uses_this = self.mentioned.drain(mark..).any(|param| param == Some(TypeParamId::THIS));
-        DeclarationKind::Interface(Box::new(Interface { type_params, supertypes, members, uses_this, class: None }))
+        let body_start = node.body.span.start;
+        let interface = Interface { type_params, supertypes, members, body_start, uses_this, class: None };
+        DeclarationKind::Interface(Box::new(interface))
     }
 
     pub(super) fn class(&mut self, node: &ast::Class<'_>) -> DeclarationKind {
@@ -183,6 +185,7 @@ impl Lowering<'_> {
         let class =
             Class { base, constructors: constructors.into(), statics: statics.into(), is_abstract: node.r#abstract };
         DeclarationKind::Interface(Box::new(Interface {
+            body_start: node.body.span.start,
             type_params,
             supertypes,
             members: members.into(),

@@ -181,7 +181,11 @@ impl<'a> Evaluator<'a> {
         for (index, node) in self.interfaces(symbol).into_iter().enumerate() {
             let mut env =
                 if index == 0 { env } else { self.bind_params(env, node.file, &node.type_params, &arguments) };
-            if node.uses_this {
+            let body = self.program.interface_body(node).unwrap_or_else(|fault| {
+                built.errors.push(self.error(fault));
+                node
+            });
+            if node.uses_this || body.uses_this {
                 built.uses_this = true;
                 let owner =
                     self.has_generic_body(node).then(|| (TypeId::OWNER, self.intern(Type::Instance { symbol, env })));
@@ -196,7 +200,7 @@ impl<'a> Evaluator<'a> {
                 env = self.bind(env, [(TypeId::SUPER, base)]);
             }
             let before = [built.calls.len(), built.constructs.len()];
-            self.add_declared(node.file, &node.syntax.members, env, node.class.is_some(), built);
+            self.add_declared(body.file, &body.syntax.members, env, node.class.is_some(), built);
             for signature in built.calls[before[0]..].iter_mut().chain(&mut built.constructs[before[1]..]) {
                 signature.declaration = index.min(usize::from(u8::MAX - 1)) as u8;
             }

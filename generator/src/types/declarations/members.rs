@@ -135,7 +135,9 @@ impl<'a> Evaluator<'a> {
                 }
             }
             Type::Function { overloads, env, is_method } => {
-                for (declaration, run) in overloads.chunk_by(|a, b| a.file == b.file).enumerate() {
+                let runs =
+                    overloads.chunk_by(|a, b| self.program.whole_file(a.file) == self.program.whole_file(b.file));
+                for (declaration, run) in Vec::from_iter(runs).into_iter().enumerate() {
                     let declaration = declaration.min(usize::from(u8::MAX - 1)) as u8;
                     built.calls.extend(run.iter().map(|&function| Signature {
                         is_method,

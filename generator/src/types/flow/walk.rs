@@ -345,7 +345,7 @@ impl<'a> Evaluator<'a> {
     /// The union, spelt as a part of the declared type where it is one, so that it keeps its name and its order.
     fn union_within(&mut self, query: &Query<'a>, mut types: Vec<TypeId>) -> TypeId {
         // Of two equal literals the first stays, which must be the one that does not widen.
-        types.sort_by_key(|&ty| self.may_widen(ty));
+        types.sort_by_cached_key(|&ty| self.may_widen(ty));
         let mut all = self.union(types);
         if !self.is_subset(all, query.initial) {
             all = self.union_of_subtypes(vec![all]);

@@ -215,8 +215,9 @@ impl<'a> Evaluator<'a> {
                 .iter()
                 .any(|param| matches!(param.annotation.as_ref().map(|ty| &ty.kind), Some(TypeKind::Literal(_))))
         };
-        candidates
-            .sort_by_key(|signature| Reverse(if takes_literal(signature) { u8::MAX } else { signature.declaration }));
+        candidates.sort_by_cached_key(|signature| {
+            Reverse(if takes_literal(signature) { u8::MAX } else { signature.declaration })
+        });
         candidates
     }
 
