@@ -224,3 +224,45 @@ fn entries_share_one_scan_and_all_see_a_new_global() {
     sandbox.run("").expect(0, &["wrote out/0.json, out/1.json"]);
     assert!(sandbox.read("out/0.json").contains("\"b\"") && sandbox.read("out/1.json").contains("\"b\""));
 }
+
+#[test]
+fn entries_share_the_references_of_a_tsconfig_and_all_see_them_change() {
+    let sandbox = Sandbox::new([("one.ts", "export type Id = 'one';"), ("two.ts", "export type Id = 'two';")]);
+    let options = |id| format!(r#"{{ "compilerOptions": {{ "paths": {{ "id": ["../{id}"] }} }} }}"#);
+    let cache_size = |count| {
+        let mut config = "[defaults]\ntsconfig = \"tsconfig.json\"\n".to_owned();
+        for n in 0..count {
+            config += &format!("[[schema]]\nroots = [\"p{n}/main.ts\"]\nout = \"out/{n}.json\"\n");
+            sandbox.write(&format!("p{n}/main.ts"), "export type Root = import('id').Id;");
+            sandbox.write(&format!("p{n}/tsconfig.json"), options("one"));
+        }
+        let references: Vec<_> = (0..count).map(|n| serde_json::json!({ "path": format!("p{n}") })).collect();
+        sandbox.write("tsconfig.json", serde_json::json!({ "files": [], "references": references }).to_string());
+        sandbox.write("schemas.toml", config);
+        sandbox.run("").expect(0, &[]);
+        fs::metadata(sandbox.path.join(".gen-schemas-cache/schemas.toml.cache")).unwrap().len()
+    };
+    assert!(cache_size(40) < 11 * cache_size(4));
+    sandbox.write("p3/tsconfig.json", options("two"));
+    sandbox.run("").expect(0, &["wrote out/3.json"]);
+    assert!(sandbox.read("out/3.json").contains("two") && sandbox.read("out/2.json").contains("one"));
+    sandbox.run("--depfile out.d").expect(0, &["up to date"]);
+    assert!(sandbox.read("out.d").contains("p1/tsconfig.json"));
+    sandbox.write("p1/tsconfig.json", "{");
+    sandbox.run("").expect(2, &["is not valid JSON"]);
+}
+
+#[test]
+fn json_lines_under_samples_are_checked_again_only_after_an_edit() {
+    let config = format!("{CONFIG}samples = [\"*.jsonl\"]");
+    let sandbox = Sandbox::new([("schemas.toml", config.as_str()), ("main.ts", "export type Root = { a: number };")]);
+    let lines = "{ \"a\": 1 }\n".repeat(20_000);
+    sandbox.write("a.jsonl", &lines);
+    sandbox.run("--verbose").expect(0, &["checked 1 of 1"]);
+    sandbox.run("--verbose --depfile out.d").expect(0, &["checked 0 of 1"]);
+    assert!(sandbox.read("out.d").contains("a.jsonl"));
+    sandbox.write("a.jsonl", lines + "{}");
+    for _ in 0..2 {
+        sandbox.run("").expect(1, &["missing-property", "a.jsonl:20001:1"]);
+    }
+}

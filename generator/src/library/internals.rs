@@ -14,7 +14,7 @@ type Imports = Vec<(String, Option<Utf8PathBuf>)>;
 /// For each file, its specifiers and what the compiler's rules find for them.
 pub fn resolved_imports(tsconfig: &Utf8Path, files: &[Utf8PathBuf]) -> Result<Vec<Imports>, Error> {
     let sources = Sources::new(Disk).unrecorded();
-    let resolver = Resolver::new(&sources, folder_of(tsconfig), Some(tsconfig), &[])?;
+    let resolver = Resolver::new(&sources, folder_of(tsconfig), Some(tsconfig), &[], None)?;
     let of_file = |file: &Utf8PathBuf| {
         let outline = sources.outline(file);
         outline.facts.imports.iter().map(|(name, style)| (name.clone(), resolver.resolve(file, name, *style))).collect()
@@ -40,8 +40,8 @@ impl Generator {
             let importer = join(&job.base, importer);
             let roots = std::slice::from_ref(&importer);
             let tsconfig = job.tsconfig_path(workspace.sources, roots).map_err(|error| vec![error])?;
-            let resolver =
-                Resolver::new(workspace.sources, &job.base, tsconfig.as_deref(), roots).map_err(|error| vec![error])?;
+            let resolver = Resolver::new(workspace.sources, &job.base, tsconfig.as_deref(), roots, None)
+                .map_err(|error| vec![error])?;
             let found = resolver.resolve_typed(&importer, specifier, ImportStyle::Plain);
             Ok(found.or_else(|| resolver.resolve_leniently(&importer, specifier)))
         })

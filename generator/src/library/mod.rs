@@ -15,7 +15,7 @@ use schemars::transform::Transform;
 
 use crate::diagnostics::{Diagnostic, Error, MessageFormat, Style, on_large_stack, render};
 use crate::project::outputs::{self, Output, Transforms};
-use crate::project::{Config, Job, Outcome, RoundOptions, Session, Workspace, current_folder, find_config};
+use crate::project::{Config, Job, Outcome, RoundOptions, Scans, Session, Workspace, current_folder, find_config};
 use crate::samples::Validator;
 use crate::schema::{Hook, Options, TypeInfo};
 use crate::sources::{Disk, Memory, Sources, join};
@@ -242,9 +242,9 @@ impl Project {
     pub fn generate(&self) -> Result<Vec<Generated>, Error> {
         let folder = current_folder()?;
         self.extensions.run(BTreeMap::new(), |workspace| {
-            let mut schemas = Vec::new();
+            let (mut schemas, scans) = (Vec::new(), Scans::uncached(workspace.sources));
             for entry in &self.load(workspace.sources, &folder)?.entries {
-                let built = entry.job.build(workspace)?;
+                let built = entry.job.build_sharing(workspace, Some(&scans))?;
                 for output in outputs::make(entry, &built, Some(&self.extensions.transforms)) {
                     schemas.push(Generated::new(output.map_err(|error| vec![error])?, &built.warnings));
                 }

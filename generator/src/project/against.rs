@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::config::TYPE_PLACEHOLDER;
 use super::edits::Edits;
-use super::job::{Built, Workspace};
+use super::job::{Built, Scans, Workspace};
 use super::outputs::{self, Transforms};
 use super::{Config, Entry, Index};
 use crate::diagnostics::{Code, Diagnostic, Location, SourceText, display_path};
@@ -134,7 +134,9 @@ impl Revision {
         transforms: Option<&Transforms>,
         direction: Option<Direction>,
     ) -> Result<Comparison, Vec<Diagnostic>> {
-        let builts = config.entries.iter().map(|entry| entry.job.build(workspace)).collect::<Result<Vec<_>, _>>()?;
+        let scans = Scans::uncached(workspace.sources);
+        let builts = config.entries.iter().map(|entry| entry.job.build_sharing(workspace, Some(&scans)));
+        let builts = builts.collect::<Result<Vec<_>, _>>()?;
         let mut currents = BTreeMap::new();
         for (entry, built) in config.entries.iter().zip(&builts) {
             for roots in outputs::roots_by_file(entry, built) {

@@ -24,7 +24,7 @@ use crate::diagnostics::{Code, Diagnostic};
 pub use against::Revision;
 pub use config::{Config, Entry, Placed, config_reference, config_schema, find_config, init};
 pub use git::{Caller, Index, annotation_base, install_hook, shell_quoted};
-pub use job::{Job, Workspace};
+pub use job::{Job, Scans, Workspace};
 pub use quoting::hint_quoted;
 pub use round::outputs::{self, make_one, write_beside_inputs};
 pub use round::{Mode, Outcome, RoundOptions, Session, write_depfile};

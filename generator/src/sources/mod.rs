@@ -37,6 +37,6 @@ pub use paths::{
     split_archive,
 };
 pub use recorder::{Fingerprints, Input, Probe, Sources, UNREADABLE, digest_of, unreadable};
-pub use resolve::{Resolver, package_root};
+pub use resolve::{ProjectGraph, Resolver, SharedGraph, package_root};
 pub use text::{decode, regex, scanner, search, surrogates};
 pub use tsconfig::Tsconfig;

@@ -10,13 +10,13 @@ use super::measure;
 use super::peers::{VEGA_LITE_FLAGS, checked_case};
 use crate::tools;
 
-const RELEASES: [&str; 2] = ["6.4.1", "6.5.0"];
+pub const RELEASES: [&str; 2] = ["6.4.1", "6.5.0"];
 const ROUNDS: usize = 7;
 /// The exit status of a comparison that finds a break.
 pub const BREAKS: i32 = 1;
 
 /// The schema that a release ships on npm.
-fn released(version: &str) -> Result<Utf8PathBuf> {
+pub fn released(version: &str) -> Result<Utf8PathBuf> {
     let folder = tools::root().join("target/tools").join(format!("vega-lite-{version}"));
     let schema = "package/build/vega-lite-schema.json";
     if !folder.join(schema).exists() {

@@ -3,9 +3,11 @@
 use std::fs;
 use std::process::Command;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use camino::Utf8Path;
+use serde_json::{Map, Value, json};
 
+use super::diff;
 use super::measure::{self, Cost};
 use super::projects::{Files, lay_out};
 use crate::tools;
@@ -19,8 +21,9 @@ struct Shape {
     arguments: &'static str,
 }
 
-const SHAPES: [Shape; 6] = [
+const SHAPES: [Shape; 8] = [
     Shape { name: "entries under one tsconfig", files: entries, size: 100, arguments: "" },
+    Shape { name: "entries under a tsconfig that refers to each", files: referenced, size: 100, arguments: "" },
     Shape { name: "files that import from their own barrel", files: barrel, size: 500, arguments: "" },
     Shape { name: "names in `types`, a root file each", files: listed_types, size: 500, arguments: "" },
     Shape { name: "types whose samples share a folder", files: samples_by_type, size: 300, arguments: "" },
@@ -36,6 +39,7 @@ const SHAPES: [Shape; 6] = [
         size: 150_000,
         arguments: "validate -p main.ts -t Item a.jsonl",
     },
+    Shape { name: "lines of JSON Lines under `samples`", files: items, size: 150_000, arguments: "" },
 ];
 
 fn file(name: &str, text: impl Into<String>) -> (String, String) {
@@ -57,6 +61,17 @@ fn entries(size: usize) -> Files {
         ));
         files.extend((0..4).map(|part| file(&format!("p{n}/part{part}.ts"), "export interface Part { id: string }")));
     }
+    files
+}
+
+/// The same with project references.
+fn referenced(size: usize) -> Files {
+    let mut files = entries(size);
+    let references: Vec<_> = (0..size).map(|n| json!({ "path": format!("p{n}") })).collect();
+    files[0].1 = json!({ "files": [], "references": references }).to_string();
+    files[1].1.insert_str(0, "[defaults]\ntsconfig = \"tsconfig.json\"\n");
+    let options = r#"{ "compilerOptions": { "composite": true, "outDir": "dist" } }"#;
+    files.extend((0..size).map(|n| file(&format!("p{n}/tsconfig.json"), options)));
     files
 }
 
@@ -95,6 +110,7 @@ fn items(size: usize) -> Files {
     let items = vec![r#"{"id":12345,"tags":["a","b"],"n":"xyz"}"#; size];
     vec![
         file("main.ts", "export type Item = { id: number; tags: string[]; n: string };\nexport type List = Item[];"),
+        config("roots = [\"main.ts\"]\ntypes = [\"Item\"]\nout = \"out.json\"\nsamples = [\"a.jsonl\"]"),
         file("a.json", format!("[{}]", items.join(","))),
         file("a.jsonl", items.join("\n")),
     ]
@@ -111,13 +127,43 @@ fn cost(binary: &Utf8Path, shape: &Shape, size: usize) -> Result<Cost> {
     Ok(measure::typical(&(0..RUNS).map(run).collect::<Result<Vec<_>>>()?))
 }
 
+/// A released schema of Vega-Lite with so many copies of its definitions, each under a property of its own.
+fn copies_of_vega_lite(version: &str, copies: usize) -> Result<String> {
+    let text = fs::read_to_string(diff::released(version)?)?;
+    let (mut properties, mut definitions) = (Map::new(), Map::new());
+    for copy in 0..copies {
+        let schema: Value = serde_json::from_str(&text.replace("#/definitions/", &format!("#/definitions/C{copy}")))?;
+        properties.insert(format!("copy{copy}"), json!({ "$ref": schema["$ref"] }));
+        for (name, definition) in schema["definitions"].as_object().context("the schema has no definitions")? {
+            definitions.insert(format!("C{copy}{name}"), definition.clone());
+        }
+    }
+    Ok(format!("{:#}", json!({ "type": "object", "properties": properties, "definitions": definitions })))
+}
+
+fn cost_of_diff(binary: &Utf8Path, copies: usize) -> Result<Cost> {
+    let (_guard, folder) = tools::scratch()?;
+    for version in diff::RELEASES {
+        fs::write(folder.join(format!("{version}.json")), copies_of_vega_lite(version, copies)?)?;
+    }
+    let mut command = Command::new(binary);
+    command.arg("diff").args(diff::RELEASES.map(|version| format!("{version}.json"))).current_dir(&folder);
+    let costs = (0..RUNS).map(|_| measure::once_ending_with(&mut command, diff::BREAKS));
+    Ok(measure::typical(&costs.collect::<Result<Vec<_>>>()?))
+}
+
+fn row(name: &str, size: usize, small: Cost, large: Cost) -> Vec<String> {
+    let ratios = [large.milliseconds / small.milliseconds, large.megabytes / small.megabytes];
+    let cells = [name.to_owned(), size.to_string(), small.text(), large.text()];
+    cells.into_iter().chain(ratios.map(|ratio| format!("{ratio:.1}×"))).collect()
+}
+
 pub fn run(binary: &Utf8Path) -> Result<String> {
     let mut rows = Vec::new();
     for shape in &SHAPES {
         let (small, large) = (cost(binary, shape, shape.size)?, cost(binary, shape, 10 * shape.size)?);
-        let ratios = [large.milliseconds / small.milliseconds, large.megabytes / small.megabytes];
-        let cells = [shape.name.to_owned(), shape.size.to_string(), small.text(), large.text()];
-        rows.push(cells.into_iter().chain(ratios.map(|ratio| format!("{ratio:.1}×"))).collect());
+        rows.push(row(shape.name, shape.size, small, large));
     }
+    rows.push(row("copies of Vega-Lite's schema in `diff`", 1, cost_of_diff(binary, 1)?, cost_of_diff(binary, 10)?));
     Ok(super::table(&["input", "how many", "that many", "ten times as many", "time", "memory"], &rows))
 }

@@ -142,7 +142,7 @@ impl Solver {
             }
         }
         // A literal is looked up in a large enum, which is quicker than the other way round.
-        plain.sort_by_key(|&part| self.literals(part).map_or(usize::MAX, |literals| literals.len()));
+        plain.sort_by_cached_key(|&part| self.literals(part).map_or(usize::MAX, |literals| literals.len()));
         let mut cases = Vec::new();
         for case in plain.iter().try_fold(whole(&KINDS), multiply)? {
             let Some((tag, literals)) = tag.as_ref().and_then(|tag| self.tags(&case).remove_entry(tag)) else {
@@ -193,7 +193,7 @@ impl Solver {
             |(at, member): (usize, &Id)| self.union(*member).cases.clone().into_iter().map(move |case| (at, case));
         let mut owned: Vec<_> = members.iter().enumerate().flat_map(owned).collect();
         // The order that the union has too.
-        owned.sort_by_key(|(_, case)| rank(case.kind));
+        owned.sort_by_cached_key(|(_, case)| rank(case.kind));
         let (owners, cases): (Vec<_>, Vec<_>) = owned.into_iter().unzip();
         let all = Union::new(cases);
         let exclusive = |(case, owner): (&Case, &usize)| {

@@ -81,7 +81,7 @@ impl Index {
 
 impl Union {
     pub(super) fn new(mut cases: Vec<Case>) -> Self {
-        cases.sort_by_key(|case| rank(case.kind));
+        cases.sort_by_cached_key(|case| rank(case.kind));
         Self { cases, index: OnceCell::new() }
     }
 

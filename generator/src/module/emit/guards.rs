@@ -156,7 +156,9 @@ impl Emitter<'_> {
             return Condition::Constant(true);
         }
         let mut members = members.to_vec();
-        members.sort_by_key(|&member| (self.analysis.recurses[member], !self.is_inline(self.rules.unmarked(member))));
+        members.sort_by_cached_key(|&member| {
+            (self.analysis.recurses[member], !self.is_inline(self.rules.unmarked(member)))
+        });
         Condition::any(Vec::from_iter(members.into_iter().map(|member| self.test_known(member, subject, known))))
     }
 
@@ -287,7 +289,7 @@ impl Emitter<'_> {
     fn array_guard(&mut self, block: &mut Block, array: &Array) {
         block.unless(Condition::all([self.kind_test(JsonType::Array, "value"), Self::length_test(array)]), REFUSE);
         let mut positions = Vec::from_iter(array.items.iter().copied().enumerate());
-        positions.sort_by_key(|&(_, rule)| self.analysis.recurses[rule]);
+        positions.sort_by_cached_key(|&(_, rule)| self.analysis.recurses[rule]);
         for (position, rule) in positions {
             let is_absent =
                 (position >= array.min).then(|| Condition::compare("value.length", "<=", &position.to_string()));

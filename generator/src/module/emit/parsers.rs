@@ -133,7 +133,7 @@ impl Emitter<'_> {
     /// The first member that the value fits decides. The last one needs no test, so a recursive one goes there.
     fn revive_first(&mut self, block: &mut Block, members: &[RuleId]) {
         let mut members = members.to_vec();
-        members.sort_by_key(|&member| self.analysis.recurses[member]);
+        members.sort_by_cached_key(|&member| self.analysis.recurses[member]);
         for (index, &member) in members.iter().enumerate() {
             let statement = format!("return {};", self.revived(member, "value"));
             if index + 1 == members.len() {

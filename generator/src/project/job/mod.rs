@@ -278,7 +278,15 @@ impl Job {
         let Workspace { sources, parses, .. } = workspace;
         let files = self.root_files(sources)?;
         let tsconfig = self.tsconfig_path(sources, &files).map_err(|error| vec![error])?;
-        let resolver = Resolver::new(sources, &self.base, tsconfig.as_deref(), &files).map_err(|error| vec![error])?;
+        let share_graph = reuse.scans.map(|scans| {
+            |key: u64, load: &dyn Fn(&Sources) -> _| {
+                reuse.scans_used.borrow_mut().insert(key);
+                scans.project_graph(key, load)
+            }
+        });
+        let share_graph = share_graph.as_ref().map(|share| share as _);
+        let resolver = Resolver::new(sources, &self.base, tsconfig.as_deref(), &files, share_graph)
+            .map_err(|error| vec![error])?;
         // All that the resolver takes from the roots.
         let of_roots =
             (files.first().map(|first| folder_of(first)), files.iter().any(|file| is_javascript(file.as_str())));
@@ -290,7 +298,7 @@ impl Job {
                 reuse.scans_used.borrow_mut().insert(key);
                 // A resolver asks each question once, so the scan needs its own for its inputs to be whole.
                 scans.summary(key, |sources| {
-                    let resolver = Resolver::new(sources, &self.base, tsconfig, files);
+                    let resolver = Resolver::new(sources, &self.base, tsconfig, files, share_graph);
                     ScanSummary::new(sources, &resolver.expect("the same files gave a resolver before"), files, layer)
                 })
             }
@@ -358,7 +366,13 @@ impl Job {
     }
 
     pub fn build(&self, workspace: Workspace<'_>) -> Result<Built, Vec<Diagnostic>> {
-        let (nodes, warnings) = self.evaluate(workspace, &Reuse::default(), |evaluator, roots, current_type| {
+        self.build_sharing(workspace, None)
+    }
+
+    /// One of several builds, which scan each program once between them.
+    pub fn build_sharing(&self, workspace: Workspace<'_>, scans: Option<&Scans<'_>>) -> Result<Built, Vec<Diagnostic>> {
+        let reuse = Reuse { scans, ..Reuse::default() };
+        let (nodes, warnings) = self.evaluate(workspace, &reuse, |evaluator, roots, current_type| {
             let (nodes, diagnostics) = self.add_roots(workspace, evaluator, roots, current_type);
             (Some(nodes), diagnostics)
         })?;

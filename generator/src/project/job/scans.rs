@@ -1,13 +1,16 @@
 //! The scans of one round. Entries under one tsconfig share theirs, and the cache keeps it while no outline changes.
+//!
+//! A tsconfig's references are shared in the same way, as a scan that has only inputs.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use crate::diagnostics::Diagnostic;
 use crate::program::ScanSummary;
 use crate::project::round::{answered, changed_inputs};
-use crate::sources::{Probe, Sources};
+use crate::sources::{Probe, ProjectGraph, SharedGraph, Sources, digest_of};
 
 /// A scan, with the questions that it asked the file system.
 #[derive(Clone)]
@@ -36,13 +39,18 @@ pub struct Scans<'s> {
     cached: BTreeMap<u64, (&'s Scan, OnceLock<Vec<Probe>>)>,
     is_shared: bool,
     used: Mutex<BTreeMap<u64, Arc<OnceLock<Scan>>>>,
+    graphs: Mutex<BTreeMap<u64, Arc<OnceLock<SharedGraph>>>>,
 }
 
 impl<'s> Scans<'s> {
     /// `sources` must not be recording.
     pub fn new(sources: &'s Sources, cached: &'s BTreeMap<u64, Scan>) -> Self {
         let cached = cached.iter().map(|(key, scan)| (*key, (scan, OnceLock::new()))).collect();
-        Self { sources, cached, is_shared: true, used: Mutex::default() }
+        Self { cached, ..Self::uncached(sources) }
+    }
+
+    pub fn uncached(sources: &'s Sources) -> Self {
+        Self { sources, cached: BTreeMap::new(), is_shared: true, used: Mutex::default(), graphs: Mutex::default() }
     }
 
     /// For a single build that nothing comes after. It is quicker if it scans with its own resolver.
@@ -83,6 +91,24 @@ impl<'s> Scans<'s> {
             Scan { summary, inputs: answered(self.sources, sources.take_probes()).into() }
         };
         self.slot(key).get_or_init(|| self.fresh(key).unwrap_or_else(run)).summary.clone()
+    }
+
+    /// Calls `load` unless another entry has the result.
+    pub(super) fn project_graph(
+        &self,
+        key: u64,
+        load: &dyn Fn(&Sources) -> Result<ProjectGraph, Diagnostic>,
+    ) -> SharedGraph {
+        let run = || {
+            let sources = self.sources.recording_apart();
+            let graph = load(&sources);
+            let inputs = answered(self.sources, sources.take_probes());
+            let digest = digest_of(&inputs);
+            self.slot(key).get_or_init(|| Scan { inputs: inputs.into(), summary: Arc::default() });
+            Ok((Arc::new(graph?), digest))
+        };
+        let slot = self.graphs.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default().clone();
+        slot.get_or_init(run).clone()
     }
 
     pub fn into_used(self) -> BTreeMap<u64, Scan> {

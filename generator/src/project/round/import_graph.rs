@@ -36,7 +36,7 @@ impl ImportGraph {
         let mut files: IndexSet<&str, FxBuildHasher> = self.files.iter().map(String::as_str).collect();
         let mut position = |file| files.insert_full(file).0 as u32;
         users.extend(imports.iter().map(|(user, file)| (position(file), position(user))));
-        users.sort();
+        users.sort_unstable();
         users.dedup();
         let mut shared: Vec<_> = shared.iter().map(|file| position(file)).chain(self.shared.iter().copied()).collect();
         shared.sort_unstable();

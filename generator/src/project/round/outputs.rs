@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use camino::{Utf8Path, Utf8PathBuf};
+use imara_diff::{Algorithm, BasicLineDiffPrinter, Diff, InternedInput, UnifiedDiffConfig};
 use rustc_hash::{FxHashMap, FxHashSet};
 use schemars::Schema;
 use schemars::transform::Transform;
@@ -219,8 +220,7 @@ pub fn stale(entry: &Entry, path: &Utf8Path, old: Option<&[u8]>, new: &str, fix:
         Some(value) => to_text(&value, &entry.job.options).into(),
         None => String::from_utf8_lossy(old),
     };
-    let diff = similar::TextDiff::configure().timeout(std::time::Duration::from_secs(1)).diff_lines(old.as_ref(), new);
-    let diff = diff.unified_diff().context_radius(1).missing_newline_hint(false).to_string();
+    let diff = unified_diff(&old, new);
     let mut lines: Vec<_> = diff.lines().take(DIFF_LINES).map(|line| abbreviate(line, 120)).collect();
     let hidden = diff.lines().count() - lines.len();
     if hidden > 0 {
@@ -229,4 +229,13 @@ pub fn stale(entry: &Entry, path: &Utf8Path, old: Option<&[u8]>, new: &str, fix:
     Diagnostic::new(Code::Stale, format!("{} is out of date", display_path(path)))
         .with_help(format!("run `{fix}`\n{}", lines.join("\n")))
         .with_help(hint)
+}
+
+fn unified_diff(old: &str, new: &str) -> String {
+    let input = InternedInput::new(old, new);
+    let mut diff = Diff::compute(Algorithm::Myers, &input);
+    diff.postprocess_lines(&input);
+    let mut config = UnifiedDiffConfig::default();
+    config.context_len(1);
+    diff.unified_diff(&BasicLineDiffPrinter(&input.interner), config, &input).to_string()
 }

@@ -13,9 +13,9 @@ use crate::diagnostics::{Code, Diagnostic, display_path, side_by_side};
 use crate::program::Origin;
 use crate::project::config::TYPE_PLACEHOLDER;
 use crate::project::job::{Choice, Plan, Scans, Workspace};
-use crate::project::{Entry, Placed};
-use crate::samples::DataFormat;
-use crate::sources::{FileSet, Input, Probe, Sources, digest_of, join};
+use crate::project::{Entry, Placed, open_stream};
+use crate::samples::{DataFormat, Validator};
+use crate::sources::{Disk, FileSet, FileSystem, Input, Probe, Sources, digest_of, join, unreadable};
 
 const SAMPLES_WORTH_A_THREAD: usize = 16;
 
@@ -25,13 +25,42 @@ enum Expected {
     Invalid,
 }
 
+enum Content {
+    Loaded(Input),
+    /// JSON Lines may be far larger than memory should be, so they stay on the disk. With their digest.
+    Lines(Utf8PathBuf, u64),
+}
+
 struct Sample {
-    input: Input,
+    content: Content,
     /// The position of its type among the entry's; `None` where any of them will do.
     root: Option<usize>,
     expected: Expected,
     /// Stands for all that the verdict depends on.
     key: u64,
+}
+
+impl Sample {
+    fn check(&self, validator: &Validator) -> Vec<Diagnostic> {
+        match (&self.content, self.expected) {
+            (Content::Lines(path, _), _) => match open_stream(Some(path)) {
+                Ok(mut stream) => validator.check_lines(path, &mut stream),
+                Err(error) => vec![unreadable(path, &error)],
+            },
+            (Content::Loaded(Input { source, .. }), Expected::Valid) => {
+                validator.check(source, DataFormat::of(&source.path))
+            }
+            (Content::Loaded(Input { source, .. }), Expected::Invalid) => validator.check_refused(source),
+        }
+    }
+
+    /// A file that was written while it was checked must not pass under the key of its old content.
+    fn is_as_found(&self) -> bool {
+        match &self.content {
+            Content::Loaded(_) => true,
+            Content::Lines(path, digest) => Disk.quick_digest(path) == Some(*digest),
+        }
+    }
 }
 
 /// For each type, the files that have its name in their path and might match `pattern`.
@@ -118,14 +147,20 @@ fn find(
     }
     let mut samples = Vec::new();
     for ((root, path), expected) in found {
-        match sources.read(&path) {
-            Ok(input) => {
-                let name = root.map(|root| &types[root]);
-                let key = digest_of(&(schema_of(root), name, expected, input.digest, path.extension()));
-                samples.push(Sample { input, root, expected, key });
-            }
-            Err(error) => errors.push(error),
-        }
+        let is_streamed = matches!(expected, Expected::Valid) && DataFormat::of(&path) == Some(DataFormat::Jsonl);
+        let (digest, content) = match is_streamed.then(|| sources.quick_digest(&path)).flatten() {
+            Some(digest) => (digest, Content::Lines(path.clone(), digest)),
+            None => match sources.read(&path) {
+                Ok(input) => (input.digest, Content::Loaded(input)),
+                Err(error) => {
+                    errors.push(error);
+                    continue;
+                }
+            },
+        };
+        let name = root.map(|root| &types[root]);
+        let key = digest_of(&(schema_of(root), name, expected, digest, path.extension()));
+        samples.push(Sample { content, root, expected, key });
     }
     samples
 }
@@ -175,7 +210,13 @@ pub fn check_all(
             Err(errors) => result.reports.extend(errors),
         },
     }
-    Checked { inputs: answered(workspace.sources, sources.take_probes()), ..result }
+    result.inputs = answered(workspace.sources, sources.take_probes());
+    for sample in &samples {
+        if let Content::Lines(path, digest) = &sample.content {
+            result.inputs.push((Probe::Content(path.clone()), *digest));
+        }
+    }
+    result
 }
 
 /// Samples with the positions of the roots that they are for.
@@ -200,19 +241,13 @@ fn check(entry: &Entry, evaluated: &Evaluated, groups: &[Group<'_>], result: &mu
         // A root is missing only if a file has changed during the round.
         let roots = evaluated.roots(roots.clone()).unwrap_or_default().to_vec();
         let validator = evaluated.built.validator(roots, &entry.job.options)?;
-        Ok(side_by_side(samples, SAMPLES_WORTH_A_THREAD, |sample| {
-            let source = &sample.input.source;
-            match sample.expected {
-                Expected::Valid => validator.check(source, DataFormat::of(&source.path)),
-                Expected::Invalid => validator.check_refused(source),
-            }
-        }))
+        Ok(side_by_side(samples, SAMPLES_WORTH_A_THREAD, |sample| sample.check(&validator)))
     };
     for ((_, samples), verdicts) in groups.iter().zip(side_by_side(groups, 1, check_group)) {
         match verdicts {
             Ok(verdicts) => {
                 for (sample, faults) in samples.iter().zip(verdicts) {
-                    if faults.is_empty() {
+                    if faults.is_empty() && sample.is_as_found() {
                         result.passed.push(sample.key);
                     }
                     result.reports.extend(faults);

@@ -82,7 +82,7 @@ mod tests {
     fn the_trees_are_the_outermost_folders_but_never_the_whole_disk() {
         let folders = ["/", "/home/app/src", "/home/app-two", "/home/app", "/home/app/src/deep", "/store/zod"];
         let mut roots = Vec::from_iter(outermost(folders.into_iter().map(Utf8Path::new)));
-        roots.sort();
+        roots.sort_unstable();
         assert_eq!(roots, ["/home/app", "/home/app-two", "/store/zod"]);
     }
 

@@ -93,7 +93,7 @@ impl Archive {
                 entries.push((last.to_owned(), kind));
             }
         }
-        entries.sort();
+        entries.sort_unstable();
         entries
     }
 }
@@ -146,6 +146,10 @@ impl<F: FileSystem> FileSystem for WithArchives<F> {
 
     fn stamp(&self, path: &Utf8Path) -> Option<super::Stamp> {
         self.outer.stamp(path)
+    }
+
+    fn may_be_link(&self, path: &Utf8Path) -> bool {
+        self.outer.may_be_link(path)
     }
 
     fn kind(&self, path: &Utf8Path) -> Option<EntryKind> {

@@ -132,7 +132,7 @@ impl FileSet {
             walk.visit(&start, None, &steps);
         }
         walk.found.sort_unstable_by(|a, b| a.as_str().cmp(b.as_str()));
-        walk.found.dedup();
+        walk.found.dedup_by(|a, b| a.as_str() == b.as_str());
         walk.found
     }
 }
@@ -172,8 +172,8 @@ struct Walk<'a> {
     file_system: &'a dyn FileSystem,
     listed: &'a mut FxHashSet<Utf8PathBuf>,
     exclude: Vec<(Utf8PathBuf, Vec<Step>)>,
-    /// The real paths of the folders that `**` is inside, to notice a loop of links.
-    open: Vec<Utf8PathBuf>,
+    /// The folders that `**` is inside, with their real paths, to notice a loop of links.
+    open: Vec<(Utf8PathBuf, Utf8PathBuf)>,
     found: Vec<Utf8PathBuf>,
 }
 
@@ -227,11 +227,19 @@ impl Walk<'_> {
                 self.visit_entries(path, &entries, steps);
             }
             [Step::AnyFolders, rest @ ..] => {
-                let real = self.file_system.real_path(path);
-                if self.open.contains(&real) {
+                let real = match (self.open.last(), path.file_name()) {
+                    // Finding a real path takes a system call for each of its steps.
+                    (Some((outer, real)), Some(name))
+                        if outer == folder_of(path) && !self.file_system.may_be_link(path) =>
+                    {
+                        real.join(name)
+                    }
+                    _ => self.file_system.real_path(path),
+                };
+                if self.open.iter().any(|(_, outer)| *outer == real) {
                     return;
                 }
-                self.open.push(real);
+                self.open.push((path.to_owned(), real));
                 let entries = self.entries(path);
                 match rest {
                     [Step::Wildcard(_), ..] => self.visit_entries(path, &entries, rest),

@@ -45,6 +45,10 @@ pub trait FileSystem: Send + Sync {
     fn stamp(&self, _path: &Utf8Path) -> Option<Stamp> {
         None
     }
+    /// `false` only where the last step of `path` is surely no link.
+    fn may_be_link(&self, _path: &Utf8Path) -> bool {
+        true
+    }
     fn kind(&self, path: &Utf8Path) -> Option<EntryKind>;
     /// Empty where `folder` cannot be listed.
     fn list(&self, folder: &Utf8Path) -> Vec<(String, EntryKind)>;
@@ -100,6 +104,10 @@ impl FileSystem for Disk {
 
     fn is_on_disk(&self, _path: &Utf8Path) -> bool {
         true
+    }
+
+    fn may_be_link(&self, path: &Utf8Path) -> bool {
+        !cfg!(unix) || !path.symlink_metadata().is_ok_and(|entry| entry.is_dir())
     }
 
     fn kind(&self, path: &Utf8Path) -> Option<EntryKind> {

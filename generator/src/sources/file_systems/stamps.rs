@@ -33,16 +33,17 @@ impl Stamp {
 
     #[cfg(unix)]
     fn read(path: &Utf8Path) -> Option<Self> {
-        use std::hash::{Hash, Hasher};
         use std::os::unix::fs::MetadataExt;
 
         let file = path.metadata().ok().filter(|file| file.is_file() && file.ino() != 0)?;
         let times = [(file.mtime(), file.mtime_nsec()), (file.ctime(), file.ctime_nsec())];
-        let mut hasher = std::hash::DefaultHasher::new();
-        (file.dev(), file.ino(), file.size(), file.mode(), file.uid(), file.gid(), times).hash(&mut hasher);
+        let [(mtime, mtime_nsec), (ctime, ctime_nsec)] = times.map(|(whole, part)| (whole as u64, part as u64));
+        let (mode, uid, gid) = (file.mode().into(), file.uid().into(), file.gid().into());
+        let fields = [file.dev(), file.ino(), file.size(), mode, uid, gid, mtime, mtime_nsec, ctime, ctime_nsec];
+        let digest = xxhash_rust::xxh3::xxh3_64(fields.map(u64::to_le_bytes).as_flattened());
         let (seconds, nanoseconds) = times[0].max(times[1]);
         let changed_at = Duration::new(seconds.try_into().ok()?, nanoseconds.try_into().ok()?);
-        Some(Self { digest: hasher.finish(), changed_at })
+        Some(Self { digest, changed_at })
     }
 
     /// Without a time of change, a program that restores the time of modification would go unnoticed.

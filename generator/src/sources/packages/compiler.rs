@@ -11,6 +11,7 @@ use crate::sources::recorder::Sources;
 /// Whose view we take where none is installed.
 const DEFAULT_RELEASE: u64 = 6;
 
+#[derive(Clone)]
 pub struct Compiler {
     version: Version,
     pub package: Option<Utf8PathBuf>,

@@ -56,7 +56,12 @@ struct Owner {
     has_fallback: bool,
 }
 
+#[derive(Default)]
 pub struct PlugAndPlay {
+    /// Where the manifest is.
+    pub folder: Utf8PathBuf,
+    /// The workspace that it is read for.
+    pub workspace: Option<Utf8PathBuf>,
     locations: Vec<Utf8PathBuf>,
     owners: FxHashMap<Utf8PathBuf, Owner>,
     /// What a package may import without declaring it.
@@ -121,8 +126,7 @@ impl PlugAndPlay {
             excluded.extend(references.iter().map(|reference| (Some(name.clone()), Some(reference.clone()))));
         }
 
-        let mut manifest =
-            Self { locations: Vec::new(), owners: FxHashMap::default(), fallback: links(&data.fallback_pool) };
+        let mut manifest = Self { folder: folder.to_owned(), fallback: links(&data.fallback_pool), ..Self::default() };
         let mut workspace_instances = Vec::new();
         for (index, (locator, package)) in packages.iter().enumerate() {
             // A package with peers has a virtual path for each set of them. But a workspace's file must stay one module.
@@ -147,10 +151,11 @@ impl PlugAndPlay {
             manifest.locations.push(location);
         }
 
+        manifest.workspace = manifest.issuer_at(anchor).map(|own| own.location.to_owned());
         // So a workspace takes the peers that the project at `anchor` gives it, and else those that anyone does.
         let used: Vec<usize> =
             manifest.issuer_at(anchor).iter().flat_map(|own| own.owner.dependencies.values().copied()).collect();
-        workspace_instances.sort_by_key(|index| !used.contains(index));
+        workspace_instances.sort_by_cached_key(|index| !used.contains(index));
         for index in workspace_instances {
             let package = packages[index].1;
             let owner = manifest.owners.entry(manifest.locations[index].clone()).or_default();

@@ -37,8 +37,9 @@ impl Sources {
         }
     }
 
-    /// The digest of a file's bytes, if it can be had without loading them.
-    pub(super) fn quick_digest(&self, path: &Utf8Path) -> Option<u64> {
+    /// The digest of a file's bytes, if it can be had without loading them. The file is then the one on the disk.
+    /// The question is not recorded.
+    pub fn quick_digest(&self, path: &Utf8Path) -> Option<u64> {
         memoized(&self.known.quick_digests, path.as_str(), || {
             let file_system = &self.known.file_system;
             match self.earlier(path) {

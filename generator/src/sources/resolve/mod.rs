@@ -17,7 +17,8 @@ use super::tsconfig::{ConfigHost, Rules, Strategy, Tsconfig};
 use crate::diagnostics::Diagnostic;
 use files::Kinds;
 pub use packages::package_root;
-use projects::Projects;
+pub use projects::{ProjectGraph, SharedGraph};
+use projects::{Projects, ShareGraph};
 
 /// Each hop may have several choices, so the work grows as a power of this.
 const IMPORT_HOPS: u8 = 3;
@@ -27,7 +28,7 @@ pub(super) struct Installation<'a> {
     pub sources: &'a Sources,
     /// Where the compiler is looked for.
     anchors: Vec<Utf8PathBuf>,
-    yarn: Result<Option<PlugAndPlay>, Diagnostic>,
+    yarn: Result<Option<Arc<PlugAndPlay>>, Diagnostic>,
     compiler: OnceLock<Compiler>,
     manifests: Memo<Option<Arc<Manifest>>>,
 }
@@ -38,7 +39,18 @@ impl Installation<'_> {
     }
 
     fn yarn(&self) -> Option<&PlugAndPlay> {
-        self.yarn.as_ref().ok()?.as_ref()
+        self.yarn.as_ref().ok()?.as_deref()
+    }
+
+    /// Two installations with the same key find the same packages.
+    fn key(&self) -> u64 {
+        digest_of(&(&self.compiler().package, self.yarn().map(|yarn| (&yarn.folder, &yarn.workspace))))
+    }
+
+    /// The same one, whose further questions go to `sources`.
+    fn recording_in<'s>(&self, sources: &'s Sources) -> Installation<'s> {
+        let (anchors, yarn, compiler) = (self.anchors.clone(), self.yarn.clone(), self.compiler().clone().into());
+        Installation { sources, anchors, yarn, compiler, manifests: Memo::default() }
     }
 
     fn stores<'s>(&'s self, folder: &'s Utf8Path) -> impl Iterator<Item = Store<'s>> {
@@ -121,16 +133,17 @@ impl<'a> Resolver<'a> {
         base: &Utf8Path,
         tsconfig: Option<&Utf8Path>,
         roots: &[Utf8PathBuf],
+        share: Option<ShareGraph<'_>>,
     ) -> Result<Self, Diagnostic> {
         let folders = roots.first().map(Utf8PathBuf::as_path).into_iter().chain(tsconfig).map(folder_of);
         let mut anchors: Vec<Utf8PathBuf> = folders.map(Into::into).collect();
         if roots.first().is_some_and(|root| split_archive(root).is_some()) {
             anchors.push(base.to_owned());
         }
-        let yarn = PlugAndPlay::find(sources, &anchors);
+        let yarn = PlugAndPlay::find(sources, &anchors).map(|found| found.map(Arc::new));
         let installation =
             Installation { sources, anchors, yarn, compiler: OnceLock::new(), manifests: Memo::default() };
-        let projects = Projects::load(&installation, tsconfig, roots)?;
+        let projects = Projects::load(&installation, tsconfig, roots, share)?;
         Ok(Self { installation, projects, resolved: Memo::default(), package_formats: Memo::default() })
     }
 
@@ -154,14 +167,13 @@ impl<'a> Resolver<'a> {
 
     /// Two programs with the same key have the same files in the same order, and resolve every import alike.
     pub fn scan_key(&self, roots: &[Utf8PathBuf]) -> u64 {
-        let (projects, installation) = (self.projects.in_program(roots), &self.installation);
+        let projects = self.projects.in_program(roots);
         let configs = projects.iter().copied().chain([self.projects.main()]);
         let configs: Vec<_> = configs.map(|project| (&project.config.path, project.rules.allows_scripts)).collect();
         let is_listed = |root: &&Utf8PathBuf| projects.iter().any(|project| project.files.contains(root.as_str()));
         let unlisted: Vec<_> = roots.iter().filter(|root| !is_listed(root)).collect();
         let has_scripts = roots.iter().any(|root| is_javascript(root.as_str()));
-        let yarn_anchors = (!matches!(installation.yarn, Ok(None))).then_some(&installation.anchors);
-        digest_of(&(configs, unlisted, has_scripts, &self.compiler().package, yarn_anchors))
+        digest_of(&(configs, unlisted, has_scripts, self.installation.key(), self.projects.shared_inputs))
     }
 
     /// Whether `file` is JavaScript that the program takes in.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use camino::Utf8PathBuf;
+use rustc_hash::FxHashSet;
 
 use crate::sources::paths::is_typescript;
 
@@ -13,12 +14,17 @@ const RANKED_EXTENSIONS: [&[&str]; 3] =
 #[derive(Default)]
 pub struct ProjectFiles {
     /// Those under `files`.
-    pub(super) named: Vec<Utf8PathBuf>,
+    named: Vec<Utf8PathBuf>,
+    named_set: FxHashSet<String>,
     /// Those of `include` and `exclude`, sorted.
-    pub(super) matches: Arc<[Utf8PathBuf]>,
+    matches: Arc<[Utf8PathBuf]>,
 }
 
 impl ProjectFiles {
+    pub(super) fn new(named: Vec<Utf8PathBuf>, matches: Arc<[Utf8PathBuf]>) -> Self {
+        Self { named_set: named.iter().map(Utf8PathBuf::to_string).collect(), named, matches }
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &Utf8PathBuf> {
         self.named.iter().chain(self.matches.iter().filter(|path| !self.is_output(path.as_str())))
     }
@@ -28,7 +34,7 @@ impl ProjectFiles {
     }
 
     fn is_named(&self, path: &str) -> bool {
-        self.named.iter().any(|file| file.as_str() == path)
+        self.named_set.contains(path)
     }
 
     fn is_matched(&self, path: &str) -> bool {

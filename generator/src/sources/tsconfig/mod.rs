@@ -54,8 +54,13 @@ pub struct Tsconfig {
 }
 
 impl Tsconfig {
+    /// A folder stands for its `tsconfig.json`.
+    pub(super) fn file_at(sources: &Sources, path: &Utf8Path) -> Utf8PathBuf {
+        if sources.is_folder(path) { path.join("tsconfig.json") } else { path.to_owned() }
+    }
+
     pub(super) fn load(host: &impl ConfigHost, path: &Utf8Path) -> Result<Self, Diagnostic> {
-        let path = if host.sources().is_folder(path) { path.join("tsconfig.json") } else { path.to_owned() };
+        let path = Self::file_at(host.sources(), path);
         let mut config = Self { path: path.clone(), ..Self::default() };
         config.apply(host, &path, None, &mut Vec::new())?;
         Ok(config)
@@ -97,7 +102,7 @@ impl Tsconfig {
             typescript_only: true,
             with_javascript,
         });
-        ProjectFiles { named: self.files.clone().unwrap_or_default(), matches }
+        ProjectFiles::new(self.files.clone().unwrap_or_default(), matches)
     }
 
     /// Lays the file at `path` over what is set so far. `open` holds the files that lead to it.
