@@ -201,3 +201,27 @@ fn each_entry_has_its_own_direction_and_the_flag_overrides_it() {
     sandbox.run("").expect(0, &[]);
     sandbox.run("--check --against HEAD").expect(1, &["`Response`"]);
 }
+
+#[test]
+fn the_types_of_a_module_are_compared_though_no_schema_is_committed() {
+    let both = format!("{ORDER}{REFUND}");
+    let sandbox = committed(&both, &config("module = \"checks.ts\""), &[]);
+    sandbox.run("diff --against HEAD").expect(0, &["no change"]);
+    sandbox.write("main.ts", both.replace("note?", "note"));
+    assert_eq!(reports(&sandbox), ["main.ts:2: `Order.note` is now required"]);
+    sandbox.write("schemas.toml", config("module = \"checks.ts\"\nout = \"out.json\""));
+    assert_eq!(reports(&sandbox), ["main.ts:2: `Order.note` is now required"]);
+    sandbox.write("schemas.toml", config("module = \"checks.ts\""));
+    sandbox.write("main.ts", ORDER);
+    sandbox.run("diff --against HEAD").expect(1, &["`Refund`", "1 break"]);
+}
+
+#[test]
+fn a_module_whose_old_sources_have_an_error_is_not_passed_in_silence() {
+    let package = ("node_modules/gone/index.d.ts", "export type Id = 1;");
+    let source = "export type Root = import('gone').Id;";
+    let sandbox = committed(source, &config("module = \"checks.ts\""), &[package, (".gitignore", "node_modules")]);
+    std::fs::remove_dir_all(sandbox.path.join("node_modules")).unwrap();
+    sandbox.write("main.ts", "export type Root = 2;");
+    sandbox.run("diff --against HEAD --deny-warnings").expect(1, &["cannot compare the types of checks.ts", "gone"]);
+}

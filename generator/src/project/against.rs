@@ -10,6 +10,7 @@ use rustc_hash::FxHashSet;
 use super::config::TYPE_PLACEHOLDER;
 use super::edits::Edits;
 use super::job::{Built, Scans, Workspace};
+use super::module_schemas::{ModuleSchemas, with_outs};
 use super::outputs::{self, Transforms};
 use super::{Config, Entry, Index};
 use crate::diagnostics::{Code, Diagnostic, Location, SourceText, display_path};
@@ -82,8 +83,12 @@ impl Revision {
 
     fn read(&self, path: &Utf8Path) -> Result<SourceText, Diagnostic> {
         let bytes = self.files.read_output(path).map_err(|error| unreadable(path, &error).with_code(Code::Git))?;
-        let name = format!("{}:{}", self.name, display_path(path));
-        decode(name.as_str().into(), bytes).map_err(|error| error.with_code(Code::NotASchema))
+        decode(&self.label(path), bytes).map_err(|error| error.with_code(Code::NotASchema))
+    }
+
+    /// What reports call a file of the revision.
+    fn label(&self, path: &Utf8Path) -> Utf8PathBuf {
+        format!("{}:{}", self.name, display_path(path)).into()
     }
 
     /// The outputs that were committed, each with the types that are known to be its roots. The config of the time says
@@ -134,6 +139,7 @@ impl Revision {
         transforms: Option<&Transforms>,
         direction: Option<Direction>,
     ) -> Result<Comparison, Vec<Diagnostic>> {
+        let (written_config, config) = (config, &with_outs(config));
         let scans = Scans::uncached(workspace.sources);
         let builts = config.entries.iter().map(|entry| entry.job.build_sharing(workspace, Some(&scans)));
         let builts = builts.collect::<Result<Vec<_>, _>>()?;
@@ -147,7 +153,9 @@ impl Revision {
         }
         let old_sources = Sources::new(self.files.clone()).unrecorded();
         let old_config = config.path.as_ref().and_then(|path| Config::load(&old_sources, path).ok());
-        let old_config = old_config.as_ref().unwrap_or(config);
+        let old_config = old_config.as_ref().unwrap_or(written_config);
+        let old_workspace = Workspace { sources: &old_sources, parses: &ParseCache::default(), ..workspace };
+        let old_modules = ModuleSchemas::generate(old_config, old_workspace, transforms, &self.name);
         let old_files = OldFiles { revision: self, sources: &old_sources, config: old_config };
         let new_files = NewFiles { currents: &currents, sources: workspace.sources };
         let (old_siblings, new_siblings) = (Siblings::new(&old_files), Siblings::new(&new_files));
@@ -155,10 +163,17 @@ impl Revision {
         for (path, current) in currents.iter().filter(|(path, _)| self.files.is_committed(path)) {
             committed_roots.entry(path.clone()).or_insert_with(|| (Vec::from_iter(current.only_name()), current.entry));
         }
+        for (path, schema) in &old_modules.by_path {
+            committed_roots.insert(path.clone(), (vec![schema.root.clone()], &old_config.entries[schema.entry]));
+        }
         let new_outputs: Vec<_> = currents.iter().filter(|(path, _)| !committed_roots.contains_key(*path)).collect();
         let (mut findings, edits) = (Findings::default(), Edits::new(&self.files, workspace.sources));
         for (path, (listed, old_entry)) in &committed_roots {
-            let (source, current) = (self.read(path).map_err(|error| vec![error])?, currents.get(path));
+            let source = match old_modules.by_path.get(path) {
+                Some(schema) => SourceText::new(self.label(path), schema.text.as_str()),
+                None => self.read(path).map_err(|error| vec![error])?,
+            };
+            let current = currents.get(path);
             let has_same_text = current.is_some_and(|current| current.source.text == source.text);
             let old = match Document::parse(Arc::new(source)) {
                 Err(_) if has_same_text => continue,
@@ -192,6 +207,7 @@ impl Revision {
             }
         }
         let mut comparison = findings.finish();
+        comparison.reports.extend(old_modules.warnings);
         comparison.uncommitted = new_outputs.into_iter().map(|(path, _)| path.clone()).collect();
         Ok(comparison)
     }

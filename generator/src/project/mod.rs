@@ -7,6 +7,7 @@ mod edits;
 mod fallbacks;
 mod git;
 mod job;
+mod module_schemas;
 mod modules;
 #[cfg(test)]
 mod platform_tests;
