@@ -15,6 +15,7 @@ mod laws;
 mod modules;
 mod npm;
 mod peer_suite;
+mod pgo;
 mod platforms;
 mod random;
 mod resolutions;
@@ -64,13 +65,15 @@ enum Task {
     Modules { parts: Vec<modules::Part> },
     /// Pack the npm package and this machine's native part into target/npm
     Npm(npm::Arguments),
+    /// Train for profile-guided optimisation, and print the flag for rustc
+    Pgo,
     /// Build for Windows, ARM and musl, and run the tests under Wine and qemu-user
     Platforms(platforms::Arguments),
-    /// Hold `openai-strict` against the helper of the npm package `openai`
+    /// Compare `openai-strict` with the helper of the npm package `openai`
     Strict,
     /// Resolve every import of a project's packages as we do and as the compiler does
     Resolutions(resolutions::Arguments),
-    /// Hold the text scanners against oxc, on the files of installed packages
+    /// Compare the text scanners with oxc, on the files of installed packages
     Scanners(scanners::Arguments),
     /// Lint and type-check the chores' own TypeScript
     Scripts,
@@ -98,6 +101,7 @@ fn main() -> ExitCode {
         Task::Integrations => integrations::run(),
         Task::Modules { parts } => modules::run(&parts),
         Task::Npm(arguments) => npm::run(&arguments),
+        Task::Pgo => pgo::train().map(|flag| println!("{flag}")),
         Task::Platforms(arguments) => platforms::run(&arguments),
         Task::Strict => strict::run(),
         Task::Resolutions(arguments) => resolutions::run(&arguments),

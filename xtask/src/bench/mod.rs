@@ -7,17 +7,18 @@ mod diff;
 mod measure;
 mod node;
 mod peers;
-mod projects;
+pub mod projects;
 mod scale;
 mod shapes;
 mod validators;
 
+use std::cell::LazyCell;
 use std::fmt::Write;
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use camino::Utf8PathBuf;
 
-use crate::{docs, tools};
+use crate::{docs, pgo, tools};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Part {
@@ -41,7 +42,7 @@ enum Part {
 pub struct Arguments {
     /// The parts to run [default: all]
     parts: Vec<Part>,
-    /// The command to measure [default: a build of ours; under the `dist` profile, if this program is optimised]
+    /// The command to measure [default: a build as it is shipped, if this program is optimised]
     #[arg(long, value_name = "PATH")]
     bin: Option<Utf8PathBuf>,
     /// How many times the native peer runs
@@ -59,10 +60,12 @@ fn table(head: &[&str], rows: &[Vec<String>]) -> String {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let binary = || match &arguments.bin {
+    let binary = LazyCell::new(|| match &arguments.bin {
         Some(path) => Ok(path.canonicalize_utf8()?),
-        None => tools::built(if cfg!(debug_assertions) { "dev" } else { "dist" }),
-    };
+        None if cfg!(debug_assertions) => tools::built("dev"),
+        None => pgo::optimised_binary(),
+    });
+    let binary = || binary.as_ref().cloned().map_err(|error| anyhow!("{error:#}"));
     for (part, name) in [
         (Part::Peers, "peers"),
         (Part::Daily, "daily"),
