@@ -120,7 +120,7 @@ impl Toolchain {
         Ok(fs::write(self.folder.join("libgcc_s.a"), "GROUP(-lunwinder -lgcc)\n")?)
     }
 
-    /// `cargo VERB` for the library, the command and the addon. Nothing is optimised, since the build is most of the cost.
+    /// `cargo VERB` for the library, the command and the addon.
     pub fn cargo(&self, verb: &str) -> Command {
         let triple = self.platform.triple();
         let mut flags = vec!["-L".to_owned(), format!("native={}", self.folder)];
@@ -128,6 +128,8 @@ impl Toolchain {
             // As in the npm package: an addon must share Node's musl.
             flags.push("-Ctarget-feature=-crt-static".to_owned());
         }
+        // The build is most of the cost, except under qemu.
+        let opt_level = if self.platform == Platform::LinuxArm64Gnu { "1" } else { "0" };
         let variable = triple.replace('-', "_");
         let mut cargo = Command::new(env!("CARGO"));
         cargo
@@ -137,7 +139,7 @@ impl Toolchain {
             .current_dir(tools::root())
             .env("RUSTC_BOOTSTRAP", "1")
             .env("__CARGO_TESTS_ONLY_SRC_ROOT", self.rust_sources.join("library"))
-            .env("CARGO_PROFILE_DEV_OPT_LEVEL", "0")
+            .env("CARGO_PROFILE_DEV_OPT_LEVEL", opt_level)
             .env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"))
             .env(format!("CARGO_TARGET_{}_LINKER", variable.to_uppercase()), self.platform.c_compiler())
             .env(format!("CC_{variable}"), self.platform.c_compiler())
