@@ -160,3 +160,13 @@ fn a_large_file_of_a_package_means_the_same_with_its_interfaces_parsed_on_demand
     sandbox.write("node_modules/api/index.d.ts", package.replace("name: 'own';", "name: = ;"));
     sandbox.run("-p main.ts").expect(1, &["syntax error in node_modules/api/index.d.ts", "name: = ;"]);
 }
+
+#[test]
+fn the_diff_of_a_long_line_shows_where_it_changes() {
+    let source =
+        |limit| format!("/** {} */ export type Root = {{\n/** @maxLength {limit} */\n a: string }};", "é".repeat(300));
+    let sandbox = Sandbox::new([("main.ts", source(80).as_str())]);
+    sandbox.run("-p main.ts --minify -o out.json").expect(0, &[]);
+    sandbox.write("main.ts", source(40));
+    sandbox.run("-p main.ts --minify -o out.json --check").expect(1, &["\"maxLength\":80", "\"maxLength\":40"]);
+}

@@ -18,8 +18,6 @@ use crate::sources::{Laziness, is_in_package, laziness};
 const HUGE_FILE_BYTES: usize = 256 * 1024;
 /// Most of a package's interfaces are never needed, so there it pays sooner.
 const LARGE_PACKAGE_FILE_BYTES: usize = 32 * 1024;
-/// A smaller block costs less to parse than to set aside.
-const LARGE_BLOCK_BYTES: usize = 400;
 /// Each level of blocks reads its text once more, so deeper ones are parsed whole.
 const LEVELS: u8 = 4;
 /// The end of a line is not looked for beyond this many bytes.
@@ -32,6 +30,14 @@ enum BlockKind {
 }
 
 impl BlockKind {
+    /// A smaller block costs less to parse than to set aside. An interface is the less likely one to be needed.
+    fn least_bytes(self) -> usize {
+        match self {
+            Self::PropertyType => 400,
+            Self::InterfaceBody => 100,
+        }
+    }
+
     /// What makes a declaration of the block.
     fn prefix(self) -> &'static str {
         match self {
@@ -114,7 +120,7 @@ fn parse_without_blocks(source: &Arc<SourceText>) -> Option<Module> {
                 && takes_bodies
                 && let Some(body) = leave_body(text, &mut scanner) =>
             {
-                if is_worth_leaving_out(text, body) {
+                if is_worth_leaving_out(text, body, BlockKind::InterfaceBody) {
                     blocks.push((body, BlockKind::InterfaceBody));
                 }
             }
@@ -161,7 +167,7 @@ fn find_in_members(text: &str, scanner: &mut Scanner<'_>, blocks: &mut Vec<Block
                 let start = scanner.offset() - 1;
                 scanner.leave_block();
                 let block = Span::new(start, scanner.offset());
-                if is_property && is_worth_leaving_out(text, block) {
+                if is_property && is_worth_leaving_out(text, block, BlockKind::PropertyType) {
                     blocks.push((block, BlockKind::PropertyType));
                 }
                 token = "}";
@@ -172,8 +178,8 @@ fn find_in_members(text: &str, scanner: &mut Scanner<'_>, blocks: &mut Vec<Block
     }
 }
 
-fn is_worth_leaving_out(text: &str, block: Span) -> bool {
-    is_large(block.range().len(), LARGE_BLOCK_BYTES) && reads_the_same_apart(text, block)
+fn is_worth_leaving_out(text: &str, block: Span, kind: BlockKind) -> bool {
+    is_large(block.range().len(), kind.least_bytes()) && reads_the_same_apart(text, block)
 }
 
 fn reads_the_same_apart(text: &str, block: Span) -> bool {

@@ -39,7 +39,7 @@ write(project, {
     const [client, [near, far]] = [new Client({ name: "test", version: "1" }), InMemoryTransport.createLinkedPair()];
     await Promise.all([server.connect(far), client.connect(near)]);
     assert.deepEqual((await client.callTool({ name: "search", arguments: { query: "a" } })).content, [{ type: "text", text: "a" }]);
-    await assert.rejects(client.callTool({ name: "search", arguments: {} }), /query: Required/);`,
+    assert.match(JSON.stringify(await client.callTool({ name: "search" })), /query: Required.*"isError":true/);`,
 });
 run(project, binary, "-p", "order.ts", "--module", "checks.ts");
 run(project, binary, "-p", "search.ts", "-t", "search", "--for", "mcp", "--module", "tools.ts");

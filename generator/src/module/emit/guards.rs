@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use serde_json::Value;
 
 use super::code::{Block, Condition, Statement, list, literal, string};
-use super::{Emitter, Function, cases};
+use super::{Emitter, Function, cases, discriminant_cases};
 use crate::module::rules::{Analysis, Array, Constraint, Field, Object, Rule, RuleId};
 use crate::schema::graph::{JsonType, Kinds};
 use crate::sources::regex::{Mode, Regex};
@@ -432,8 +432,8 @@ impl Emitter<'_> {
             block.open(&format!("if ({})", self.kind_test(kind, "value")));
             block.open(&format!("switch ({})", self.at_key(&found.key)));
             for (values, left) in &found.cases {
-                let labels = values.iter().map(|value| value.as_ref().map_or_else(|| "undefined".to_owned(), literal));
-                block.line(&format!("{} return {};", cases(labels), self.any_test(left, Subject::OWN, Kinds::ALL)));
+                let test = self.any_test(left, Subject::OWN, Kinds::ALL);
+                block.line(&format!("{} return {test};", discriminant_cases(values)));
             }
             block.line(&format!("default: {REFUSE}"));
             block.close();

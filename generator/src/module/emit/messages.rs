@@ -112,14 +112,13 @@ impl Emitter<'_> {
             }
         }
         let subject = subject.unwrap_or_else(|| "a value".to_owned());
-        match &clauses[..] {
-            [] => subject,
-            _ => format!(
-                "{subject} {} {}",
-                if subject.contains(" that ") { "and" } else { "that" },
-                clauses.join(" and ")
-            ),
+        if clauses.is_empty() {
+            return subject;
         }
+        // No constraint is about `null`.
+        let (subject, or_null) = subject.strip_suffix(" or null").map_or((&*subject, ""), |rest| (rest, ", or null"));
+        let link = if subject.contains(" that ") { "and" } else { "that" };
+        format!("{subject} {link} {}{or_null}", clauses.join(" and "))
     }
 
     fn clause(&mut self, kind: JsonType, constraint: &Constraint) -> String {

@@ -185,9 +185,7 @@ impl Emitter<'_> {
     ) {
         block.open(&format!("switch ({})", self.at_key(&found.key)));
         for (values, members) in &found.cases {
-            block.open(&cases(
-                values.iter().map(|value| value.as_ref().map_or_else(|| "undefined".to_owned(), literal)),
-            ));
+            block.open(&discriminant_cases(values));
             write(self, block, members);
             block.close();
         }
@@ -213,4 +211,9 @@ impl Emitter<'_> {
 /// `case "a": case "b":`
 fn cases(labels: impl IntoIterator<Item = String>) -> String {
     Vec::from_iter(labels.into_iter().map(|label| format!("case {label}:"))).join(" ")
+}
+
+/// The same for the values of a discriminant. `None` stands for its absence.
+fn discriminant_cases(values: &[Option<serde_json::Value>]) -> String {
+    cases(values.iter().map(|value| value.as_ref().map_or_else(|| "undefined".to_owned(), literal)))
 }

@@ -43,7 +43,9 @@ fn reader_lines(given: Option<Reader>, likely: Option<(&str, Reader)>) -> String
     match (given, likely) {
         (Some(reader), _) => format!("{ALL}\nfor = \"{reader}\""),
         (None, Some((package, reader))) => {
-            format!("{ALL}\n# package.json has {package}, so you may want:\n# for = \"{reader}\"")
+            let is_for_tools = Options::for_reader(reader).dialect.features().is_for_tools;
+            let caveat = if is_for_tools { ", with only object types and functions in `types`" } else { "" };
+            format!("{ALL}\n# package.json has {package}, so you may want this{caveat}:\n# for = \"{reader}\"")
         }
         (None, None) => format!("{ALL}\n# for = \"editor\""),
     }
@@ -123,10 +125,12 @@ pub fn init(folder: &Utf8Path, reader: Option<Reader>) -> Result<Initialized, Ve
 [[schema]]
 # The files that export the types. Globs such as "src/api/*.ts" work too.
 roots = [{}]
-# Names such as ["Order", "Refund"], or "*" for every exported type.
+# Names such as ["Order", "Refund"], or "*" for every exported type. A function's name stands for its parameters.
 types = ["*"]
 # Without {{type}}, all types share one file.
 out = "schemas/{{type}}.json"
+# Also writes type guards and parsers, such as isOrder() and parseOrder().
+# module = "src/checks.ts"
 {reader_lines}
 # Deletes the file of a type that was renamed or removed.
 prune = true

@@ -21,6 +21,8 @@ use crate::sources::{Probe, Sources, folder_of, join};
 
 /// Lines of a diff that `--check` shows.
 const DIFF_LINES: usize = 16;
+/// Characters of each.
+const DIFF_WIDTH: usize = 120;
 
 pub type Transforms = Mutex<Vec<Box<dyn Transform + Send>>>;
 
@@ -221,7 +223,8 @@ pub fn stale(entry: &Entry, path: &Utf8Path, old: Option<&[u8]>, new: &str, fix:
         None => String::from_utf8_lossy(old),
     };
     let diff = unified_diff(&old, new);
-    let mut lines: Vec<_> = diff.lines().take(DIFF_LINES).map(|line| abbreviate(line, 120)).collect();
+    let shown: Vec<_> = diff.lines().take(DIFF_LINES).collect();
+    let mut lines: Vec<_> = shown.iter().map(|line| around_change(line, &shown)).collect();
     let hidden = diff.lines().count() - lines.len();
     if hidden > 0 {
         lines.push(format!("… and {}", count(hidden, "more line")));
@@ -238,4 +241,19 @@ fn unified_diff(old: &str, new: &str) -> String {
     let mut config = UnifiedDiffConfig::default();
     config.context_len(1);
     diff.unified_diff(&BasicLineDiffPrinter(&input.interner), config, &input).to_string()
+}
+
+/// A line of a diff, cut to size. A long one loses the start that it shares with a line of the other side.
+fn around_change(line: &str, others: &[&str]) -> String {
+    let (sign, text) = line.split_at(line.floor_char_boundary(1));
+    let other_sign = if sign == "-" { '+' } else { '-' };
+    let shared_with = |other: &str| text.chars().zip(other.chars()).take_while(|(a, b)| a == b).count();
+    let shared = others.iter().filter_map(|other| other.strip_prefix(other_sign)).map(shared_with).max();
+    match shared.filter(|&shared| matches!(sign, "-" | "+") && shared > DIFF_WIDTH * 3 / 4) {
+        Some(shared) => {
+            let rest: String = text.chars().skip(shared - DIFF_WIDTH / 3).take(DIFF_WIDTH).collect();
+            abbreviate(&format!("{sign}…{rest}"), DIFF_WIDTH)
+        }
+        None => abbreviate(line, DIFF_WIDTH),
+    }
 }

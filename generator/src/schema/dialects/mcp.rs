@@ -17,7 +17,10 @@ impl Backend for Mcp {
         let graph = out.graph;
         out.site = graph[root].site;
         if KindCache::default().of(graph, root) != Kinds::only(JsonType::Object) {
-            return out.refuse("a root that is not an object", "wrap it in one: `{ value: … }`");
+            return out.refuse(
+                "a root that is not an object",
+                "wrap it in one, as in `{ value: … }`, or leave it out of `types`",
+            );
         }
         let mut written = out.in_place(root);
         written.set_at(0, "type", "object");

@@ -120,7 +120,10 @@ impl Backend for Strict {
             _ => JsonMap::default(),
         };
         if written.get("type") != Some(&"object".into()) && !out.reports.iter().any(Diagnostic::is_error) {
-            out.refuse("a root that is not one object", "wrap it in one: `{ value: … }`");
+            out.refuse(
+                "a root that is not one object",
+                "wrap it in one, as in `{ value: … }`, or leave it out of `types`",
+            );
         }
         self.finished(out, written)
     }
