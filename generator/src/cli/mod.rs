@@ -275,7 +275,7 @@ impl Call<'_> {
         if let Some(revision) = revision {
             self.check_against(&revision, &outcome, &sources, direct.as_ref())?;
         }
-        std::mem::forget((outcome, session));
+        std::mem::forget((outcome, session, sources));
         Ok(())
     }
 

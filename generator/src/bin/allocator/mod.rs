@@ -2,6 +2,8 @@
 //!
 //! mimalloc gives each thread huge pages. They make a large run much quicker, but clearing them would be half of a small
 //! run's memory. A small run ends within the stretch, and so never starts mimalloc.
+//!
+//! The library must not call mimalloc, or the addon would hold it too, with thread-local storage that musl refuses.
 
 use std::alloc::{GlobalAlloc, Layout};
 use std::cell::UnsafeCell;
@@ -19,18 +21,6 @@ static ALLOCATOR: Allocator = Allocator::new();
 pub fn prepare() {
     // SAFETY: no other thread reads the option yet.
     unsafe { libmimalloc_sys::mi_option_set(libmimalloc_sys::mi_option_eager_commit_delay, 0) }
-    // The library must not call mimalloc, or the addon would hold it too, with thread-local storage that musl refuses.
-    if std::env::args_os().any(|argument| argument == "--watch") {
-        keep_freed_memory();
-    }
-}
-
-/// mimalloc would hand the last round's memory back just as the next round asks for it.
-fn keep_freed_memory() {
-    // The bindings have no name for this option.
-    const PURGE_DELAY: libmimalloc_sys::mi_option_t = libmimalloc_sys::mi_option_eager_commit_delay + 1;
-    // SAFETY: no other thread reads the option yet.
-    unsafe { libmimalloc_sys::mi_option_set(PURGE_DELAY, -1) }
 }
 
 /// Asking mimalloc for an alignment nearly doubles the cost of a block, and each of its blocks is aligned for a word.

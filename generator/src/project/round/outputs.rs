@@ -17,7 +17,7 @@ use crate::project::job::Built;
 use crate::samples::{DataFormat, read_data};
 use crate::schema::{Layout, Links, NodeId, Options, path_name, to_text};
 use crate::sources::json::Located;
-use crate::sources::{Probe, Sources, folder_of, join};
+use crate::sources::{Probe, Sources, folder_of, join, name_of};
 
 /// Lines of a diff that `--check` shows.
 const DIFF_LINES: usize = 16;
@@ -146,11 +146,14 @@ pub fn clashes<'p>(
     probes: impl Iterator<Item = &'p Probe>,
 ) -> Vec<Diagnostic> {
     let real = |path: &Utf8Path| sources.real_path(folder_of(path)).join(path.file_name().unwrap_or_default());
-    let name_of = |path: &Utf8Path| path.file_name().map(str::to_lowercase);
     let outputs: Vec<_> = outputs.map(|(path, at)| (path, at, sources.real_path(&real(path)))).collect();
-    let names: FxHashSet<_> = outputs.iter().map(|(.., target)| name_of(target)).collect();
+    let names: FxHashSet<_> = outputs.iter().map(|(.., target)| name_of(target).to_lowercase()).collect();
     let inputs = probes.filter(|probe| matches!(probe, Probe::Content(_) | Probe::Outline(_))).filter_map(Probe::path);
-    let namesakes = inputs.filter(|input| names.contains(&name_of(input)));
+    let namesakes = inputs.filter(|input| match name_of(input) {
+        // There is one for each file of the program, so most are spared a copy.
+        name if name.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase()) => names.contains(name),
+        name => names.contains(&name.to_lowercase()),
+    });
     let inputs: FxHashSet<_> = namesakes.map(|input| real(input).as_str().to_lowercase()).collect();
     let mut seen = FxHashMap::default();
     let mut errors = Vec::new();
