@@ -275,7 +275,8 @@ impl Call<'_> {
         if let Some(revision) = revision {
             self.check_against(&revision, &outcome, &sources, direct.as_ref())?;
         }
-        std::mem::forget((outcome, session, sources));
+        // Those of the index hold a git process, which must end.
+        std::mem::forget((outcome, session, index.is_none().then_some(sources)));
         Ok(())
     }
 
