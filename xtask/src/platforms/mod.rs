@@ -94,17 +94,32 @@ fn command(toolchain: &Toolchain) -> Result<Utf8PathBuf> {
     Ok(built.iter().find_map(|artifact| artifact["executable"].as_str()).context("cargo built no command")?.into())
 }
 
+/// Each test gets a process, because qemu keeps memory for every thread's stack, and so that a crash names its test.
 fn run_tests(toolchain: &Toolchain) -> Result<()> {
     let built = artifacts(toolchain.cargo("test").args(["--no-run", "--lib", "--test", "command"]))?;
-    let mut has_failed = false;
+    let mut passed = 0;
+    let mut failed = Vec::new();
     for artifact in built.iter().filter(|artifact| artifact["profile"]["test"] == true) {
         let program = artifact["executable"].as_str().context("cargo built no test")?;
-        let mut tests = toolchain.program(program.into());
-        tests.arg("--quiet").current_dir(tools::root().join("generator"));
-        tests.args(LONG_TESTS.iter().flat_map(|name| ["--skip", name]));
-        has_failed |= !tests.status()?.success();
+        let tests = || {
+            let mut tests = toolchain.program(program.into());
+            tests.current_dir(tools::root().join("generator"));
+            tests
+        };
+        let listing = tools::output(tests().arg("--list").args(LONG_TESTS.iter().flat_map(|name| ["--skip", name])))?;
+        for name in listing.lines().filter_map(|line| line.strip_suffix(": test")) {
+            let output = tests().args(["--exact", name]).output()?;
+            let report = String::from_utf8_lossy(&output.stdout);
+            if !output.status.success() {
+                println!("{name}: {}\n{report}{}", output.status, String::from_utf8_lossy(&output.stderr));
+                failed.push(name.to_owned());
+            } else if report.contains("ok. 1 passed") {
+                passed += 1;
+            }
+        }
     }
-    ensure!(!has_failed, "some tests failed");
+    println!("{passed} passed, {} failed", failed.len());
+    ensure!(passed > 0 && failed.is_empty(), "these tests failed: {}", failed.join(", "));
     Ok(())
 }
 
