@@ -106,6 +106,37 @@ fn each_package_gets_the_dependencies_that_the_manifest_gives_it() {
 }
 
 #[test]
+fn entries_that_share_the_manifest_each_give_a_workspace_their_own_peers() {
+    let sandbox = install();
+    let mut manifest = manifest();
+    let registry = manifest["packageRegistryData"].as_array_mut().unwrap();
+    let mut config = String::new();
+    for (app, release) in [("old", "npm:1"), ("new", "npm:2")] {
+        let instance = format!("virtual:{app}");
+        let shelf = json!({
+            "packageLocation": format!("./.yarn/__virtual__/shelf-{app}/1/shelf/"),
+            "packageDependencies": [["unit", release]],
+            "packagePeers": ["unit"],
+        });
+        let user = json!({ "packageLocation": format!("./{app}/"), "packageDependencies": [["shelf", instance]] });
+        registry.extend([json!(["shelf", [[instance, shelf]]]), json!([app, [["workspace:app", user]]])]);
+        sandbox.write(&format!("{app}/main.ts"), "export { Shelf } from 'shelf';");
+        config += &format!("[[schema]]\nroots = ['{app}/main.ts']\nout = 'out/{app}.json'\n");
+    }
+    sandbox.write("schemas.toml", config);
+    sandbox.write(".pnp.cjs", "require('./.pnp.data.json');");
+    let units =
+        || ["old", "new"].map(|app| sandbox.json(&format!("out/{app}.json"))["definitions"]["Unit"]["const"].clone());
+
+    sandbox.write(".pnp.data.json", manifest.to_string());
+    sandbox.run("").expect(0, &[]);
+    assert_eq!(units(), ["inch", "metre"]);
+    sandbox.write(".pnp.data.json", manifest.to_string().replace("unit-1.zip", "unit-2.zip"));
+    sandbox.run("").expect(0, &[]);
+    assert_eq!(units(), ["metre", "metre"]);
+}
+
+#[test]
 fn the_manifest_may_be_in_a_file_of_its_own() {
     let sandbox = install();
     sandbox.write(".pnp.cjs", "require('./.pnp.data.json');");

@@ -30,13 +30,13 @@ pub use laziness::{Laziness, laziness};
 pub use outline::{
     Directive, ImportStyle, Outline, compare_outlines, directives, is_exports, is_module, required, resolution_mode,
 };
-pub use packages::{split_specifier, types_name};
+pub use packages::{YarnManifest, split_specifier, types_name};
 pub use parsing::Script;
 pub use paths::{
     ancestors, folder_of, is_component, is_declarations, is_in_package, is_javascript, is_typescript, join, name_of,
     split_archive,
 };
 pub use recorder::{Fingerprints, Input, Probe, Sources, UNREADABLE, digest_of, unreadable};
-pub use resolve::{ProjectGraph, Resolver, SharedGraph, package_root};
+pub use resolve::{Load, ProjectGraph, Resolver, Shared, SharedInputs, package_root};
 pub use text::{decode, regex, scanner, search, surrogates};
 pub use tsconfig::Tsconfig;

@@ -21,9 +21,10 @@ struct Shape {
     arguments: &'static str,
 }
 
-const SHAPES: [Shape; 8] = [
+const SHAPES: [Shape; 9] = [
     Shape { name: "entries under one tsconfig", files: entries, size: 100, arguments: "" },
     Shape { name: "entries under a tsconfig that refers to each", files: referenced, size: 100, arguments: "" },
+    Shape { name: "entries that are Yarn workspaces", files: yarn_workspaces, size: 100, arguments: "" },
     Shape { name: "files that import from their own barrel", files: barrel, size: 500, arguments: "" },
     Shape { name: "names in `types`, a root file each", files: listed_types, size: 500, arguments: "" },
     Shape { name: "types whose samples share a folder", files: samples_by_type, size: 300, arguments: "" },
@@ -72,6 +73,24 @@ fn referenced(size: usize) -> Files {
     files[1].1.insert_str(0, "[defaults]\ntsconfig = \"tsconfig.json\"\n");
     let options = r#"{ "compilerOptions": { "composite": true, "outDir": "dist" } }"#;
     files.extend((0..size).map(|n| file(&format!("p{n}/tsconfig.json"), options)));
+    files
+}
+
+/// The same under Plug'n'Play, where each has a tsconfig of its own.
+fn yarn_workspaces(size: usize) -> Files {
+    let workspace = |n| {
+        let package = json!({ "packageLocation": format!("./p{n}/"), "packageDependencies": [] });
+        json!([format!("p{n}"), [[format!("workspace:p{n}"), package]]])
+    };
+    let manifest = json!({
+        "enableTopLevelFallback": false,
+        "fallbackPool": [],
+        "fallbackExclusionList": [],
+        "packageRegistryData": (0..size).map(workspace).collect::<Vec<_>>(),
+    });
+    let mut files = entries(size);
+    files.push(file(".pnp.cjs", format!("const RAW_RUNTIME_STATE = '{manifest}';")));
+    files.extend((0..size).map(|n| file(&format!("p{n}/tsconfig.json"), "{}")));
     files
 }
 

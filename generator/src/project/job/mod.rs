@@ -278,15 +278,10 @@ impl Job {
         let Workspace { sources, parses, .. } = workspace;
         let files = self.root_files(sources)?;
         let tsconfig = self.tsconfig_path(sources, &files).map_err(|error| vec![error])?;
-        let share_graph = reuse.scans.map(|scans| {
-            |key: u64, load: &dyn Fn(&Sources) -> _| {
-                reuse.scans_used.borrow_mut().insert(key);
-                scans.project_graph(key, load)
-            }
-        });
-        let share_graph = share_graph.as_ref().map(|share| share as _);
-        let resolver = Resolver::new(sources, &self.base, tsconfig.as_deref(), &files, share_graph)
-            .map_err(|error| vec![error])?;
+        let entry_scans = reuse.scans.map(|scans| scans::EntryScans { scans, used: &reuse.scans_used });
+        let share = entry_scans.as_ref().map(|scans| scans as _);
+        let resolver =
+            Resolver::new(sources, &self.base, tsconfig.as_deref(), &files, share).map_err(|error| vec![error])?;
         // All that the resolver takes from the roots.
         let of_roots =
             (files.first().map(|first| folder_of(first)), files.iter().any(|file| is_javascript(file.as_str())));
@@ -298,7 +293,7 @@ impl Job {
                 reuse.scans_used.borrow_mut().insert(key);
                 // A resolver asks each question once, so the scan needs its own for its inputs to be whole.
                 scans.summary(key, |sources| {
-                    let resolver = Resolver::new(sources, &self.base, tsconfig, files, share_graph);
+                    let resolver = Resolver::new(sources, &self.base, tsconfig, files, share);
                     ScanSummary::new(sources, &resolver.expect("the same files gave a resolver before"), files, layer)
                 })
             }

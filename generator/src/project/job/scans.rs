@@ -1,16 +1,16 @@
 //! The scans of one round. Entries under one tsconfig share theirs, and the cache keeps it while no outline changes.
 //!
-//! A tsconfig's references are shared in the same way, as a scan that has only inputs.
+//! A tsconfig's references and Yarn's manifest are shared in the same way, each as a scan that has only inputs.
 
-use std::collections::BTreeMap;
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::diagnostics::Diagnostic;
 use crate::program::ScanSummary;
 use crate::project::round::{answered, changed_inputs};
-use crate::sources::{Probe, ProjectGraph, SharedGraph, Sources, digest_of};
+use crate::sources::{Load, Probe, ProjectGraph, Shared, SharedInputs, Sources, YarnManifest, digest_of};
 
 /// A scan, with the questions that it asked the file system.
 #[derive(Clone)]
@@ -32,14 +32,22 @@ impl<'de> Deserialize<'de> for Scan {
     }
 }
 
+/// By key. The first entry to ask fills a slot, and the others wait for it.
+type Slots<T> = Mutex<BTreeMap<u64, Arc<OnceLock<T>>>>;
+
+fn slot<T>(slots: &Slots<T>, key: u64) -> Arc<OnceLock<T>> {
+    slots.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default().clone()
+}
+
 /// Each is known by its [`scan_key`](crate::sources::Resolver::scan_key).
 pub struct Scans<'s> {
     sources: &'s Sources,
     /// With each, its inputs that have changed.
     cached: BTreeMap<u64, (&'s Scan, OnceLock<Vec<Probe>>)>,
     is_shared: bool,
-    used: Mutex<BTreeMap<u64, Arc<OnceLock<Scan>>>>,
-    graphs: Mutex<BTreeMap<u64, Arc<OnceLock<SharedGraph>>>>,
+    used: Slots<Scan>,
+    graphs: Slots<Shared<ProjectGraph>>,
+    manifests: Slots<Shared<YarnManifest>>,
 }
 
 impl<'s> Scans<'s> {
@@ -50,7 +58,14 @@ impl<'s> Scans<'s> {
     }
 
     pub fn uncached(sources: &'s Sources) -> Self {
-        Self { sources, cached: BTreeMap::new(), is_shared: true, used: Mutex::default(), graphs: Mutex::default() }
+        Self {
+            sources,
+            cached: BTreeMap::new(),
+            is_shared: true,
+            used: Slots::default(),
+            graphs: Slots::default(),
+            manifests: Slots::default(),
+        }
     }
 
     /// For a single build that nothing comes after. It is quicker if it scans with its own resolver.
@@ -72,14 +87,10 @@ impl<'s> Scans<'s> {
         self.changes(key)?.is_empty().then(|| self.cached[&key].0.clone())
     }
 
-    fn slot(&self, key: u64) -> Arc<OnceLock<Scan>> {
-        self.used.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default().clone()
-    }
-
     /// For an entry that is a cache hit, and so asks for no summary.
     pub fn keep(&self, key: u64) {
         if let Some(scan) = self.fresh(key) {
-            self.slot(key).get_or_init(|| scan);
+            slot(&self.used, key).get_or_init(|| scan);
         }
     }
 
@@ -90,29 +101,42 @@ impl<'s> Scans<'s> {
             let summary = Arc::new(scan(&sources));
             Scan { summary, inputs: answered(self.sources, sources.take_probes()).into() }
         };
-        self.slot(key).get_or_init(|| self.fresh(key).unwrap_or_else(run)).summary.clone()
+        slot(&self.used, key).get_or_init(|| self.fresh(key).unwrap_or_else(run)).summary.clone()
     }
 
     /// Calls `load` unless another entry has the result.
-    pub(super) fn project_graph(
-        &self,
-        key: u64,
-        load: &dyn Fn(&Sources) -> Result<ProjectGraph, Diagnostic>,
-    ) -> SharedGraph {
+    fn shared<T>(&self, slots: &Slots<Shared<T>>, key: u64, load: Load<'_, T>) -> Shared<T> {
         let run = || {
             let sources = self.sources.recording_apart();
-            let graph = load(&sources);
+            let value = load(&sources);
             let inputs = answered(self.sources, sources.take_probes());
             let digest = digest_of(&inputs);
-            self.slot(key).get_or_init(|| Scan { inputs: inputs.into(), summary: Arc::default() });
-            Ok((Arc::new(graph?), digest))
+            slot(&self.used, key).get_or_init(|| Scan { inputs: inputs.into(), summary: Arc::default() });
+            Ok((Arc::new(value?), digest))
         };
-        let slot = self.graphs.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default().clone();
-        slot.get_or_init(run).clone()
+        slot(slots, key).get_or_init(run).clone()
     }
 
     pub fn into_used(self) -> BTreeMap<u64, Scan> {
         let used = self.used.into_inner().unwrap_or_else(PoisonError::into_inner);
         used.into_iter().filter_map(|(key, slot)| Some((key, slot.get()?.clone()))).collect()
+    }
+}
+
+/// Notes the keys that one entry asks for, so that its record can name them.
+pub(super) struct EntryScans<'e> {
+    pub scans: &'e Scans<'e>,
+    pub used: &'e RefCell<BTreeSet<u64>>,
+}
+
+impl SharedInputs for EntryScans<'_> {
+    fn project_graph(&self, key: u64, load: Load<'_, ProjectGraph>) -> Shared<ProjectGraph> {
+        self.used.borrow_mut().insert(key);
+        self.scans.shared(&self.scans.graphs, key, load)
+    }
+
+    fn yarn_manifest(&self, key: u64, load: Load<'_, YarnManifest>) -> Shared<YarnManifest> {
+        self.used.borrow_mut().insert(key);
+        self.scans.shared(&self.scans.manifests, key, load)
     }
 }

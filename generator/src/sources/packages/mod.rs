@@ -7,5 +7,5 @@ mod stores;
 
 pub use compiler::Compiler;
 pub use manifest::{Manifest, split_specifier, types_name};
-pub use pnp::PlugAndPlay;
+pub use pnp::{PlugAndPlay, YarnManifest};
 pub use stores::{Store, stores};

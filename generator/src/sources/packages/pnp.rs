@@ -3,6 +3,7 @@
 //! It is read through [`Sources`] like any input, which the crate `pnp` cannot do.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -47,25 +48,39 @@ struct Data {
     fallback_exclusion_list: Vec<(String, Vec<String>)>,
 }
 
-/// By the name that it is imported with, each package's position in [`PlugAndPlay::locations`].
+/// By the name that it is imported with, each package's position in [`YarnManifest::locations`].
 type Links = BTreeMap<String, usize>;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Owner {
     dependencies: Links,
     has_fallback: bool,
 }
 
+/// A workspace with peer dependencies, as one of its users sees it.
+struct WorkspaceInstance {
+    dependencies: Links,
+    peers: Vec<String>,
+}
+
+/// All of a `.pnp.cjs`. It is the same for every workspace, so entries can share it.
 #[derive(Default)]
-pub struct PlugAndPlay {
-    /// Where the manifest is.
-    pub folder: Utf8PathBuf,
-    /// The workspace that it is read for.
-    pub workspace: Option<Utf8PathBuf>,
+pub struct YarnManifest {
+    folder: Utf8PathBuf,
     locations: Vec<Utf8PathBuf>,
     owners: FxHashMap<Utf8PathBuf, Owner>,
+    /// By their positions in `locations`.
+    instances: FxHashMap<usize, WorkspaceInstance>,
     /// What a package may import without declaring it.
     fallback: Links,
+}
+
+/// The manifest, as one workspace sees it.
+pub struct PlugAndPlay {
+    manifest: Arc<YarnManifest>,
+    workspace: Option<Utf8PathBuf>,
+    /// The workspaces that it gives peer dependencies to.
+    with_own_peers: FxHashMap<Utf8PathBuf, Owner>,
 }
 
 /// One package, as the importer of others.
@@ -73,7 +88,7 @@ pub struct PlugAndPlay {
 pub struct Issuer<'m> {
     pub location: &'m Utf8Path,
     owner: &'m Owner,
-    manifest: &'m PlugAndPlay,
+    manifest: &'m YarnManifest,
 }
 
 impl<'m> Issuer<'m> {
@@ -91,21 +106,22 @@ impl<'m> Issuer<'m> {
     }
 }
 
-impl PlugAndPlay {
-    /// The nearest one above the first of `anchors` that has any.
-    pub fn find(sources: &Sources, anchors: &[Utf8PathBuf]) -> Result<Option<Self>, Diagnostic> {
+impl YarnManifest {
+    /// The first of `anchors` that has a manifest above it, and the nearest manifest.
+    pub fn find<'a>(sources: &Sources, anchors: &'a [Utf8PathBuf]) -> Option<(&'a Utf8Path, Utf8PathBuf)> {
         let mut in_project = anchors.iter().filter(|anchor| split_archive(anchor).is_none());
-        let Some((anchor, path)) = in_project.find_map(|one| Some((one, sources.find_upward(one, ".pnp.cjs")?))) else {
-            return Ok(None);
-        };
-        let data = read_data(sources, &path).map_err(|why| {
-            Diagnostic::new(Code::MissingInput, format!("cannot read Yarn's {}: {why}", display_path(&path)))
-                .with_help("run `yarn install`".to_owned())
-        })?;
-        Ok(Some(Self::link(sources, &data, &sources.real_path(folder_of(&path)), &sources.real_path(anchor))))
+        in_project.find_map(|anchor| Some((anchor.as_path(), sources.find_upward(anchor, ".pnp.cjs")?)))
     }
 
-    fn link(sources: &Sources, data: &Data, folder: &Utf8Path, anchor: &Utf8Path) -> Self {
+    pub fn read(sources: &Sources, path: &Utf8Path) -> Result<Self, Diagnostic> {
+        let data = read_data(sources, path).map_err(|why| {
+            Diagnostic::new(Code::MissingInput, format!("cannot read Yarn's {}: {why}", display_path(path)))
+                .with_help("run `yarn install`".to_owned())
+        })?;
+        Ok(Self::link(sources, &data, &sources.real_path(folder_of(path))))
+    }
+
+    fn link(sources: &Sources, data: &Data, folder: &Utf8Path) -> Self {
         let mut packages: Vec<(Locator, &Information)> = Vec::new();
         for (name, versions) in &data.package_registry_data {
             packages.extend(versions.iter().map(|(reference, package)| ((name.clone(), reference.clone()), package)));
@@ -151,28 +167,51 @@ impl PlugAndPlay {
             manifest.locations.push(location);
         }
 
-        manifest.workspace = manifest.issuer_at(anchor).map(|own| own.location.to_owned());
-        // So a workspace takes the peers that the project at `anchor` gives it, and else those that anyone does.
-        let used: Vec<usize> =
-            manifest.issuer_at(anchor).iter().flat_map(|own| own.owner.dependencies.values().copied()).collect();
-        workspace_instances.sort_by_cached_key(|index| !used.contains(index));
+        // A workspace takes the peers that anyone gives it, unless the one that asks has its own to give.
         for index in workspace_instances {
             let package = packages[index].1;
+            let dependencies = links(&package.package_dependencies);
             let owner = manifest.owners.entry(manifest.locations[index].clone()).or_default();
-            for (name, target) in links(&package.package_dependencies) {
-                if used.contains(&index) && package.package_peers.contains(&name) {
-                    owner.dependencies.insert(name, target);
-                } else {
-                    owner.dependencies.entry(name).or_insert(target);
-                }
+            for (name, &target) in &dependencies {
+                owner.dependencies.entry(name.clone()).or_insert(target);
             }
+            manifest.instances.insert(index, WorkspaceInstance { dependencies, peers: package.package_peers.clone() });
         }
         manifest
     }
 
+    fn owner_at(&self, real_folder: &Utf8Path) -> Option<(&Utf8PathBuf, &Owner)> {
+        ancestors(real_folder).find_map(|folder| self.owners.get_key_value(folder))
+    }
+}
+
+impl PlugAndPlay {
+    /// For the workspace that `real_folder` is in.
+    pub fn new(manifest: Arc<YarnManifest>, real_folder: &Utf8Path) -> Self {
+        let own = manifest.owner_at(real_folder);
+        let mut with_own_peers = FxHashMap::default();
+        for index in own.iter().flat_map(|(_, own)| own.dependencies.values()) {
+            let Some(instance) = manifest.instances.get(index) else { continue };
+            let location = &manifest.locations[*index];
+            let owner = with_own_peers.entry(location.clone()).or_insert_with(|| manifest.owners[location].clone());
+            for (name, &target) in &instance.dependencies {
+                if instance.peers.contains(name) {
+                    owner.dependencies.insert(name.clone(), target);
+                }
+            }
+        }
+        let workspace = own.map(|(location, _)| location.clone());
+        Self { manifest, workspace, with_own_peers }
+    }
+
+    /// Where the manifest is, and the workspace.
+    pub fn key(&self) -> (&Utf8Path, Option<&Utf8Path>) {
+        (&self.manifest.folder, self.workspace.as_deref())
+    }
+
     fn issuer_at(&self, real_folder: &Utf8Path) -> Option<Issuer<'_>> {
-        let (location, owner) = ancestors(real_folder).find_map(|folder| self.owners.get_key_value(folder))?;
-        Some(Issuer { location, owner, manifest: self })
+        let (location, owner) = self.manifest.owner_at(real_folder)?;
+        Some(Issuer { location, owner: self.with_own_peers.get(location).unwrap_or(owner), manifest: &self.manifest })
     }
 
     /// The package that `folder` is in.

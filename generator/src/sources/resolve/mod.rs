@@ -10,18 +10,28 @@ use std::sync::{Arc, OnceLock};
 use camino::{Utf8Path, Utf8PathBuf};
 
 use super::outline::{Format, ImportStyle};
-use super::packages::{Compiler, Manifest, PlugAndPlay, Store, split_specifier, types_name};
+use super::packages::{Compiler, Manifest, PlugAndPlay, Store, YarnManifest, split_specifier, types_name};
 use super::paths::{ancestors, folder_of, is_declarations, is_in_package, is_javascript, join, split_archive};
 use super::recorder::{Memo, Sources, digest_of, memoized};
 use super::tsconfig::{ConfigHost, Rules, Strategy, Tsconfig};
 use crate::diagnostics::Diagnostic;
 use files::Kinds;
 pub use packages::package_root;
-pub use projects::{ProjectGraph, SharedGraph};
-use projects::{Projects, ShareGraph};
+pub use projects::ProjectGraph;
+use projects::Projects;
 
 /// Each hop may have several choices, so the work grows as a power of this.
 const IMPORT_HOPS: u8 = 3;
+
+/// A value, and a digest of all that was read for it.
+pub type Shared<T> = Result<(Arc<T>, u64), Diagnostic>;
+pub type Load<'l, T> = &'l dyn Fn(&Sources) -> Result<T, Diagnostic>;
+
+/// What grows with a monorepo, and so is read once for all its entries. Only the first to ask for a key has `load` called.
+pub trait SharedInputs {
+    fn project_graph(&self, key: u64, load: Load<'_, ProjectGraph>) -> Shared<ProjectGraph>;
+    fn yarn_manifest(&self, key: u64, load: Load<'_, YarnManifest>) -> Shared<YarnManifest>;
+}
 
 /// What all lookups share, those for a tsconfig's `extends` too.
 pub(super) struct Installation<'a> {
@@ -29,11 +39,33 @@ pub(super) struct Installation<'a> {
     /// Where the compiler is looked for.
     anchors: Vec<Utf8PathBuf>,
     yarn: Result<Option<Arc<PlugAndPlay>>, Diagnostic>,
+    /// Stands for the inputs of a shared manifest, which `sources` has not recorded.
+    yarn_inputs: u64,
     compiler: OnceLock<Compiler>,
     manifests: Memo<Option<Arc<Manifest>>>,
 }
 
-impl Installation<'_> {
+impl<'a> Installation<'a> {
+    fn new(sources: &'a Sources, anchors: Vec<Utf8PathBuf>, share: Option<&dyn SharedInputs>) -> Self {
+        let mut yarn = Ok(None);
+        let mut yarn_inputs = 0;
+        if let Some((anchor, path)) = YarnManifest::find(sources, &anchors) {
+            let read = |sources: &Sources| YarnManifest::read(sources, &path);
+            let manifest = match share {
+                Some(share) => share.yarn_manifest(digest_of(&path), &read),
+                None => read(sources).map(|manifest| (Arc::new(manifest), 0)),
+            };
+            match manifest {
+                Ok((manifest, inputs)) => {
+                    yarn = Ok(Some(Arc::new(PlugAndPlay::new(manifest, &sources.real_path(anchor)))));
+                    yarn_inputs = inputs;
+                }
+                Err(error) => yarn = Err(error),
+            }
+        }
+        Self { sources, anchors, yarn, yarn_inputs, compiler: OnceLock::new(), manifests: Memo::default() }
+    }
+
     pub fn compiler(&self) -> &Compiler {
         self.compiler.get_or_init(|| Compiler::find(self.sources, self.yarn(), &self.anchors))
     }
@@ -44,13 +76,13 @@ impl Installation<'_> {
 
     /// Two installations with the same key find the same packages.
     fn key(&self) -> u64 {
-        digest_of(&(&self.compiler().package, self.yarn().map(|yarn| (&yarn.folder, &yarn.workspace))))
+        digest_of(&(&self.compiler().package, self.yarn().map(PlugAndPlay::key), self.yarn_inputs))
     }
 
     /// The same one, whose further questions go to `sources`.
     fn recording_in<'s>(&self, sources: &'s Sources) -> Installation<'s> {
         let (anchors, yarn, compiler) = (self.anchors.clone(), self.yarn.clone(), self.compiler().clone().into());
-        Installation { sources, anchors, yarn, compiler, manifests: Memo::default() }
+        Installation { sources, anchors, yarn, yarn_inputs: self.yarn_inputs, compiler, manifests: Memo::default() }
     }
 
     fn stores<'s>(&'s self, folder: &'s Utf8Path) -> impl Iterator<Item = Store<'s>> {
@@ -133,16 +165,14 @@ impl<'a> Resolver<'a> {
         base: &Utf8Path,
         tsconfig: Option<&Utf8Path>,
         roots: &[Utf8PathBuf],
-        share: Option<ShareGraph<'_>>,
+        share: Option<&dyn SharedInputs>,
     ) -> Result<Self, Diagnostic> {
         let folders = roots.first().map(Utf8PathBuf::as_path).into_iter().chain(tsconfig).map(folder_of);
         let mut anchors: Vec<Utf8PathBuf> = folders.map(Into::into).collect();
         if roots.first().is_some_and(|root| split_archive(root).is_some()) {
             anchors.push(base.to_owned());
         }
-        let yarn = PlugAndPlay::find(sources, &anchors).map(|found| found.map(Arc::new));
-        let installation =
-            Installation { sources, anchors, yarn, compiler: OnceLock::new(), manifests: Memo::default() };
+        let installation = Installation::new(sources, anchors, share);
         let projects = Projects::load(&installation, tsconfig, roots, share)?;
         Ok(Self { installation, projects, resolved: Memo::default(), package_formats: Memo::default() })
     }

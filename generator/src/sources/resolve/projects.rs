@@ -6,7 +6,7 @@ use std::sync::Arc;
 use camino::{Utf8Path, Utf8PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Installation;
+use super::{Installation, SharedInputs};
 use crate::diagnostics::Diagnostic;
 use crate::sources::tsconfig::{ProjectFiles, Rules};
 use crate::sources::{Sources, Tsconfig, digest_of, folder_of, is_javascript};
@@ -31,12 +31,6 @@ pub struct ProjectGraph {
     by_folder: FxHashMap<Utf8PathBuf, Vec<usize>>,
     warnings: Vec<Diagnostic>,
 }
-
-/// A graph, and a digest of all that was read for it.
-pub type SharedGraph = Result<(Arc<ProjectGraph>, u64), Diagnostic>;
-
-/// Gives the graph that has this key, and calls the function only if it is the first to be asked.
-pub type ShareGraph<'s> = &'s dyn Fn(u64, &dyn Fn(&Sources) -> Result<ProjectGraph, Diagnostic>) -> SharedGraph;
 
 pub struct Projects {
     graph: Arc<ProjectGraph>,
@@ -100,7 +94,7 @@ impl Projects {
         installation: &Installation<'_>,
         tsconfig: Option<&Utf8Path>,
         roots: &[Utf8PathBuf],
-        share: Option<ShareGraph<'_>>,
+        share: Option<&dyn SharedInputs>,
     ) -> Result<Self, Diagnostic> {
         let has_scripts = roots.iter().any(|root| is_javascript(root.as_str()));
         let (graph, shared_inputs) = match (tsconfig, share) {
@@ -110,7 +104,7 @@ impl Projects {
             }
             // A monorepo's tsconfig refers to every package, so each entry would read them all again.
             (Some(path), Some(share)) if may_have_references(installation.sources, path) => {
-                share(digest_of(&(path, has_scripts, installation.key())), &|sources| {
+                share.project_graph(digest_of(&(path, has_scripts, installation.key())), &|sources| {
                     let installation = installation.recording_in(sources);
                     ProjectGraph::load(&installation, Tsconfig::load(&installation, path)?, true, has_scripts)
                 })?
