@@ -120,8 +120,9 @@ fn parse_without_blocks(source: &Arc<SourceText>) -> Option<Module> {
                 && takes_bodies
                 && let Some(body) = leave_body(text, &mut scanner) =>
             {
-                if is_worth_leaving_out(text, body, BlockKind::InterfaceBody) {
-                    blocks.push((body, BlockKind::InterfaceBody));
+                let kind = BlockKind::InterfaceBody;
+                if is_worth_leaving_out(text, body, kind) {
+                    blocks.push((body, kind));
                 }
             }
             ([_, "interface", _] | ["type", _, "="], "{") => find_in_members(text, &mut scanner, &mut blocks),
