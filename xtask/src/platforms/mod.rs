@@ -94,7 +94,7 @@ fn command(toolchain: &Toolchain) -> Result<Utf8PathBuf> {
     Ok(built.iter().find_map(|artifact| artifact["executable"].as_str()).context("cargo built no command")?.into())
 }
 
-/// Each test gets a process, because qemu keeps memory for every thread's stack, and so that a crash names its test.
+/// Each test gets a process, so that a crash names its test.
 fn run_tests(toolchain: &Toolchain) -> Result<()> {
     let built = artifacts(toolchain.cargo("test").args(["--no-run", "--lib", "--test", "command"]))?;
     let mut passed = 0;
@@ -103,7 +103,8 @@ fn run_tests(toolchain: &Toolchain) -> Result<()> {
         let program = artifact["executable"].as_str().context("cargo built no test")?;
         let tests = || {
             let mut tests = toolchain.program(program.into());
-            tests.current_dir(tools::root().join("generator"));
+            // Without this bound, qemu gives each thread's stack new addresses, and its tables for them fill the memory.
+            tests.current_dir(tools::root().join("generator")).env("QEMU_RESERVED_VA", "16G");
             tests
         };
         let listing = tools::output(tests().arg("--list").args(LONG_TESTS.iter().flat_map(|name| ["--skip", name])))?;
