@@ -226,6 +226,41 @@ fn entries_share_one_scan_and_all_see_a_new_global() {
 }
 
 #[test]
+fn roots_outside_the_tsconfig_share_its_scan_and_keep_their_own_globals() {
+    let global = |name: &str| format!("export {{}}; declare global {{ interface Id {{ {name}: 1 }} }}");
+    let sandbox = Sandbox::new([
+        ("tsconfig.json", r#"{ "include": ["src"], "compilerOptions": { "types": ["site"] } }"#),
+        ("node_modules/@types/site/index.d.ts", "interface Id { ofTypes: 1 }"),
+        ("src/id.ts", &global("ofProject")),
+        ("extra.ts", &global("ofImport")),
+    ]);
+    for n in 0..100 {
+        sandbox.write(&format!("src/t{n}.ts"), "export {};");
+        sandbox.write(&format!("t{n}.ts"), "export type Root = Id;");
+    }
+    sandbox.write("t1.ts", "import './extra'; export type Root = Id;");
+    let entry = |n| format!("[[schema]]\nroots = [\"t{n}.ts\"]\nout = \"out/{n}.json\"\n");
+    let cache_size = |entries| {
+        sandbox.write("schemas.toml", (0..entries).map(entry).collect::<String>());
+        sandbox.run("").expect(0, &[]);
+        fs::metadata(sandbox.path.join(".gen-schemas-cache/schemas.toml.cache")).unwrap().len()
+    };
+    assert!(cache_size(20) < 4 * cache_size(2));
+    let equals_a_run_of_its_own = |n: usize| {
+        let alone = sandbox.run(&format!("-p t{n}.ts -f tsconfig.json")).expect(0, &[]).stdout.clone();
+        assert_eq!(sandbox.read(&format!("out/{n}.json")).trim_end(), alone.trim_end());
+        alone
+    };
+    assert!(!equals_a_run_of_its_own(0).contains("ofImport"));
+    assert!(["ofProject", "ofImport", "ofTypes"].iter().all(|name| equals_a_run_of_its_own(1).contains(name)));
+
+    sandbox.write("src/t7.ts", global("ofEdit"));
+    sandbox.write("t0.ts", "import './extra'; export type Root = Id;");
+    sandbox.run("").expect(0, &[]);
+    assert!(["ofEdit", "ofImport"].iter().all(|name| equals_a_run_of_its_own(0).contains(name)));
+}
+
+#[test]
 fn entries_share_the_references_of_a_tsconfig_and_all_see_them_change() {
     let sandbox = Sandbox::new([("one.ts", "export type Id = 'one';"), ("two.ts", "export type Id = 'two';")]);
     let options = |id| format!(r#"{{ "compilerOptions": {{ "paths": {{ "id": ["../{id}"] }} }} }}"#);

@@ -34,7 +34,7 @@ pub use library::compare_library_scan;
 pub use lookup::Meaning;
 pub use reach::Layer;
 pub use roots::{GENERATED_HEADER, Root};
-pub use summary::ScanSummary;
+pub use summary::{ScanStart, ScanSummary};
 pub use usage::{Origin, Surroundings, Usage};
 
 /// A package's file with more imports than this is an index, of which most are not needed.

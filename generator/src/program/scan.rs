@@ -59,6 +59,10 @@ impl Files {
         self.0.len()
     }
 
+    pub fn contains(&self, path: &Utf8Path) -> bool {
+        self.0.contains_key(path.as_str())
+    }
+
     /// The files that `path` brings in and that export types.
     pub fn typed_imports(&self, path: &Utf8Path) -> impl Iterator<Item = &Utf8PathBuf> {
         let brings = self.0.get(path.as_str()).into_iter().flat_map(|file| &file.brings);
@@ -75,6 +79,11 @@ pub struct Copies {
 }
 
 impl Copies {
+    /// Whether another scan has taken the same copy for the first, of each package that both have met.
+    pub fn agrees_with(&self, other: &Self) -> bool {
+        other.by_identity.iter().all(|(identity, first)| self.by_identity.get(identity).is_none_or(|own| own == first))
+    }
+
     /// Takes over what another scan has found.
     pub fn adopt(&mut self, other: &Self) {
         for (own, others) in [(&mut self.originals, &other.originals), (&mut self.by_identity, &other.by_identity)] {

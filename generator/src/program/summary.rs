@@ -3,12 +3,13 @@
 use std::sync::{Arc, Mutex};
 
 use camino::{Utf8Path, Utf8PathBuf};
+use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use super::reach::{Layer, may_name_package};
 use super::scan::{Closure, Copies, Files, Packages, Scan};
-use crate::sources::{Directive, ImportStyle, Outline, Resolver, Sources, is_in_package, is_javascript};
+use crate::sources::{Directive, ImportStyle, Outline, Resolver, Sources, digest_of, is_in_package, is_javascript};
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct ScanSummary {
@@ -23,16 +24,104 @@ pub struct ScanSummary {
     #[serde(skip)]
     pub(super) files_with_types: Mutex<Vec<Utf8PathBuf>>,
     #[serde(skip)]
-    pub(super) scanned: Files,
+    pub(super) scanned: Arc<Files>,
+}
+
+/// Where a scan starts.
+#[derive(Clone, Copy, Hash)]
+pub enum ScanStart {
+    /// At all three of the following, in their order.
+    Everything(Layer),
+    ProjectFiles,
+    /// The roots that the tsconfig does not include.
+    UnlistedRoots,
+    /// The packages that the option `types` brings in.
+    TypePackages,
+}
+
+impl ScanStart {
+    /// Two scans with the same key have the same summary.
+    pub fn key(self, resolver: &Resolver<'_>, roots: &[Utf8PathBuf]) -> u64 {
+        let unlisted = match self {
+            Self::Everything(_) | Self::UnlistedRoots => resolver.unlisted_roots(roots),
+            Self::ProjectFiles | Self::TypePackages => Vec::new(),
+        };
+        digest_of(&(self, resolver.project_key(roots), unlisted))
+    }
 }
 
 impl ScanSummary {
-    /// Scans one layer, for any program with the same [`Resolver::scan_key`].
-    pub fn new(sources: &Sources, resolver: &Resolver<'_>, roots: &[Utf8PathBuf], layer: Layer) -> Self {
+    pub fn new(sources: &Sources, resolver: &Resolver<'_>, roots: &[Utf8PathBuf], start: ScanStart) -> Self {
         let mut scan = Scan::new(sources, resolver);
-        let summary = scan.summarize(roots, layer);
-        Self { copies: scan.copies, scanned: scan.files, ..summary }
+        let summary = match start {
+            ScanStart::Everything(layer) => scan.summarize(roots, layer),
+            ScanStart::ProjectFiles => scan.summarize_from(resolver.project_files(roots), Vec::new(), Layer::Program),
+            ScanStart::UnlistedRoots => scan.summarize_from(resolver.unlisted_roots(roots), Vec::new(), Layer::Program),
+            ScanStart::TypePackages => scan.summarize_from(Vec::new(), type_packages(resolver), Layer::Program),
+        };
+        Self { copies: scan.copies, scanned: Arc::new(scan.files), ..summary }
     }
+
+    /// The summary of a program, made of the scans that `shared` gives.
+    ///
+    /// Roots outside the tsconfig are scanned apart, so that their entries still share the scan of the project.
+    pub fn of_program(
+        resolver: &Resolver<'_>,
+        roots: &[Utf8PathBuf],
+        layer: Layer,
+        shared: impl Fn(ScanStart) -> Arc<Self>,
+    ) -> Arc<Self> {
+        if layer == Layer::Program && resolver.has_project_files(roots) && !resolver.unlisted_roots(roots).is_empty() {
+            let parts = [ScanStart::ProjectFiles, ScanStart::UnlistedRoots, ScanStart::TypePackages].map(&shared);
+            if let Some(joined) = Self::join(&parts, &roots[0]) {
+                return Arc::new(joined);
+            }
+        }
+        shared(ScanStart::Everything(layer))
+    }
+
+    /// What one scan would find that takes the starts of `parts` in turn. `None` where that is not sure.
+    ///
+    /// A scan lists each file after its imports, and leaves out what it has listed. So it gives the parts' lists in a row.
+    fn join(parts: &[Arc<Self>], first_root: &Utf8Path) -> Option<Self> {
+        let mut joined = Self::default();
+        let mut files_with_types = Vec::new();
+        for part in parts {
+            if part.packages_add_to_own || !joined.copies.agrees_with(&part.copies) {
+                return None;
+            }
+            joined.copies.adopt(&part.copies);
+            if let Ok(mut files) = part.files_with_types.lock() {
+                files_with_types.append(&mut files);
+            }
+            if part.scanned.contains(first_root) {
+                joined.scanned = part.scanned.clone();
+            }
+        }
+        let files: IndexSet<_> = parts.iter().flat_map(|part| &part.files).collect();
+        let own_files: IndexSet<_> = parts.iter().flat_map(|part| &part.own_files).collect();
+        Some(Self {
+            files: files.into_iter().cloned().collect(),
+            own_files: own_files.into_iter().cloned().collect(),
+            files_with_types: Mutex::new(files_with_types),
+            ..joined
+        })
+    }
+}
+
+/// The files of the packages that the compiler loads with no import.
+fn type_packages(resolver: &Resolver<'_>) -> Vec<Utf8PathBuf> {
+    let names = match &resolver.config().types {
+        Some(names) => names.clone(),
+        None if resolver.compiler().has_old_defaults() => vec!["*".to_owned()],
+        None => Vec::new(),
+    };
+    let mut files = Vec::new();
+    for name in names {
+        let packages = if name == "*" { resolver.installed_types() } else { vec![name] };
+        files.extend(packages.iter().filter_map(|package| resolver.resolve_types(None, package, None)));
+    }
+    files
 }
 
 fn declares_for_others(path: &Utf8Path, outline: &Outline) -> bool {
@@ -46,8 +135,12 @@ fn declares_for_others(path: &Utf8Path, outline: &Outline) -> bool {
 impl Scan<'_> {
     pub(super) fn summarize(&mut self, roots: &[Utf8PathBuf], layer: Layer) -> ScanSummary {
         let starts = [self.resolver.project_files(roots), roots.to_vec()].concat();
+        self.summarize_from(starts, type_packages(self.resolver), layer)
+    }
+
+    fn summarize_from(&mut self, starts: Vec<Utf8PathBuf>, packages: Vec<Utf8PathBuf>, layer: Layer) -> ScanSummary {
         let own = self.closure(&starts, Packages::Excluded);
-        let whole = self.whole_program(starts);
+        let whole = self.closure(&[starts, packages].concat(), Packages::Included);
         if layer == Layer::Spare {
             return ScanSummary { files: self.spare_files(&whole), ..ScanSummary::default() };
         }
@@ -66,21 +159,6 @@ impl Scan<'_> {
             files_with_types: Mutex::new(with_types.map(|(path, _)| path.clone()).collect()),
             ..ScanSummary::default()
         }
-    }
-
-    /// The files that the compiler would load.
-    fn whole_program(&mut self, mut starts: Vec<Utf8PathBuf>) -> Closure {
-        let resolver = self.resolver;
-        let names = match &resolver.config().types {
-            Some(names) => names.clone(),
-            None if resolver.compiler().has_old_defaults() => vec!["*".to_owned()],
-            None => Vec::new(),
-        };
-        for name in names {
-            let packages = if name == "*" { resolver.installed_types() } else { vec![name] };
-            starts.extend(packages.iter().filter_map(|package| resolver.resolve_types(None, package, None)));
-        }
-        self.closure(&starts, Packages::Included)
     }
 
     fn spare_files(&mut self, program: &Closure) -> Vec<Utf8PathBuf> {

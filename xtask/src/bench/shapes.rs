@@ -21,9 +21,10 @@ struct Shape {
     arguments: &'static str,
 }
 
-const SHAPES: [Shape; 9] = [
+const SHAPES: [Shape; 10] = [
     Shape { name: "entries under one tsconfig", files: entries, size: 100, arguments: "" },
     Shape { name: "entries under a tsconfig that refers to each", files: referenced, size: 100, arguments: "" },
+    Shape { name: "entries whose roots the tsconfig excludes", files: excluded_roots, size: 100, arguments: "" },
     Shape { name: "entries that are Yarn workspaces", files: yarn_workspaces, size: 100, arguments: "" },
     Shape { name: "files that import from their own barrel", files: barrel, size: 500, arguments: "" },
     Shape { name: "names in `types`, a root file each", files: listed_types, size: 500, arguments: "" },
@@ -62,6 +63,12 @@ fn entries(size: usize) -> Files {
         ));
         files.extend((0..4).map(|part| file(&format!("p{n}/part{part}.ts"), "export interface Part { id: string }")));
     }
+    files
+}
+
+fn excluded_roots(size: usize) -> Files {
+    let mut files = entries(size);
+    files[0].1 = json!({ "exclude": ["*/index.ts"] }).to_string();
     files
 }
 

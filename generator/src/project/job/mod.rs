@@ -15,7 +15,7 @@ use super::Placed;
 use super::modules::GeneratedFiles;
 use crate::diagnostics::{Code, Diagnostic, Location, catching_bugs, did_you_mean, display_path};
 use crate::module::{self, Module};
-use crate::program::{Arena, Layer, Program, Root, ScanSummary, Setup, split_given_name};
+use crate::program::{Arena, Layer, Program, Root, ScanStart, ScanSummary, Setup, split_given_name};
 use crate::samples::{Validator, check_examples, check_meta_schema};
 use crate::schema::{
     Builder, Document, Expose, Files, Functions, Graph, Hook, JsDoc, Links, NodeId, Options, Places, has_tag,
@@ -288,15 +288,16 @@ impl Job {
         reuse.settings.set(digest_of(&(&tsconfig, &resolver.config().path, of_roots)));
         let shared_scan = reuse.scans.map(|scans| {
             let (resolver, files, tsconfig) = (&resolver, &files, tsconfig.as_deref());
-            move |layer: Layer| {
-                let key = digest_of(&(resolver.scan_key(files), layer));
+            let scan_from = move |start: ScanStart| {
+                let key = start.key(resolver, files);
                 reuse.scans_used.borrow_mut().insert(key);
                 // A resolver asks each question once, so the scan needs its own for its inputs to be whole.
                 scans.summary(key, |sources| {
                     let resolver = Resolver::new(sources, &self.base, tsconfig, files, share);
-                    ScanSummary::new(sources, &resolver.expect("the same files gave a resolver before"), files, layer)
+                    ScanSummary::new(sources, &resolver.expect("the same files gave a resolver before"), files, start)
                 })
-            }
+            };
+            move |layer: Layer| ScanSummary::of_program(resolver, files, layer, scan_from)
         });
         let setup = Setup {
             sources,

@@ -39,7 +39,7 @@ fn slot<T>(slots: &Slots<T>, key: u64) -> Arc<OnceLock<T>> {
     slots.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default().clone()
 }
 
-/// Each is known by its [`scan_key`](crate::sources::Resolver::scan_key).
+/// Each is known by its [`key`](crate::program::ScanStart::key).
 pub struct Scans<'s> {
     sources: &'s Sources,
     /// With each, its inputs that have changed.

@@ -195,15 +195,24 @@ impl<'a> Resolver<'a> {
         self.projects.in_program(roots).into_iter().flat_map(|project| project.files.iter().cloned()).collect()
     }
 
-    /// Two programs with the same key have the same files in the same order, and resolve every import alike.
-    pub fn scan_key(&self, roots: &[Utf8PathBuf]) -> u64 {
+    pub fn has_project_files(&self, roots: &[Utf8PathBuf]) -> bool {
+        self.projects.in_program(roots).iter().any(|project| project.files.iter().next().is_some())
+    }
+
+    /// Those that are not among [`Self::project_files`].
+    pub fn unlisted_roots(&self, roots: &[Utf8PathBuf]) -> Vec<Utf8PathBuf> {
+        let projects = self.projects.in_program(roots);
+        let is_listed = |root: &&Utf8PathBuf| projects.iter().any(|project| project.files.contains(root.as_str()));
+        roots.iter().filter(|root| !is_listed(root)).cloned().collect()
+    }
+
+    /// Two programs with the same key have the same project files in the same order, and resolve every import alike.
+    pub fn project_key(&self, roots: &[Utf8PathBuf]) -> u64 {
         let projects = self.projects.in_program(roots);
         let configs = projects.iter().copied().chain([self.projects.main()]);
         let configs: Vec<_> = configs.map(|project| (&project.config.path, project.rules.allows_scripts)).collect();
-        let is_listed = |root: &&Utf8PathBuf| projects.iter().any(|project| project.files.contains(root.as_str()));
-        let unlisted: Vec<_> = roots.iter().filter(|root| !is_listed(root)).collect();
         let has_scripts = roots.iter().any(|root| is_javascript(root.as_str()));
-        digest_of(&(configs, unlisted, has_scripts, self.installation.key(), self.projects.shared_inputs))
+        digest_of(&(configs, has_scripts, self.installation.key(), self.projects.shared_inputs))
     }
 
     /// Whether `file` is JavaScript that the program takes in.
