@@ -7,6 +7,7 @@ use std::time::Instant;
 use anyhow::{Context, Result};
 use camino::{Utf8Path, Utf8PathBuf};
 
+use super::projects::{Files, lay_out};
 use crate::tools;
 
 #[derive(Clone, Copy)]
@@ -77,4 +78,28 @@ pub fn typical(costs: &[Cost]) -> Cost {
 
 pub fn repeatedly(command: &mut Command, times: usize) -> Result<Vec<Cost>> {
     (0..times).map(|_| once(command)).collect()
+}
+
+/// Makes one run, given the number of its round.
+pub type Trial<'t> = Box<dyn FnMut(usize) -> Result<Cost> + 't>;
+
+/// The typical costs of two trials. They take turns, because the machine's speed drifts.
+pub fn in_turns(mut first: Trial<'_>, mut second: Trial<'_>) -> Result<(Cost, Cost)> {
+    const ROUNDS: usize = 9;
+    let (mut of_first, mut of_second) = (Vec::new(), Vec::new());
+    for round in 0..ROUNDS {
+        of_first.push(first(round)?);
+        of_second.push(second(round)?);
+    }
+    Ok((typical(&of_first), typical(&of_second)))
+}
+
+/// A trial in a scratch folder with these files, which lasts as long as the trial does.
+pub fn trial_in<'t>(files: Files, run: impl Fn(&Utf8Path, usize) -> Result<Cost> + 't) -> Result<Trial<'t>> {
+    let (guard, folder) = tools::scratch()?;
+    lay_out(&folder, files)?;
+    Ok(Box::new(move |round| {
+        let _keep_folder = &guard;
+        run(&folder, round)
+    }))
 }

@@ -7,40 +7,33 @@ use anyhow::Result;
 use camino::Utf8Path;
 
 use super::diff::BREAKS;
-use super::measure::{self, Cost};
+use super::measure::{self, Trial};
 use super::projects::{
-    Files, files, lay_out, many_roots, members_by_kind, properties, samples, scanned_files, union_members, versions,
+    Files, files, many_roots, members_by_kind, properties, samples, scanned_files, union_members, versions,
 };
-use crate::tools;
 
 const SIZE: usize = 1000;
-const RUNS: usize = 7;
 
 type Project = fn(usize) -> Files;
 
-fn cost_of_diff(binary: &Utf8Path, size: usize) -> Result<Cost> {
-    let (_guard, folder) = tools::scratch()?;
-    lay_out(&folder, versions(size))?;
-    let run = |_| {
+/// Compares the `old.json` and `new.json` among `files`.
+pub fn diff_trial(binary: &Utf8Path, files: Files) -> Result<Trial<'_>> {
+    measure::trial_in(files, move |folder, _| {
         measure::once_ending_with(
-            Command::new(binary).args(["diff", "old.json", "new.json"]).current_dir(&folder),
+            Command::new(binary).args(["diff", "old.json", "new.json"]).current_dir(folder),
             BREAKS,
         )
-    };
-    Ok(measure::typical(&(0..RUNS).map(run).collect::<Result<Vec<_>>>()?))
+    })
 }
 
 /// Each run starts without a cache; with `is_first`, also without outputs.
-fn cost(binary: &Utf8Path, files: Files, is_first: bool) -> Result<Cost> {
-    let (_guard, folder) = tools::scratch()?;
-    lay_out(&folder, files)?;
-    let run = |round| {
+fn trial(binary: &Utf8Path, files: Files, is_first: bool) -> Result<Trial<'_>> {
+    measure::trial_in(files, move |folder, round| {
         if is_first && round > 0 {
             fs::rename(folder.join("out"), folder.join(format!("old{round}")))?;
         }
-        measure::once(Command::new(binary).arg("--no-cache").current_dir(&folder))
-    };
-    Ok(measure::typical(&(0..RUNS).map(run).collect::<Result<Vec<_>>>()?))
+        measure::once(Command::new(binary).arg("--no-cache").current_dir(folder))
+    })
 }
 
 pub fn run(binary: &Utf8Path) -> Result<String> {
@@ -53,24 +46,28 @@ pub fn run(binary: &Utf8Path) -> Result<String> {
         ("samples", samples),
     ];
     let mut rows = Vec::new();
-    let mut add_row = |name: &str, cost_at: &dyn Fn(usize) -> Result<Cost>| -> Result<()> {
-        let (small, large) = (cost_at(SIZE)?, cost_at(10 * SIZE)?);
+    let mut add_row = |name: &str, small, large| -> Result<()> {
+        let (small, large) = measure::in_turns(small, large)?;
         let ratios = [large.milliseconds / small.milliseconds, large.megabytes / small.megabytes]
             .map(|ratio| format!("{ratio:.1}×"));
         rows.push([name.to_owned(), small.text(), large.text()].into_iter().chain(ratios).collect());
         Ok(())
     };
     for (name, project) in projects {
-        add_row(name, &|size| cost(binary, project(size), false))?;
+        add_row(name, trial(binary, project(SIZE), false)?, trial(binary, project(10 * SIZE), false)?)?;
     }
-    add_row("types in `diff`, 2% of them changed", &|size| cost_of_diff(binary, size))?;
+    add_row(
+        "types in `diff`, 2% of them changed",
+        diff_trial(binary, versions(SIZE))?,
+        diff_trial(binary, versions(10 * SIZE))?,
+    )?;
     let growth = super::table(&["input", "1,000", "10,000", "time", "memory"], &rows);
     rows.clear();
     for (name, is_first) in [("no output exists yet", true), ("the outputs are unchanged", false)] {
-        let (one, many) = (
-            cost(binary, many_roots("out/all.json"), is_first)?,
-            cost(binary, many_roots("out/{type}.json"), is_first)?,
-        );
+        let (one, many) = measure::in_turns(
+            trial(binary, many_roots("out/all.json"), is_first)?,
+            trial(binary, many_roots("out/{type}.json"), is_first)?,
+        )?;
         rows.push(vec![
             name.to_owned(),
             one.time(),

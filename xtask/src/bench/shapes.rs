@@ -8,11 +8,9 @@ use camino::Utf8Path;
 use serde_json::{Map, Value, json};
 
 use super::diff;
-use super::measure::{self, Cost};
-use super::projects::{Files, lay_out};
-use crate::tools;
-
-const RUNS: usize = 5;
+use super::measure::{self, Cost, Trial};
+use super::projects::Files;
+use super::scale::diff_trial;
 
 struct Shape {
     name: &'static str,
@@ -143,14 +141,11 @@ fn items(size: usize) -> Files {
 }
 
 /// Each run starts without a cache, and writes one.
-fn cost(binary: &Utf8Path, shape: &Shape, size: usize) -> Result<Cost> {
-    let (_guard, folder) = tools::scratch()?;
-    lay_out(&folder, (shape.files)(size))?;
-    let run = |_| {
+fn trial<'t>(binary: &'t Utf8Path, shape: &'t Shape, size: usize) -> Result<Trial<'t>> {
+    measure::trial_in((shape.files)(size), move |folder, _| {
         let _ = fs::remove_dir_all(folder.join(".gen-schemas-cache"));
-        measure::once(Command::new(binary).args(shape.arguments.split_whitespace()).current_dir(&folder))
-    };
-    Ok(measure::typical(&(0..RUNS).map(run).collect::<Result<Vec<_>>>()?))
+        measure::once(Command::new(binary).args(shape.arguments.split_whitespace()).current_dir(folder))
+    })
 }
 
 /// A released schema of Vega-Lite with so many copies of its definitions, each under a property of its own.
@@ -167,15 +162,9 @@ fn copies_of_vega_lite(version: &str, copies: usize) -> Result<String> {
     Ok(format!("{:#}", json!({ "type": "object", "properties": properties, "definitions": definitions })))
 }
 
-fn cost_of_diff(binary: &Utf8Path, copies: usize) -> Result<Cost> {
-    let (_guard, folder) = tools::scratch()?;
-    for version in diff::RELEASES {
-        fs::write(folder.join(format!("{version}.json")), copies_of_vega_lite(version, copies)?)?;
-    }
-    let mut command = Command::new(binary);
-    command.arg("diff").args(diff::RELEASES.map(|version| format!("{version}.json"))).current_dir(&folder);
-    let costs = (0..RUNS).map(|_| measure::once_ending_with(&mut command, diff::BREAKS));
-    Ok(measure::typical(&costs.collect::<Result<Vec<_>>>()?))
+fn two_releases(copies: usize) -> Result<Files> {
+    let [old, new] = diff::RELEASES.map(|version| copies_of_vega_lite(version, copies));
+    Ok(vec![file("old.json", old?), file("new.json", new?)])
 }
 
 fn row(name: &str, size: usize, small: Cost, large: Cost) -> Vec<String> {
@@ -187,9 +176,12 @@ fn row(name: &str, size: usize, small: Cost, large: Cost) -> Vec<String> {
 pub fn run(binary: &Utf8Path) -> Result<String> {
     let mut rows = Vec::new();
     for shape in &SHAPES {
-        let (small, large) = (cost(binary, shape, shape.size)?, cost(binary, shape, 10 * shape.size)?);
+        let (small, large) =
+            measure::in_turns(trial(binary, shape, shape.size)?, trial(binary, shape, 10 * shape.size)?)?;
         rows.push(row(shape.name, shape.size, small, large));
     }
-    rows.push(row("copies of Vega-Lite's schema in `diff`", 1, cost_of_diff(binary, 1)?, cost_of_diff(binary, 10)?));
+    let (small, large) =
+        measure::in_turns(diff_trial(binary, two_releases(1)?)?, diff_trial(binary, two_releases(10)?)?)?;
+    rows.push(row("copies of Vega-Lite's schema in `diff`", 1, small, large));
     Ok(super::table(&["input", "how many", "that many", "ten times as many", "time", "memory"], &rows))
 }
