@@ -286,13 +286,11 @@ impl Job {
         let of_roots =
             (files.first().map(|first| folder_of(first)), files.iter().any(|file| is_javascript(file.as_str())));
         reuse.settings.set(digest_of(&(&tsconfig, &resolver.config().path, of_roots)));
-        let shared_scan = reuse.scans.map(|scans| {
+        let shared_scan = entry_scans.as_ref().map(|scans| {
             let (resolver, files, tsconfig) = (&resolver, &files, tsconfig.as_deref());
             let scan_from = move |start: ScanStart| {
-                let key = start.key(resolver, files);
-                reuse.scans_used.borrow_mut().insert(key);
                 // A resolver asks each question once, so the scan needs its own for its inputs to be whole.
-                scans.summary(key, |sources| {
+                scans.summary(start.key(resolver, files), |sources| {
                     let resolver = Resolver::new(sources, &self.base, tsconfig, files, share);
                     ScanSummary::new(sources, &resolver.expect("the same files gave a resolver before"), files, start)
                 })

@@ -95,7 +95,7 @@ impl<'s> Scans<'s> {
     }
 
     /// Calls `scan` unless the cache or another entry has the result.
-    pub(super) fn summary(&self, key: u64, scan: impl FnOnce(&Sources) -> ScanSummary) -> Arc<ScanSummary> {
+    fn summary(&self, key: u64, scan: impl FnOnce(&Sources) -> ScanSummary) -> Arc<ScanSummary> {
         let run = || {
             let sources = self.sources.recording_apart();
             let summary = Arc::new(scan(&sources));
@@ -127,6 +127,13 @@ impl<'s> Scans<'s> {
 pub(super) struct EntryScans<'e> {
     pub scans: &'e Scans<'e>,
     pub used: &'e RefCell<BTreeSet<u64>>,
+}
+
+impl EntryScans<'_> {
+    pub fn summary(&self, key: u64, scan: impl FnOnce(&Sources) -> ScanSummary) -> Arc<ScanSummary> {
+        self.used.borrow_mut().insert(key);
+        self.scans.summary(key, scan)
+    }
 }
 
 impl SharedInputs for EntryScans<'_> {
