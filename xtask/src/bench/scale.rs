@@ -36,6 +36,14 @@ fn trial(binary: &Utf8Path, files: Files, is_first: bool) -> Result<Trial<'_>> {
     })
 }
 
+/// The cells of a row: both costs, then the growth of time and of memory.
+pub fn growth(small: Trial<'_>, large: Trial<'_>) -> Result<Vec<String>> {
+    let (small, large) = measure::in_turns(small, large)?;
+    let time = large.milliseconds / small.milliseconds;
+    let memory = large.megabytes / small.megabytes;
+    Ok(vec![small.text(), large.text(), format!("{time:.1}×"), format!("{memory:.1}×")])
+}
+
 pub fn run(binary: &Utf8Path) -> Result<String> {
     let projects: [(&str, Project); 6] = [
         ("files", files),
@@ -46,22 +54,13 @@ pub fn run(binary: &Utf8Path) -> Result<String> {
         ("samples", samples),
     ];
     let mut rows = Vec::new();
-    let mut add_row = |name: &str, small, large| -> Result<()> {
-        let (small, large) = measure::in_turns(small, large)?;
-        let ratios = [large.milliseconds / small.milliseconds, large.megabytes / small.megabytes]
-            .map(|ratio| format!("{ratio:.1}×"));
-        rows.push([name.to_owned(), small.text(), large.text()].into_iter().chain(ratios).collect());
-        Ok(())
-    };
     for (name, project) in projects {
-        add_row(name, trial(binary, project(SIZE), false)?, trial(binary, project(10 * SIZE), false)?)?;
+        let cells = growth(trial(binary, project(SIZE), false)?, trial(binary, project(10 * SIZE), false)?)?;
+        rows.push([vec![name.to_owned()], cells].concat());
     }
-    add_row(
-        "types in `diff`, 2% of them changed",
-        diff_trial(binary, versions(SIZE))?,
-        diff_trial(binary, versions(10 * SIZE))?,
-    )?;
-    let growth = super::table(&["input", "1,000", "10,000", "time", "memory"], &rows);
+    let cells = growth(diff_trial(binary, versions(SIZE))?, diff_trial(binary, versions(10 * SIZE))?)?;
+    rows.push([vec!["types in `diff`, 2% of them changed".to_owned()], cells].concat());
+    let by_size = super::table(&["input", "1,000", "10,000", "time", "memory"], &rows);
     rows.clear();
     for (name, is_first) in [("no output exists yet", true), ("the outputs are unchanged", false)] {
         let (one, many) = measure::in_turns(
@@ -75,5 +74,5 @@ pub fn run(binary: &Utf8Path) -> Result<String> {
             format!("{:.1}×", many.milliseconds / one.milliseconds),
         ]);
     }
-    Ok(format!("{growth}\n{}", super::table(&["200 roots", "into one file", "into 200 files", "time"], &rows)))
+    Ok(format!("{by_size}\n{}", super::table(&["200 roots", "into one file", "into 200 files", "time"], &rows)))
 }

@@ -8,9 +8,9 @@ use camino::Utf8Path;
 use serde_json::{Map, Value, json};
 
 use super::diff;
-use super::measure::{self, Cost, Trial};
+use super::measure::{self, Trial};
 use super::projects::Files;
-use super::scale::diff_trial;
+use super::scale::{diff_trial, growth};
 
 struct Shape {
     name: &'static str,
@@ -167,21 +167,13 @@ fn two_releases(copies: usize) -> Result<Files> {
     Ok(vec![file("old.json", old?), file("new.json", new?)])
 }
 
-fn row(name: &str, size: usize, small: Cost, large: Cost) -> Vec<String> {
-    let ratios = [large.milliseconds / small.milliseconds, large.megabytes / small.megabytes];
-    let cells = [name.to_owned(), size.to_string(), small.text(), large.text()];
-    cells.into_iter().chain(ratios.map(|ratio| format!("{ratio:.1}×"))).collect()
-}
-
 pub fn run(binary: &Utf8Path) -> Result<String> {
     let mut rows = Vec::new();
     for shape in &SHAPES {
-        let (small, large) =
-            measure::in_turns(trial(binary, shape, shape.size)?, trial(binary, shape, 10 * shape.size)?)?;
-        rows.push(row(shape.name, shape.size, small, large));
+        let cells = growth(trial(binary, shape, shape.size)?, trial(binary, shape, 10 * shape.size)?)?;
+        rows.push([vec![shape.name.to_owned(), shape.size.to_string()], cells].concat());
     }
-    let (small, large) =
-        measure::in_turns(diff_trial(binary, two_releases(1)?)?, diff_trial(binary, two_releases(10)?)?)?;
-    rows.push(row("copies of Vega-Lite's schema in `diff`", 1, small, large));
+    let cells = growth(diff_trial(binary, two_releases(1)?)?, diff_trial(binary, two_releases(10)?)?)?;
+    rows.push([vec!["copies of Vega-Lite's schema in `diff`".to_owned(), "1".to_owned()], cells].concat());
     Ok(super::table(&["input", "how many", "that many", "ten times as many", "time", "memory"], &rows))
 }
